@@ -15,7 +15,7 @@ from airward.errors import (
 
 if TYPE_CHECKING:
     from airward.plans.plan import Plan
-    from airward.solvers.analysis import best_response, check, is_bihierarchical
+    from airward.solvers.queries import best_response, check, is_bihierarchical
     from airward.solvers.solve import solve
 
 __all__ = [
@@ -36,9 +36,9 @@ __all__ = [
 # Loaded on first use, so that importing Airward does not load numpy, scipy and numba.
 _LAZY = {
     "Plan": "plans.plan",
-    "best_response": "solvers.analysis",
-    "check": "solvers.analysis",
-    "is_bihierarchical": "solvers.analysis",
+    "best_response": "solvers.queries",
+    "check": "solvers.queries",
+    "is_bihierarchical": "solvers.queries",
     "solve": "solvers.solve",
 }
 

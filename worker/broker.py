@@ -8,8 +8,8 @@ from queue import Empty, Full, Queue
 from celery import Celery
 
 from airward.errors import InvalidInput
+from worker.housekeeping import keep_doing
 from worker.settings import Settings
-from worker.sweep import keep_doing
 
 log = logging.getLogger(__name__)
 

@@ -16,9 +16,9 @@ from airward.store.database import Database
 from airward.store.tables import now
 from worker.broker import RUN, TICKS, Publisher, celery_app
 from worker.firing import fire_due
+from worker.housekeeping import keep_doing, sweep
 from worker.runner import Runner
 from worker.settings import Settings
-from worker.sweep import keep_doing, sweep
 
 log = logging.getLogger(__name__)
 

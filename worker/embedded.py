@@ -5,9 +5,9 @@ import threading
 from airward.store.database import Database
 from airward.store.tables import now
 from worker.firing import fire_due
+from worker.housekeeping import keep_doing, sweep
 from worker.runner import Runner
 from worker.settings import Settings
-from worker.sweep import keep_doing, sweep
 
 _POLL_SECONDS = 1.0
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from airward.errors import LimitExceeded
 from airward.games import Game, parse_game
-from airward.planning.kind import Record
-from airward.planning.kinds import kind_of
+from airward.planning.adapters import kind_of
+from airward.planning.adapters.base import Record
 from airward.planning.table import MAX_ROWS, Table
 from airward.plans.plan import Plan
 

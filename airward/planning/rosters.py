@@ -9,8 +9,8 @@ from airward.games import Game, limits, parse_game
 from airward.games.checks import Checks
 from airward.games.fields import Id, Model
 from airward.games.reading import validated
-from airward.planning.kinds import kind_of
-from airward.planning.shuffler import Shuffler
+from airward.planning.adapters import kind_of
+from airward.planning.keyed_permutation import Shuffler
 
 MAX_NAMES = 100_000
 

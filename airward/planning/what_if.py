@@ -6,8 +6,8 @@ from typing import Any
 from airward.errors import Fault, InvalidInput
 from airward.games import Game, parse_game
 from airward.games.reading import validated
+from airward.planning.adapters import kind_of
 from airward.planning.changes import Changes
-from airward.planning.kinds import kind_of
 
 
 def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str, Any]) -> Game:

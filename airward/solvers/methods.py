@@ -7,12 +7,14 @@ import numpy as np
 from airward.arrays import FloatArray
 from airward.errors import NoPlanFound
 from airward.plans.lottery import Lottery
-from airward.solvers import hierarchy, packing, rand, transport
-from airward.solvers.columns import ColumnGeneration
-from airward.solvers.forms.base import Form
-from airward.solvers.marginals import Marginals
-from airward.solvers.search import Search
-from airward.solvers.stirring import stirred
+from airward.solvers import packing
+from airward.solvers.column_generation.loop import ColumnGeneration
+from airward.solvers.core.incumbent import Search
+from airward.solvers.decomposition import bihierarchy, cell_classes
+from airward.solvers.formulations.base import Form
+from airward.solvers.lotteries.decorrelate import stirred
+from airward.solvers.lp.marginal import Marginals
+from airward.solvers.rand import sampling
 
 _SEED_SAMPLES = 200
 # With fewer targets than this, column generation is the quicker way up.
@@ -52,10 +54,12 @@ def _from_marginals(search: Search) -> Lottery | None:
     if (exact := _split(search, mean)) is not None:
         search.consider(exact)
         return exact
-    if start is None and (start := transport.plan_by_classes(search)) is not None:
+    if start is None and (start := cell_classes.plan_by_classes(search)) is not None:
         search.consider(start)
-    if start is None and rand.objection(problem) is None:
-        start = rand.sample_batch(problem, mean, rand.equality_sampler, _SEED_SAMPLES, monitor)
+    if start is None and sampling.objection(problem) is None:
+        start = sampling.sample_batch(
+            problem, mean, sampling.equality_sampler, _SEED_SAMPLES, monitor
+        )
         if start is not None:
             search.consider(start)
     return start
@@ -65,8 +69,8 @@ def _split(search: Search, mean: FloatArray) -> Lottery | None:
     problem = search.problem
     if (np.bincount(problem.matrix.indices) ** 2).sum() > _MOST_COMPARISONS:
         return None
-    family = hierarchy.two_families(problem)
-    return None if family is None else hierarchy.split_exactly(problem, family, mean)
+    family = bihierarchy.two_families(problem)
+    return None if family is None else bihierarchy.split_exactly(problem, family, mean)
 
 
 def _exact(form: Form, search: Search) -> Iterator[None]:
@@ -76,12 +80,12 @@ def _exact(form: Form, search: Search) -> Iterator[None]:
 
 def _rand(form: Form, search: Search) -> Iterator[None]:
     problem, monitor = search.problem, search.monitor
-    rand.require_applicable(problem)
+    sampling.require_applicable(problem)
     if (mean := Marginals(search).mean) is not None:
-        batch = rand.sample_batch(problem, mean, form.sampler, monitor.options.samples, monitor)
+        batch = sampling.sample_batch(problem, mean, form.sampler, monitor.options.samples, monitor)
         if batch is None:
             raise form.conflict(monitor) or NoPlanFound(
-                f"The rand method could not repair {rand.FAILURES_IN_A_ROW} samples in a row. "
+                f"The rand method could not repair {sampling.FAILURES_IN_A_ROW} samples in a row. "
                 "Use auto, which finds a plan whenever there is one."
             )
         search.consider(batch, shuffled=True)

@@ -22,10 +22,10 @@ from airward.plans.result import (
     relative_gap,
 )
 from airward.plans.verifier import verify
-from airward.solvers import driver
-from airward.solvers.forms import form_of
-from airward.solvers.mixing import distinct
-from airward.solvers.monitor import Monitor
+from airward.solvers import run_components
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.formulations import form_of
+from airward.solvers.lotteries.combine import distinct
 
 _DEFAULTS = Options()
 # The plan without the orders is only a comparison, so it gets no proof and little time.
@@ -67,7 +67,7 @@ def solve(
 
 def _solve(game: Game, monitor: Monitor) -> Record:
     form = form_of(game)
-    outcome = driver.run(form, monitor)
+    outcome = run_components.run(form, monitor)
     monitor.report("verifying")
     mean = outcome.lottery.mean
     used = np.flatnonzero(mean[: form.assignable])

@@ -1,14 +1,14 @@
 """From timetable files to flights, and from flights to games."""
 
-from airward.timetables.built import BuiltGame
+from airward.timetables.builders.built import BuiltGame
+from airward.timetables.builders.marshals.game import FamsTimetableGame
+from airward.timetables.builders.screening.game import TsgTimetableGame
 from airward.timetables.demo import demo_marshal_game, demo_screening_game, demo_timetable
-from airward.timetables.listing import TimetableFlight
-from airward.timetables.marshals import FamsTimetableGame
-from airward.timetables.options import ReadOptions
-from airward.timetables.reading import read_timetable
-from airward.timetables.report import ReadReport
-from airward.timetables.screening import TsgTimetableGame
-from airward.timetables.timetable import Timetable
+from airward.timetables.model.flight_array import TimetableFlight
+from airward.timetables.model.read_options import ReadOptions
+from airward.timetables.model.report import ReadReport
+from airward.timetables.model.timetable import Timetable
+from airward.timetables.readers.read import read_timetable
 
 TimetableGame = FamsTimetableGame | TsgTimetableGame
 TIMETABLE_KINDS: dict[str, type[TimetableGame]] = {

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import count
 
-from airward.timetables import clock
-from airward.timetables.airports import distance_km
-from airward.timetables.collector import Collector
-from airward.timetables.legs import Leg
-from airward.timetables.marshals import Base, FamsTimetableGame
-from airward.timetables.options import ReadOptions
-from airward.timetables.passengers import PassengerSettings
-from airward.timetables.row_times import NOMINAL_DATE
-from airward.timetables.screening import TsgTimetableGame
-from airward.timetables.timetable import Timetable
+from airward.timetables.builders.marshals.game import Base, FamsTimetableGame
+from airward.timetables.builders.screening.game import TsgTimetableGame
+from airward.timetables.builders.screening.passengers import PassengerSettings
+from airward.timetables.model import clock
+from airward.timetables.model.airports import distance_km
+from airward.timetables.model.read_options import ReadOptions
+from airward.timetables.model.timetable import Timetable
+from airward.timetables.readers.assembly.collector import Collector
+from airward.timetables.readers.assembly.leg import Leg
+from airward.timetables.readers.tabular.row_times import NOMINAL_DATE
 
 _HUBS = {"ATL": 14, "ORD": 8, "DEN": 6}
 _SPOKES = ["BOS", "LGA", "DCA", "MIA", "MCO", "DFW", "IAH", "MSP", "DTW", "BNA", "STL", "MSY"]

@@ -10,7 +10,7 @@ from starlette.types import Scope
 
 from airward.games.options import Options
 from airward.timetables import demo_marshal_game, demo_screening_game
-from airward.timetables.options import ColumnField
+from airward.timetables.model.read_options import ColumnField
 
 _STATIC = Path(__file__).parent / "static"
 

@@ -7,7 +7,7 @@ import airward
 from airward.games import parse_game
 from airward.plans.lottery import Lottery
 from airward.plans.verifier import verify
-from airward.solvers import driver
+from airward.solvers import run_components
 from tests import oracle, tiny_games
 from tests.tiny_games import RING, fams
 
@@ -134,6 +134,8 @@ def test_it_agrees_with_the_oracle_on_altered_deployments(family, count):
     [([1, 1, 0, 0, 0], 1.0, "gets 2"), ([1, 0, 1, 0, 0], -6.0, "beats its bound")],
 )
 def test_solve_returns_nothing_that_a_faulty_solver_hands_it(monkeypatch, row, bound, why):
-    monkeypatch.setattr(driver, "run", lambda *_: driver.Outcome(lottery_of([row]), bound, {}))
+    monkeypatch.setattr(
+        run_components, "run", lambda *_: run_components.Outcome(lottery_of([row]), bound, {})
+    )
     with pytest.raises(airward.VerificationFailed, match=why):
         airward.solve(RING)

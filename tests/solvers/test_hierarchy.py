@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 import airward
 from airward.games import parse_game
-from airward.solvers.forms import form_of
-from airward.solvers.hierarchy import split_exactly, two_families
+from airward.solvers.decomposition.bihierarchy import split_exactly, two_families
+from airward.solvers.formulations import form_of
 from tests.tiny_games import KNOWN, fams, random_ara
 
 

@@ -6,8 +6,8 @@ import pytest
 import airward
 from airward.games import to_ara
 from airward.games.generators import random_fams, random_tsg
-from airward.solvers import alteration
-from airward.solvers.rand import comb_round
+from airward.solvers.rand import alteration
+from airward.solvers.rand.sampling import comb_round
 from tests import oracle
 from tests.tiny_games import RING
 

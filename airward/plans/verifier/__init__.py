@@ -13,7 +13,7 @@ from airward.games import Game
 from airward.plans.lottery import Lottery
 from airward.plans.targets import Targets
 from airward.plans.verifier import ara, fams, tsg
-from airward.plans.verifier.ledger import Ledger
+from airward.plans.verifier.row_totals import Ledger
 
 _AUDITS: dict[str, Callable[[Any, Ledger], tuple[Targets, float]]] = {
     "fams": fams.audit,

@@ -4,7 +4,7 @@ import numpy as np
 
 from airward.games import FamsGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.ledger import Ledger, check_orders, require
+from airward.plans.verifier.row_totals import Ledger, check_orders, require
 
 
 def audit(game: FamsGame, ledger: Ledger) -> tuple[Targets, float]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from airward.games import TsgGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.ledger import Ledger, reject, require
+from airward.plans.verifier.row_totals import Ledger, reject, require
 
 
 def audit(game: TsgGame, ledger: Ledger) -> tuple[Targets, float]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from airward.arrays import FloatArray
 from airward.plans.lottery import Lottery
-from airward.solvers.bits import SLOTS
+from airward.solvers.core.bitsets import SLOTS
+from airward.solvers.core.incumbent import Search
+from airward.solvers.core.problem import Problem
 from airward.solvers.packing.fill import fill
 from airward.solvers.packing.quotas import place_quotas
 from airward.solvers.packing.repair import repair
 from airward.solvers.packing.slots import Slots, as_lottery, empty_slots, load_lottery
-from airward.solvers.problem import Problem
-from airward.solvers.search import Search
 
 _PATIENCE = 3000
 _MOVES_PER_TARGET = 60

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from airward.arrays import FloatArray, IntArray
-from airward.solvers.bits import below, kernel, members, take_random
+from airward.solvers.core.bitsets import below, kernel, members, take_random
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 # A target's step is this share of its lead over the value, so steps are finest where it counts.

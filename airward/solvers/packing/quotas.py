@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airward.arrays import BitArray, IntArray
-from airward.solvers.bits import below, kernel, members, shuffle
+from airward.solvers.core.bitsets import below, kernel, members, shuffle
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
-from airward.solvers.bits import any_member, below, bit, kernel, members, take_random
+from airward.solvers.core.bitsets import any_member, below, bit, kernel, members, take_random
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 _FORBIDDEN = 1e12

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery, pack_bits
-from airward.solvers.bits import bit, kernel, members, popcount, seeded
-from airward.solvers.problem import Problem, adjacency, neighbours
+from airward.solvers.core.bitsets import bit, kernel, members, popcount, seeded
+from airward.solvers.core.problem import Problem, adjacency, neighbours
 
 
 class Slots(NamedTuple):

@@ -1,0 +1,31 @@
+"""Planning for general games."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from airward.errors import InvalidInput, Location
+from airward.planning.adapters.base import Index, Kind, Names, Record, changed_amount, refuse_window
+from airward.planning.changes import ResourceChange
+from airward.planning.keyed_permutation import Shuffler
+
+
+class General(Kind):
+    target_field = "targets"
+    target_noun = "target"
+
+    @cached_property
+    def _constraints(self) -> Index:
+        return Index("constraint", self.draft["constraints"])
+
+    def change_resource(self, change: ResourceChange, loc: Location) -> None:
+        refuse_window(change, loc)
+        constraint = self._constraints.find(change.id, (*loc, "id"))
+        if "max" not in constraint and change.add is not None:
+            raise InvalidInput("the constraint has no max to add to; use set", (*loc, "add"))
+        constraint["max"] = changed_amount(constraint.get("max", 0), change, loc)
+
+    def deployment_columns(self) -> list[str]:
+        return ["asset", "object", "count"]
+
+    def deal(self, assignments: Sequence[Record], names: Names, shuffler: Shuffler) -> list[Record]:
+        raise InvalidInput("a general game has no roster: its deployment names every asset")

@@ -1,0 +1,103 @@
+"""Questions about sums of cells, answered for every deployment of a lottery."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from airward.arrays import BoolArray, FloatArray, IntArray
+from airward.errors import VerificationFailed
+from airward.games.fields import Ordered
+from airward.plans.lottery import Lottery, pack_bits, unpack_bits
+from airward.plans.verifier import bit_sliced_sums
+
+# An order between 0 and 1 is met by a linear program, so only to its rounding.
+_ORDER_TOLERANCE = 1e-7
+
+
+def reject(fault: str) -> NoReturn:
+    raise VerificationFailed(f"The plan was discarded: {fault}.")
+
+
+def require(holds: BoolArray, fault: Callable[[int], str]) -> None:
+    """Fail with the first entry that does not hold."""
+    if not holds.all():
+        reject(fault(int(holds.argmin())))
+
+
+class Ledger:
+    """A lottery whose shape is sound. Sets of cells are rows of a sparse matrix of ones."""
+
+    def __init__(self, cells: IntArray, lottery: Lottery) -> None:
+        self.cells, self.lottery = cells, lottery
+        self._everyone = pack_bits(np.ones((1, len(lottery)), bool))[0]
+        sound = (
+            len(lottery) > 0
+            and len(cells) == len(lottery.base)
+            and lottery.bits.shape == (len(lottery.cell), len(self._everyone))
+            and len(lottery.shift) == len(lottery.cell)
+            and all(a.dtype == np.int64 for a in (lottery.weights, lottery.base, lottery.shift))
+            and bool(lottery.weights.min() > 0 and lottery.weights.sum(dtype=float) < 2**53)
+            and bool(((lottery.base >= 0) & (lottery.base < 2**40)).all())
+            and bool(((lottery.shift >= 0) & (lottery.shift < 32)).all())
+            and bool(((lottery.cell >= 0) & (lottery.cell < len(cells))).all())
+            and not (lottery.bits[:, -1] & ~self._everyone[-1]).any()
+        )
+        if not sound:
+            reject("its deployments or probabilities are malformed")
+        size = len(lottery.cell)
+        self._bit_rows = self.sets(lottery.cell, np.arange(size), len(cells), size)
+
+    def positions(self, *sizes: int) -> list[IntArray]:
+        """The columns of `cells`, each within the list of the game that it points into."""
+        inside = (self.cells >= 0) & (self.cells < sizes)
+        require(inside, lambda _: "an assignment names something that is not in the game")
+        return list(self.cells.T)
+
+    def sets(self, row: ArrayLike, cell: ArrayLike, rows: int, width: int | None = None) -> Any:
+        """The matrix in which set `row[i]` holds `cell[i]`."""
+        row, cell = np.asarray(row, np.int64), np.asarray(cell, np.int64)
+        shape = rows, len(self.cells) if width is None else width
+        return sparse.csr_array((np.ones(len(row), np.int64), (row, cell)), shape=shape)
+
+    def extremes(self, sets: Any) -> IntArray:
+        """Each set's lowest and highest total over the deployments."""
+        starts, rows = self._rows_of(sets)
+        lottery = self.lottery
+        varying = bit_sliced_sums.extremes(
+            lottery.bits, lottery.shift, starts, rows, self._everyone
+        )
+        return varying + sets @ lottery.base
+
+    def totals(self, one_set: Any) -> IntArray:
+        """A set's total in each deployment."""
+        planes = bit_sliced_sums.add_up(
+            self.lottery.bits, self.lottery.shift, self._rows_of(one_set)[1]
+        )
+        worth = 1 << np.arange(len(planes))
+        return worth @ unpack_bits(planes, len(self.lottery)) + one_set @ self.lottery.base
+
+    def within(
+        self, sets: Any, least: ArrayLike, most: ArrayLike, name: Callable[[int], str]
+    ) -> None:
+        """Every deployment must keep every set's total within its limits."""
+        low, high = self.extremes(sets)
+        require(low >= np.asarray(least), lambda i: f"{name(i)} gets only {low[i]} in a deployment")
+        require(high <= np.asarray(most), lambda i: f"{name(i)} gets {high[i]} in a deployment")
+
+    def _rows_of(self, sets: Any) -> tuple[IntArray, IntArray]:
+        rows = sets @ self._bit_rows
+        return rows.indptr.astype(np.int64), np.repeat(rows.indices, rows.data).astype(np.int64)
+
+
+def check_orders(
+    targets: Sequence[Ordered], coverage: FloatArray, name: Callable[[int], str]
+) -> FloatArray:
+    """Coverage must obey each target's orders. Returns their least and most, as two rows."""
+    orders = np.array([target.coverage_range for target in targets]).T
+    slack = np.where(orders[1] > 0, _ORDER_TOLERANCE, 0)
+    obeyed = (coverage >= orders[0] - _ORDER_TOLERANCE) & (coverage <= orders[1] + slack)
+    require(obeyed, lambda i: f"{name(i)} has coverage {coverage[i]:.9g}, against its orders")
+    return orders

@@ -1,0 +1,1 @@
+"""Column generation: a restricted master over deployments, and pricing for the next one."""

@@ -1,0 +1,85 @@
+"""The best lottery over the deployments found so far."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from scipy import sparse
+
+from airward.arrays import FloatArray, IntArray
+from airward.plans.lottery import Lottery
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.problem import Problem
+from airward.solvers.lotteries.combine import blend, from_deployments, whole_weights
+from airward.solvers.lp.highs import Solution
+from airward.solvers.lp.maximin import Maximin
+
+_PRIMAL_SIMPLEX = 4
+
+
+class Master(Maximin):
+    """Column generation's master program. A whole lottery may stand in it as the first column."""
+
+    def __init__(self, problem: Problem, monitor: Monitor, bulk: Lottery | None = None) -> None:
+        super().__init__(problem, monitor, np.ones(1), np.ones(1))
+        # New columns leave the last solution feasible, which suits the primal simplex.
+        self.program.set(simplex_strategy=_PRIMAL_SIMPLEX, presolve="off")
+        self._bulk = bulk
+        self._columns = sparse.csr_array((0, problem.cells))
+        self._known: list[bytes] = []
+        if bulk is not None:
+            self.extend([bulk.mean])
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+    def extend(self, deployments: Iterable[IntArray | FloatArray]) -> int:
+        """Add the deployments that are new, and return how many were."""
+        known, cells, counts = set(self._known), [], []
+        for deployment in deployments:
+            used = np.flatnonzero(deployment)
+            key = used.tobytes() + deployment[used].tobytes()
+            if key not in known:
+                known.add(key)
+                self._known.append(key)
+                cells.append(used)
+                counts.append(deployment[used].astype(float))
+        if cells:
+            starts = np.cumsum([0, *map(len, cells)])
+            shape = len(cells), self.problem.cells
+            block = sparse.csr_array((np.concatenate(counts), np.concatenate(cells), starts), shape)
+            self._columns = sparse.vstack([self._columns, block], format="csr")
+            ones = sparse.csr_array(np.ones((1, len(cells))))
+            self.add(ones, self.problem.cover @ block.T, block @ self.problem.cost, np.inf)
+        return len(cells)
+
+    def prune(self, solution: Solution, values: FloatArray) -> None:
+        """Drop the least promising unused columns once there are many more than a basis holds."""
+        room = len(self.problem.least) + 50
+        if len(self) < 3 * room:
+            return
+        promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ values)
+        promise[0] = np.inf
+        kept = np.sort(np.argsort(-promise)[: 2 * room])
+        self.drop(np.setdiff1d(np.arange(len(self)), kept))
+        self._columns, self._known = self._columns[kept], [self._known[index] for index in kept]
+
+    def mean(self, solution: Solution) -> FloatArray:
+        return self._shares(solution) @ self._columns
+
+    def lottery(self, solution: Solution) -> Callable[[], Lottery]:
+        """A way to build this solution's lottery later, should it prove the best."""
+        shares, columns, bulk = self._shares(solution), self._columns, self._bulk
+
+        def build() -> Lottery:
+            if bulk is None or shares[0] == 0:
+                return from_deployments(whole_weights(shares), columns)
+            if not shares[1:].any():
+                return bulk
+            return blend(bulk, from_deployments(whole_weights(shares[1:]), columns[1:]), shares[0])
+
+        return build
+
+    def _shares(self, solution: Solution) -> FloatArray:
+        shares = self.amounts(solution)
+        shares[shares < 1e-12] = 0
+        return shares / shares.sum()

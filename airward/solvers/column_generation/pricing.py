@@ -1,0 +1,80 @@
+"""The defender's best response: the deployment with the highest total of given cell values."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from airward.arrays import FloatArray, IntArray
+from airward.solvers.column_generation.local_search import local_search
+from airward.solvers.core.bitsets import seeded
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.problem import Problem, neighbours
+from airward.solvers.lp.highs import Program
+from airward.solvers.lp.infeasibility import diagnose
+
+# HiGHS prunes branches within about 1e-6 of its best, so the values are scaled far above that.
+_SCALE = 1e6
+_GUESSES = 10
+_KICK_WORK = 150_000
+
+
+class Pricing:
+    """Exact answers come from an integer program; guesses, for packing problems, from search."""
+
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self._problem, self._monitor = problem, monitor
+
+    def best(
+        self, values: FloatArray, tolerance: float = 0, *, essential: bool = False
+    ) -> tuple[IntArray | None, float]:
+        """A deployment within `tolerance` of the best, and a proven ceiling on the best.
+
+        If the search must end first, the deployment may be poorer or None, and the ceiling higher.
+        """
+        problem, program = self._problem, self._program
+        program.aim(np.arange(problem.cells), values * _SCALE)
+        solution = program.solve_whole(tolerance * _SCALE, essential=essential)
+        if program.infeasible:
+            raise diagnose(problem, self._monitor)
+        if solution is None:
+            return None, np.inf
+        counts = np.rint(solution.x[: problem.cells]).astype(np.int64)
+        ceiling = max(solution.ceiling / _SCALE, float(values @ counts))
+        return counts if problem.allows(counts) else None, ceiling
+
+    def guesses(self, values: FloatArray) -> Iterator[IntArray]:
+        """Good legal deployments, found quickly and with no promise."""
+        problem, rng = self._problem, self._monitor.rng
+        if not problem.is_packing:
+            return
+        values = values + self._required * (1 + np.abs(values).sum())
+        useful = np.flatnonzero((values > 0) & (problem.cell_max > 0))
+        kicks = min(_KICK_WORK // (problem.matrix.nnz + 1), 2 * len(useful))
+        for noise in np.linspace(0, 0.3, _GUESSES):
+            order = useful[np.argsort(-values[useful] * rng.lognormal(0, noise, len(useful)))]
+            counts = local_search(order, values, *self._structure, kicks, seeded(rng))
+            if problem.allows(counts):
+                yield counts
+
+    @cached_property
+    def _required(self) -> FloatArray:
+        """How much each cell does for the targets that every deployment must cover."""
+        return self._problem.cover.T @ (self._problem.least == 1)
+
+    @cached_property
+    def _structure(self) -> tuple[IntArray, IntArray, IntArray]:
+        matrix, upper = self._problem.matrix, self._problem.upper
+        # Tight rows first: evicting for them often makes room in the wide ones.
+        rows = np.flatnonzero((upper > 0) & (upper < np.diff(matrix.indptr)))
+        rows = rows[np.argsort(upper[rows], kind="stable")]
+        seats = np.concatenate([[0], np.cumsum(upper[rows])]).astype(np.int64)
+        return *neighbours(matrix[rows].T), seats
+
+    @cached_property
+    def _program(self) -> Program:
+        program = Program(self._monitor)
+        program.make_whole(program.add_columns(self._problem.cells, self._problem.cell_max))
+        program.make_whole(program.add_columns(1, 0))  # HiGHS will not solve an empty program.
+        program.add_rows(*self._problem.rules)
+        return program

@@ -1,0 +1,1 @@
+"""Exact decomposition of marginals into deployments, where the constraints allow it."""

@@ -1,0 +1,59 @@
+"""The general game as arrays: a cell for each (asset, object) pair that a constraint names."""
+
+import numpy as np
+
+from airward.arrays import IntArray
+from airward.games import AraGame
+from airward.solvers.core.problem import Problem, Stakes, incidence
+from airward.solvers.formulations.base import Form
+
+
+class AraForm(Form):
+    """The rows are the game's constraints."""
+
+    def __init__(self, game: AraGame) -> None:
+        self._game = game
+        named = dict.fromkeys(cell for constraint in game.constraints for cell in constraint.cells)
+        self._index = {cell: place for place, cell in enumerate(named)}
+        assets = {name: place for place, name in enumerate(game.assets)}
+        objects = {name: place for place, name in enumerate(game.objects)}
+        self._keys = np.array([(assets[a], objects[o]) for a, o in named], np.int64).reshape(-1, 2)
+
+    def _compile(self) -> Problem:
+        constraints, targets, index = self._game.constraints, self._game.targets, self._index
+        row = np.repeat(np.arange(len(constraints)), [len(c.cells) for c in constraints])
+        cell = np.array([index[cell] for c in constraints for cell in c.cells], np.int64)
+        upper = np.array([np.inf if c.max is None else c.max for c in constraints], float)
+        cover = incidence(
+            np.repeat(np.arange(len(targets)), [len(target.cells) for target in targets]),
+            [index[asset, thing] for target in targets for asset, thing, _ in target.cells],
+            (len(targets), len(index)),
+            [weight for target in targets for *_, weight in target.cells],
+        )
+        table = np.array([(t.defended, t.undefended, *t.coverage_range) for t in targets])
+        defended, undefended, least, most = np.ascontiguousarray(table.T)
+        cell_max = np.where(cover.T @ (most == 0) > 0, 0, np.inf)
+        np.minimum.at(cell_max, cell, upper[row])
+        chances = {kind.id: kind.probability for kind in self._game.attacker_types or []}
+        types = {name: place for place, name in enumerate(chances)}
+        attacker = [types.get(target.attacker_type or "", 0) for target in targets]
+        return Problem(
+            matrix=incidence(row, cell, (len(constraints), len(index))),
+            lower=np.array([constraint.min for constraint in constraints], float),
+            upper=upper,
+            cell_max=cell_max.astype(np.int64),
+            cost=np.zeros(len(index)),
+            cover=cover,
+            stakes=Stakes.of(defended, undefended, attacker, list(chances.values()) or [1]),
+            live=np.ones(len(targets), bool),
+            least=least,
+            most=most,
+            row_name=lambda row: f"constraint {constraints[row].id!r}",
+            target_name=lambda target: f"target {targets[target].id!r}",
+        )
+
+    def keys(self, cells: IntArray) -> IntArray:
+        return self._keys[cells]
+
+    def resource_rows(self) -> IntArray:
+        return np.flatnonzero(np.isfinite(self.problem.upper))

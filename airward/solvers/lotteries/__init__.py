@@ -1,0 +1,1 @@
+"""Operations on mixed strategies that keep their marginals."""

@@ -1,0 +1,111 @@
+"""Makes a lottery's assignments as independent as the constraints allow, keeping every mean.
+
+An optimal lottery has few deployments, so one sighting can give the rest away. Two equally likely
+deployments may trade any cells that leave both legal, and many such trades break those ties.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airward.arrays import BitArray, FloatArray, IntArray
+from airward.plans.lottery import Lottery
+from airward.solvers.core.bitsets import SLOTS, below, kernel, seeded, shuffle
+from airward.solvers.core.problem import Problem, adjacency
+from airward.solvers.lotteries.combine import slices
+
+_PASSES = 10
+# At most this many counts are held at once, so larger games get fewer slots.
+_COUNTS = 4_000_000
+
+
+def stirred(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lottery:
+    """A lottery of legal deployments with the same mean."""
+    if len(lottery) == 1 or len(lottery.cell) * len(lottery) > 4 * _COUNTS:
+        return lottery
+    cells, extra = lottery.varying()
+    halvings = min(int(SLOTS * len(cells) // _COUNTS).bit_length(), 4)
+    source, weights = slices(lottery.weights, SLOTS >> halvings, rng)
+    counts = extra[source]
+    fixed = problem.matrix @ lottery.base
+    matrix = problem.matrix[:, cells]
+    touched = np.diff(matrix.indptr) > 0
+    limits = (problem.lower - fixed)[touched], (problem.upper - fixed)[touched]
+    columns, state = adjacency(matrix[touched].T), seeded(rng)
+    for _ in range(_PASSES):
+        order = np.lexsort((rng.random(len(weights)), weights))
+        pairs = order[len(order) % 2 :].reshape(-1, 2)
+        _trade(
+            counts, pairs[weights[pairs[:, 0]] == weights[pairs[:, 1]]], *columns, *limits, state
+        )
+    return Lottery.from_counts(weights, counts, cells, lottery.base)
+
+
+@kernel
+def _trade(
+    counts: NDArray[np.int32],
+    pairs: IntArray,
+    starts: IntArray,
+    rows: IntArray,
+    values: FloatArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    state: BitArray,
+) -> None:
+    """Each pair swaps about half the cells in which it differs.
+
+    A swap that breaks a row is followed by another in that row. This always ends with both legal,
+    because at worst the two swap everything.
+    """
+    totals = np.empty((2, len(lower)))
+    # For each row, the differing cells in it as a linked list, with what swapping each would add.
+    head = np.empty(len(lower), np.int64)
+    link, member, effect = (
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows)),
+    )
+    differing = np.empty(counts.shape[1], np.int64)
+    swapped = np.zeros(counts.shape[1], np.bool_)
+    suspects = np.empty(len(rows) + 1, np.int64)
+    for pair in range(len(pairs)):
+        one, two = counts[pairs[pair, 0]], counts[pairs[pair, 1]]
+        totals[:], head[:] = 0, -1
+        count = 0
+        for cell in range(len(one)):
+            if one[cell] or two[cell]:
+                for place in range(starts[cell], starts[cell + 1]):
+                    totals[0, rows[place]] += values[place] * one[cell]
+                    totals[1, rows[place]] += values[place] * two[cell]
+                if one[cell] != two[cell]:
+                    differing[count], swapped[cell] = cell, False
+                    count += 1
+        shuffle(state, differing[:count], count)
+        for cell in differing[:count]:
+            for place in range(starts[cell], starts[cell + 1]):
+                link[place], head[rows[place]] = head[rows[place]], place
+                member[place], effect[place] = cell, values[place] * (two[cell] - one[cell])
+
+        left = (count + below(state, 2)) // 2
+        for cell in differing[:count]:
+            if left <= 0:
+                break
+            pending = 0
+            while cell >= 0 and not swapped[cell]:
+                one[cell], two[cell], swapped[cell] = two[cell], one[cell], True
+                left -= 1
+                for place in range(starts[cell], starts[cell + 1]):
+                    totals[0, rows[place]] += effect[place]
+                    totals[1, rows[place]] -= effect[place]
+                    suspects[pending] = rows[place]
+                    pending += 1
+                cell = -1
+                while pending and cell < 0:
+                    row = suspects[pending - 1]
+                    too_high = totals[0, row] > upper[row] or totals[1, row] < lower[row]
+                    if too_high or totals[0, row] < lower[row] or totals[1, row] > upper[row]:
+                        place = head[row]
+                        while swapped[member[place]] or (effect[place] < 0) != too_high:
+                            place = link[place]
+                        cell = member[place]
+                    else:
+                        pending -= 1

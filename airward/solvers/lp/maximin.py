@@ -1,0 +1,137 @@
+"""The linear program that makes the attacker's best target as poor as it can."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from airward.arrays import FloatArray
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.problem import Problem
+from airward.solvers.lp.highs import Program, Solution
+
+_BLOCKING_DUAL = 1e-9
+# In later rounds a type with probability 0 also gets what nobody else needs.
+SPARE_WEIGHT = 0.01
+
+
+class Maximin:
+    """Its variables are the caller's: cells in the marginal LP, deployments in a master.
+
+    `lower` and `upper` limit the caller's own rows, which come first.
+    """
+
+    def __init__(
+        self, problem: Problem, monitor: Monitor, lower: FloatArray, upper: FloatArray
+    ) -> None:
+        self.problem, self.program = problem, Program(monitor)
+        stakes, program, ordered = problem.stakes, self.program, problem.ordered
+        targets = np.arange(len(stakes.floor))
+        self._levels = program.add_columns(len(stakes.probability), 1, stakes.probability)
+        # Columns that can break an order. They are shut until `seek_feasibility` opens them.
+        self._breaches = program.add_columns(2 * len(ordered), 0)
+        self.first = program.columns
+        program.add_rows(sparse.csr_array((len(lower), self.first)), lower, upper)
+        self._target_rows = program.add_terms(
+            len(targets),
+            np.where(problem.live, -stakes.floor, -np.inf),
+            np.inf,
+            (targets, self._levels[stakes.attacker], -1.0),
+        )
+        self._order_rows = program.add_terms(
+            len(ordered),
+            np.where(problem.least > 0, problem.least, -np.inf)[ordered],
+            np.where(problem.most < 1, problem.most, np.inf)[ordered],
+            (np.arange(len(ordered)), self._breaches.reshape(2, -1), [[1.0], [-1.0]]),
+        )
+        self._cost_row = int(
+            program.add_rows(sparse.csr_array((1, self.first)), -np.inf, np.inf)[0]
+        )
+        self._costs = np.zeros(0)
+        self._cost_weight = 1.0
+        self.open = problem.live.copy()
+        self.promised = np.zeros(len(targets))
+
+    def add(self, own: Any, cover: Any, cost: FloatArray, upper: ArrayLike) -> None:
+        """Add variables, given their entries in the caller's rows, their coverage and cost."""
+        stakes, size = self.problem.stakes, len(cost)
+        cost = cost / stakes.units.size
+        gain = sparse.diags_array(stakes.gain)
+        cover = sparse.csr_array(cover)
+        blocks = [own, gain @ cover, cover[self.problem.ordered], sparse.csr_array(cost[None, :])]
+        self.program.add_columns(size, upper, -self._cost_weight * cost, sparse.vstack(blocks))
+        self._costs = np.concatenate([self._costs, cost])
+
+    def drop(self, variables: Any) -> None:
+        self.program.drop_columns(self.first + variables)
+        self._costs = np.delete(self._costs, variables)
+
+    def amounts(self, solution: Solution) -> FloatArray:
+        """The values of the caller's variables."""
+        return np.maximum(solution.x[self.first :], 0)
+
+    def seek_feasibility(self) -> None:
+        """Aim only at breaking the orders as little as possible."""
+        self._cost_weight = 0.0
+        self.program.limit_columns(self._breaches, 0, 1)
+        self.program.aim(self._breaches, -1)
+
+    def seek_value(self) -> None:
+        self._cost_weight = 1.0
+        self.program.limit_columns(self._breaches, 0, 0)
+        gains = np.concatenate(
+            [self.problem.stakes.probability, np.zeros(len(self._breaches)), -self._costs]
+        )
+        self.program.aim(np.arange(len(gains)), gains)
+
+    def order_duals(self, solution: Solution) -> FloatArray:
+        """What a unit of coverage is worth to each order: positive at a floor."""
+        return -solution.duals[self._order_rows]
+
+    def cell_values(self, solution: Solution) -> FloatArray:
+        """What one more unit in each of the problem's cells adds, at this solution's prices."""
+        problem = self.problem
+        weights = self._attack(solution) * problem.stakes.gain
+        weights[problem.ordered] += self.order_duals(solution)
+        cost_weight = self._cost_weight + max(solution.duals[self._cost_row], 0)
+        return problem.cover.T @ weights - cost_weight * problem.cost / problem.stakes.units.size
+
+    def ceiling(self, solution: Solution, best_response: float) -> float:
+        """A bound on any plan's value, given one on `cell_values` over all deployments.
+
+        It is weak duality, so inexact prices only loosen it. Valid until `hold` is called.
+        """
+        problem, stakes = self.problem, self.problem.stakes
+        attack, orders = self._attack(solution), self.order_duals(solution)
+        sides = np.where(orders > 0, problem.least[problem.ordered], problem.most[problem.ordered])
+        unspent = stakes.probability - np.bincount(stakes.attacker, attack, len(stakes.probability))
+        scaled = attack @ stakes.floor - orders @ sides + np.maximum(unspent, 0).sum()
+        return stakes.units.payoff(float(scaled + best_response))
+
+    def hold(self, solution: Solution, coverage: FloatArray) -> bool:
+        """Keep all that this solution achieves, and aim at the next worst targets.
+
+        A target with a positive dual cannot rise unless another falls, so it is settled.
+        Returns whether any target is still open.
+        """
+        stakes, program = self.problem.stakes, self.program
+        levels = stakes.levels(coverage, self.open)
+        level = levels[stakes.attacker]
+        self.promised[self.open] = level[self.open]
+        stuck = stakes.floor + stakes.gain * self.problem.most <= level + 1e-12
+        settled = self.open & (stuck | (self._attack(solution) > _BLOCKING_DUAL))
+        for target in np.flatnonzero(settled).tolist():
+            row = int(self._target_rows[target])
+            program.drop_entry(row, int(self._levels[stakes.attacker[target]]))
+            program.limit_row(row, level[target] - stakes.floor[target], np.inf)
+        self.open &= ~settled
+        self._cost_weight = 0.0
+        program.limit_row(self._cost_row, -np.inf, float(self._costs @ self.amounts(solution)))
+        program.limit_columns(self._levels, levels, 1)
+        program.aim(self._levels, stakes.probability + SPARE_WEIGHT)
+        return bool(self.open.any())
+
+    def _attack(self, solution: Solution) -> FloatArray:
+        """The attacker's mix of targets, which is the duals of their rows."""
+        return np.maximum(-solution.duals[self._target_rows], 0) * self.problem.live

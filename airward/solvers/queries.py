@@ -1,0 +1,88 @@
+"""Questions about a game that need no plan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from airward.errors import InvalidInput, NoPlanFound
+from airward.games import Game, parse_game
+from airward.games.options import Options
+from airward.games.reading import validated
+from airward.plans.lottery import Lottery
+from airward.plans.naming import Assignment, assignments, naming_of
+from airward.plans.verifier import verify
+from airward.solvers.column_generation.pricing import Pricing
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.decomposition.bihierarchy import two_families
+from airward.solvers.formulations import form_of
+
+
+@dataclass(frozen=True)
+class BestResponse:
+    """A deployment, the defender's expected utility with it, and a proven ceiling on any."""
+
+    assignments: list[Assignment]
+    value: float
+    bound: float
+
+
+def check(game: Game | Mapping[str, Any]) -> list[str]:
+    """A game's warnings, without solving it. Raises `InvalidInput` or `Infeasible`.
+
+    A game that passes may still prove infeasible, where only whole numbers are in the way.
+    """
+    game = parse_game(game)
+    if fault := form_of(game).conflict(Monitor(Options(time_limit=1))):
+        raise fault
+    return game.warnings()
+
+
+def is_bihierarchical(game: Game | Mapping[str, Any]) -> bool:
+    """Whether the constraints fall into two families, each of nested or disjoint sets of cells.
+
+    If so, the marginal LP's optimum can be reached. If not, it still may be.
+    """
+    return two_families(form_of(parse_game(game)).problem) is not None
+
+
+def best_response(
+    game: Game | Mapping[str, Any], attack: Mapping[str, float], *, time_limit: float = 60.0
+) -> BestResponse:
+    """The best deployment against an attacker who picks each target with a known probability.
+
+    `attack` is keyed by the ids of `Plan.targets()`. Standing orders count where they bind each
+    deployment: a coverage of 0 or 1, and a risk level's teams.
+    """
+    game, monitor = parse_game(game), Monitor(validated(Options, {"time_limit": time_limit}))
+    form, naming = form_of(game), naming_of(game)
+    targets = form.target_keys().tolist()
+    place = {naming.target(key)["id"]: index for index, key in enumerate(targets)}
+    chances = np.zeros(len(targets))
+    for name, chance in attack.items():
+        if name not in place:
+            raise InvalidInput(f"unknown target {name!r}", ("attack",))
+        if not 0 <= chance <= 1:
+            raise InvalidInput("must be from 0 to 1", ("attack", name))
+        chances[place[name]] = chance
+    if not math.isclose(chances.sum(), 1, abs_tol=1e-6):
+        raise InvalidInput(f"the probabilities sum to {chances.sum():.9g}, not 1", ("attack",))
+
+    problem, stakes = form.problem, form.problem.stakes
+    values = problem.cover.T @ (chances * stakes.gain) - problem.cost / stakes.units.size
+    counts, ceiling = Pricing(problem, monitor).best(values, essential=True)
+    if counts is None:
+        raise NoPlanFound("The time limit ended before a legal deployment was found.")
+    used = np.flatnonzero(counts[: form.assignable])
+    cells = form.keys(used)
+    # Fractional orders bind a plan, which one deployment is not.
+    rules = game.without_orders() if len(problem.ordered) else game
+    verify(rules or game, cells, Lottery.certain(counts[used]))
+    undefended = float(chances @ stakes.undefended)
+    return BestResponse(
+        assignments(naming, cells.tolist(), counts[used].tolist()),
+        undefended + float(values @ counts) * stakes.units.size,
+        undefended + ceiling * stakes.units.size,
+    )

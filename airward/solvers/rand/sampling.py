@@ -1,0 +1,157 @@
+"""The paper's RAND (its Algorithm 1): comb-sample the marginals, then alter what is illegal."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from airward.arrays import FloatArray, IntArray
+from airward.errors import LimitExceeded, MethodNotApplicable
+from airward.plans.lottery import Lottery
+from airward.solvers.core.bitsets import seeded
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.problem import Problem, neighbours
+from airward.solvers.lotteries.combine import from_deployments
+from airward.solvers.rand import alteration
+
+# Given the marginals, makes a function that draws one deployment, which may come out illegal.
+Sampler = Callable[[Problem, FloatArray, np.random.Generator], Callable[[], IntArray]]
+
+FAILURES_IN_A_ROW = 200
+_MOST_COUNTS = 100_000_000
+
+
+def comb_round(amounts: FloatArray, comb: IntArray, offsets: FloatArray) -> IntArray:
+    """Round each amount up or down, keeping each comb's total if that is whole.
+
+    `comb` gives each amount's comb, in rising order. With each comb's offset uniform on [0, 1),
+    each result's mean is its amount.
+    """
+    whole = np.floor(amounts + 1e-9)
+    fraction = np.maximum(amounts - whole, 0)
+    ends = np.cumsum(fraction)
+    starts = ends - fraction
+    shift = offsets[comb] - starts[np.searchsorted(comb, comb)]
+    return (whole + np.floor(ends + shift) - np.floor(starts + shift)).astype(np.int64)
+
+
+def objection(problem: Problem) -> str | None:
+    """Why Algorithm 1 does not apply, or None if the problem is PE0.
+
+    Cells outside every equality are allowed: a dummy cell completes theirs, as for marshals.
+    """
+    if len(ordered := np.flatnonzero((problem.least > 0) | (problem.most % 1 > 0))):
+        return f"it cannot honour the standing order on {problem.target_name(int(ordered[0]))}"
+    if (problem.matrix.data < 0).any():
+        return "it has no notion of overflow between windows"
+    if len(rows := np.flatnonzero((problem.lower > 0) & (problem.lower < problem.upper))):
+        return f"{problem.row_name(int(rows[0]))} has a min above 0 but is no equality"
+    equalities = np.flatnonzero(problem.lower > 0)
+    holders = sparse.csc_array(problem.matrix[equalities])
+    if len(shared := np.flatnonzero(np.diff(holders.indptr) > 1)):
+        first, second = equalities[holders.indices[holders.indptr[shared[0]] :][:2]].tolist()
+        return f"the equalities {problem.row_name(first)} and {problem.row_name(second)} overlap"
+    return None
+
+
+def require_applicable(problem: Problem) -> None:
+    if reason := objection(problem):
+        raise MethodNotApplicable(f"The rand method does not apply here: {reason}. Use auto.")
+
+
+def sample_batch(
+    problem: Problem, mean: FloatArray, sampler: Sampler, samples: int, monitor: Monitor
+) -> Lottery | None:
+    """Equally likely legal draws. It stops early when time is up or too many in a row fail."""
+    if samples * np.count_nonzero(mean % 1) > _MOST_COUNTS:
+        most = _MOST_COUNTS // np.count_nonzero(mean % 1)
+        raise LimitExceeded(f"over the limit of {most:,} for a game of this size", ("samples",))
+    draw, base = sampler(problem, mean, monitor.rng), np.floor(mean).astype(np.int64)
+    cells: list[IntArray] = []
+    changes: list[IntArray] = []
+    failures = 0
+    while (
+        len(cells) < samples and failures < FAILURES_IN_A_ROW and not (cells and monitor.expired())
+    ):
+        counts = draw()
+        failures = 0 if problem.allows(counts) else failures + 1
+        if not failures:
+            cells.append(np.flatnonzero(counts != base))
+            changes.append((counts - base)[cells[-1]])
+        monitor.report("sampling")
+    if not cells:
+        return None
+    entries = np.concatenate(changes), np.concatenate(cells), np.cumsum([0, *map(len, cells)])
+    rows = sparse.csr_array(entries, shape=(len(cells), problem.cells))
+    return from_deployments(np.ones(len(cells), np.int64), rows, base)
+
+
+def equality_sampler(
+    problem: Problem, mean: FloatArray, rng: np.random.Generator
+) -> Callable[[], IntArray]:
+    """One comb for each equality, and the paper's alterations for screening."""
+    is_equality = problem.lower > 0
+    equalities, limits = problem.matrix[is_equality], problem.matrix[~is_equality]
+    totals = problem.lower[is_equality].astype(np.int64)
+    comb = np.full(problem.cells, len(problem.lower))
+    entries = problem.matrix.tocoo()
+    for chosen in ~is_equality[entries.row], is_equality[entries.row]:
+        comb[entries.col[chosen]] = entries.row[chosen]
+    support = np.flatnonzero(mean > 0)
+    support = support[np.argsort(comb[support], kind="stable")]
+
+    crowd = equalities.T @ totals
+    starts, cells = neighbours(limits)
+    by_crowd = np.lexsort(
+        (
+            -crowd[cells],
+            -(mean[cells] > 0).astype(int),
+            np.repeat(np.arange(len(starts) - 1), np.diff(starts)),
+        )
+    )
+    largest_first, columns = cells[by_crowd], neighbours(limits.T)
+    smallest_first = np.argsort(totals, kind="stable")
+    sets = neighbours(equalities[smallest_first])
+
+    def draw() -> IntArray:
+        counts = np.zeros(problem.cells, np.int64)
+        counts[support] = comb_round(
+            mean[support], comb[support], rng.random(len(problem.lower) + 1)
+        )
+        slack = problem.upper[~is_equality] - limits @ counts
+        alteration.lower_to_capacity(counts, slack, starts, largest_first, *columns)
+        alteration.restore_totals(
+            counts, slack, totals[smallest_first], problem.cell_max, *sets, *columns
+        )
+        return counts
+
+    return draw
+
+
+def marshal_sampler(
+    problem: Problem, mean: FloatArray, rng: np.random.Generator
+) -> Callable[[], IntArray]:
+    """One comb for each marshal, and the paper's alteration for flights with several aboard.
+
+    The rows that are not flights are groups. A group's marginals are dealt to its marshals one
+    after another, which is an optimum of the paper's LP with its variable for every marshal.
+    """
+    groups = problem.matrix[: problem.matrix.shape[0] - problem.cover.shape[0]]
+    support = groups.indices[mean[groups.indices] > 0].astype(np.int64)
+    ends = np.cumsum(mean[support])
+    totals = groups @ mean
+    marshals = np.ceil(totals - 1e-9).astype(np.int64)
+    group = np.repeat(np.arange(len(totals)), marshals)
+    turn = np.arange(len(group)) - (np.cumsum(marshals) - marshals)[group]
+    begins = np.cumsum(totals) - totals
+    flights, state = neighbours(problem.cover.T), seeded(rng)
+
+    def draw() -> IntArray:
+        marks = turn + rng.random(len(turn))
+        # A mark past the group's total falls on the marshal's dummy schedule.
+        marks = (marks + begins[group])[marks < totals[group] - 1e-9]
+        flown = support[np.searchsorted(ends, marks).clip(max=len(support) - 1)]
+        kept = alteration.drop_conflicts(flown, *flights, problem.cover.shape[0], state)
+        return np.bincount(flown[kept], minlength=problem.cells)
+
+    return draw

@@ -1,0 +1,130 @@
+"""From mean amounts with whole team totals to deployments that each have those very totals."""
+
+import numpy as np
+
+from airward.arrays import BitArray, FloatArray, IntArray
+from airward.plans.lottery import Lottery, pack_bits, unpack_bits
+from airward.solvers.core.bitsets import (
+    SLOTS,
+    WORDS,
+    kernel,
+    popcount,
+    seeded,
+    shuffle,
+    take_random,
+)
+from airward.solvers.decomposition.flows import Network
+from airward.solvers.screening.arrays import Checkpoint
+
+_TRADING_ROUNDS = 3
+
+
+def deal(
+    checkpoint: Checkpoint, amounts: FloatArray, totals: IntArray, rng: np.random.Generator
+) -> Lottery | None:
+    """Equally likely deployments whose means are within a slot of `amounts`.
+
+    None means that the amounts do not add up to the passengers and the totals.
+    """
+    teams = checkpoint.teams
+    base = np.zeros(amounts.size, np.int64)
+    cells, bits = [], []
+    edges = np.searchsorted(checkpoint.window, np.arange(checkpoint.windows + 1))
+    for window, span in enumerate(map(slice, edges, edges[1:])):
+        category, team = np.nonzero(amounts[span] > 1e-9)
+        supply = np.concatenate([-totals[window], checkpoint.passengers[span]])
+        network = Network(category + teams, team, len(supply))
+        flow = network.rounded(amounts[span][category, team], supply, SLOTS)
+        if flow is None:
+            return None
+        cell = (span.start + category) * teams + team
+        base[cell], varying = flow[0], flow[1] > 0
+        cells.append(cell[varying])
+        bits.append(_deal_fractions(category[varying], team[varying], flow[1][varying], teams, rng))
+    return Lottery.from_bits(
+        np.ones(SLOTS, np.int64), base, np.concatenate(cells), np.concatenate(bits)
+    )
+
+
+def _deal_fractions(
+    category: IntArray, team: IntArray, fraction: IntArray, teams: int, rng: np.random.Generator
+) -> BitArray:
+    """The slots in which each cell is rounded up. Cells come in order of category, then team.
+
+    Most categories have one passenger who goes to one of two teams. All that share two teams act
+    as a single such category, so the flow to split stays small however many flights there are.
+    """
+    in_pair = np.bincount(category)[category] == 2
+    first, others = np.flatnonzero(in_pair)[::2], np.flatnonzero(~in_pair)
+    first = rng.permutation(first)
+    first = first[np.argsort(team[first] * teams + team[first + 1], kind="stable")]
+    pairs, starts = np.unique(team[first] * teams + team[first + 1], return_index=True)
+    merged = np.add.reduceat(fraction[first], starts) % SLOTS
+
+    # A merged pair is an edge between its teams: what one gains, the other loses.
+    names, node = np.unique(category[others], return_inverse=True)
+    tail = np.concatenate([pairs % teams, node + teams])
+    head = np.concatenate([pairs // teams, team[others]])
+    weights, flows = Network(tail, head, teams + len(names)).split(
+        np.concatenate([merged, fraction[others]]), SLOTS
+    )
+    flow_of_slot = rng.permutation(np.repeat(np.arange(len(weights)), weights))
+    core = pack_bits(unpack_bits(flows, len(weights)).take(flow_of_slot, axis=1))
+
+    bits = np.empty((len(fraction), WORDS), np.uint64)
+    bits[others] = core[len(pairs) :]
+    starts, state = np.append(starts, len(first)), seeded(rng)
+    _unmerge(core, starts, first, fraction, merged, bits, state)
+    _trade(starts, first, bits, state)
+    bits[first + 1] = ~bits[first]
+    return bits
+
+
+@kernel
+def _unmerge(
+    core: BitArray,
+    starts: IntArray,
+    cells: IntArray,
+    fraction: IntArray,
+    merged: IntArray,
+    bits: BitArray,
+    state: BitArray,
+) -> None:
+    """Peel categories off each merged pair, one at a time, in random slots.
+
+    `carry` holds the slots where the categories still merged are, in sum, rounded up.
+    """
+    source, moved = np.empty(WORDS, np.uint64), np.empty(WORDS, np.uint64)
+    for pair in range(len(merged)):
+        carry, carried = core[pair], merged[pair]
+        for cell in cells[starts[pair] : starts[pair + 1]]:
+            fits = fraction[cell] <= carried
+            for word in range(WORDS):
+                source[word] = carry[word] if fits else ~carry[word]
+            take_random(state, source, fraction[cell] if fits else SLOTS - fraction[cell], moved)
+            for word in range(WORDS):
+                carry[word] ^= moved[word]
+                bits[cell, word] = moved[word] if fits else ~moved[word]
+            carried = (carried - fraction[cell]) % SLOTS
+
+
+@kernel
+def _trade(starts: IntArray, cells: IntArray, bits: BitArray, state: BitArray) -> None:
+    """Undo the ties between categories that were peeled off in a row.
+
+    Two categories of one pair deal again the slots in which just one of them is rounded up.
+    """
+    either, taken = np.empty(WORDS, np.uint64), np.empty(WORDS, np.uint64)
+    for pair in range(len(starts) - 1):
+        peers = cells[starts[pair] : starts[pair + 1]].copy()
+        for _ in range(_TRADING_ROUNDS if len(peers) > 16 else 4 * _TRADING_ROUNDS):
+            shuffle(state, peers, len(peers))
+            for index in range(1, len(peers), 2):
+                one, two, count = peers[index - 1], peers[index], 0
+                for word in range(WORDS):
+                    either[word] = bits[one, word] ^ bits[two, word]
+                    count += popcount(either[word] & bits[one, word])
+                take_random(state, either, count, taken)
+                for word in range(WORDS):
+                    both = bits[one, word] & bits[two, word]
+                    bits[one, word], bits[two, word] = both | taken[word], both | either[word]

@@ -1,0 +1,116 @@
+"""Shares one pool's places at the teams among its categories, worst-off first."""
+
+import numpy as np
+
+from airward.arrays import FloatArray, IntArray
+from airward.solvers.core.bitsets import kernel
+
+_EMPTY = 1e-10
+
+
+def share_out(
+    supply: FloatArray,
+    rates: FloatArray,
+    passengers: IntArray,
+    floor: FloatArray,
+    per_level: FloatArray,
+) -> FloatArray:
+    """Amounts by category and team that use up `supply`; teams come in rising order of rate.
+
+    The worst-off category is as well off as it can be, then the next worst, and so on.
+    `per_level` is the detection rate that a category needs for each unit of utility.
+    """
+    used = np.flatnonzero(supply > _EMPTY)
+    wanted = _fair_rates(supply[used], rates[used], passengers, floor, per_level)
+    amounts = np.zeros((len(passengers), len(supply)))
+    amounts[:, used] = _serve(supply[used], rates[used], passengers, wanted, np.argsort(-wanted))
+    return amounts
+
+
+@kernel
+def _fair_rates(
+    supply: FloatArray,
+    rates: FloatArray,
+    passengers: IntArray,
+    floor: FloatArray,
+    per_level: FloatArray,
+) -> FloatArray:
+    """Raise one level for all until the places above some team's rate are used up.
+
+    Those who need such places are then settled; the rest go on, with that rate as their cap.
+    """
+    offered = np.zeros(len(rates))
+    for team in range(len(rates)):
+        for better in range(team + 1, len(rates)):
+            offered[team] += supply[better] * (rates[better] - rates[team])
+    wanted = np.zeros(len(floor))
+    settled = np.zeros(len(floor), np.bool_)
+    cap = len(rates) - 1
+    while cap > 0:
+        low, high, exhausted = 0.0, 1.0 + 1e-6, -1
+        level = high
+        for _ in range(46):
+            for category in range(len(floor)):
+                if not settled[category]:
+                    wanted[category] = min(
+                        (level - floor[category]) * per_level[category], rates[cap]
+                    )
+            lacking = -1
+            for team in range(cap):
+                needed = 0.0
+                for category in range(len(floor)):
+                    needed += passengers[category] * max(wanted[category] - rates[team], 0.0)
+                if needed > offered[team] * (1 + 1e-13) + _EMPTY:
+                    lacking = team
+                    break
+            if lacking >= 0:
+                high, exhausted = level, lacking
+            elif exhausted < 0:
+                return wanted
+            else:
+                low = level
+            level = (low + high) / 2
+        for category in range(len(floor)):
+            if not settled[category]:
+                wanted[category] = min((low - floor[category]) * per_level[category], rates[cap])
+                settled[category] = wanted[category] > rates[exhausted]
+        cap = exhausted
+    return wanted
+
+
+@kernel
+def _serve(
+    left: FloatArray, rates: FloatArray, passengers: IntArray, wanted: FloatArray, order: IntArray
+) -> FloatArray:
+    """Each category takes the lowest run of neighbouring places that has its mean rate.
+
+    Such a run leaves the most for the others, and seldom spans more than two teams.
+    """
+    amounts = np.zeros((len(passengers), len(rates)))
+    for category in order:
+        taken = amounts[category]
+        unplaced = float(passengers[category])
+        lacking, top = unplaced * wanted[category], 0
+        for team in range(len(rates)):
+            if unplaced > 0:
+                taken[team], top = min(left[team], unplaced), team
+                unplaced -= taken[team]
+                lacking -= taken[team] * rates[team]
+        bottom = 0
+        while lacking > 0 and top < len(rates):
+            if taken[bottom] <= 0 and bottom < top:
+                bottom += 1
+            elif bottom == top or left[top] - taken[top] <= 0:
+                top += 1
+            else:
+                step, room = rates[top] - rates[bottom], left[top] - taken[top]
+                moved = min(taken[bottom], room)
+                if moved * step >= lacking:
+                    moved, lacking = lacking / step, 0.0
+                else:
+                    lacking -= moved * step
+                taken[bottom] -= moved
+                taken[top] = left[top] if moved == room else taken[top] + moved
+        for team in range(len(rates)):
+            left[team] = max(left[team] - taken[team], 0.0)
+    return amounts

@@ -1,0 +1,1 @@
+"""Marshal games from a timetable."""

@@ -1,0 +1,194 @@
+"""The marshal game of one day of a timetable."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from airward.arrays import BoolArray, IntArray
+from airward.errors import InvalidInput
+from airward.games import FamsGame
+from airward.games.checks import Checks
+from airward.games.fields import Count, Id, Model
+from airward.games.limits import MAX_FLIGHTS
+from airward.games.reading import validated
+from airward.timetables import limits
+from airward.timetables.builders.built import BuiltGame
+from airward.timetables.builders.marshals.connections import Network
+from airward.timetables.builders.marshals.orders import Coverage, CoverageOrder
+from airward.timetables.builders.marshals.trip_sample import NO_LEG
+from airward.timetables.builders.marshals.trips import Trips
+from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
+from airward.timetables.builders.selectors import Flights
+from airward.timetables.model import clock
+from airward.timetables.model.fields import AirportCode, Between, Date, Minutes
+from airward.timetables.model.flight_array import UNKNOWN, Listing, Rows
+from airward.timetables.model.timetable import Timetable, listing_of
+
+# A date begins 14 hours before UTC's in the far east, and ends 12 hours after in the far west.
+_EAST, _WEST = 14 * 60, 12 * 60
+
+
+class Base(Model):
+    """An airport where so many marshals start and end their trips."""
+
+    airport: AirportCode
+    marshals: Count
+
+
+class TripRules(Model):
+    """What makes a trip legal. It runs from its first departure to its last arrival."""
+
+    max_legs: Annotated[Count, Between(2, limits.MAX_LEGS)] = 2
+    min_connection_minutes: Minutes = 45
+    max_connection_minutes: Minutes = 240
+    max_trip_hours: Annotated[float, Field(strict=True), Between(0, limits.MAX_TRIP_HOURS)] = 14
+    longer_trips: Annotated[Count, Between(0, limits.MAX_LONGER_TRIPS)] = Field(
+        40_000, description="About how many trips of 3 or 4 legs to list, where there are more."
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        least, most = self.min_connection_minutes, self.max_connection_minutes
+        if least > most:
+            raise ValueError(
+                f"min_connection_minutes ({least}) is above max_connection_minutes ({most})"
+            )
+        return self
+
+    @property
+    def waits(self) -> range:
+        return range(self.min_connection_minutes, self.max_connection_minutes + 1)
+
+    @property
+    def max_minutes(self) -> int:
+        return int(self.max_trip_hours * 60 + 1e-6)
+
+
+class FamsTimetableGame(Model):
+    """Every flight that departs on `date`, and trips that start from the bases on that date."""
+
+    kind: Literal["fams_timetable"] = "fams_timetable"
+    timetable: Id
+    date: Date | None = Field(None, description="Required, except in a cron, which fills it in.")
+    bases: list[Base] = Field(min_length=1, max_length=limits.MAX_BASES)
+    rules: TripRules = TripRules()
+    payoffs: list[PayoffRule] = Field([], max_length=limits.MAX_RULES)
+    orders: list[CoverageOrder] = Field([], max_length=limits.MAX_RULES)
+
+    @model_validator(mode="after")
+    def _bases_differ(self) -> Self:
+        checks = Checks()
+        checks.unique(("bases",), [base.airport for base in self.bases], "airport")
+        checks.finish()
+        return self
+
+    def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
+        """The same game for the day, in `zone`, that holds an aware moment."""
+        return self.model_copy(update={"date": moment.astimezone(ZoneInfo(zone)).date()})
+
+    def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
+        """The start and the end of the game's date in `zone`."""
+        midnight = clock.day_number(self._date()) * clock.DAY
+        start, end = (clock.to_utc(minute, zone) for minute in (midnight, midnight + clock.DAY))
+        return clock.local_time(start, zone), clock.local_time(end, zone)
+
+    def check(self, timetable: Timetable) -> None:
+        """Raise `InvalidInput` for the faults that show without building the trips."""
+        self._candidates(listing_of(timetable))
+
+    def build(self, timetable: Timetable) -> BuiltGame:
+        """The explicit game. Raises `InvalidInput`."""
+        listing, rules = listing_of(timetable), self.rules
+        marshals, rows, on_date = self._candidates(listing)
+        flights = Flights(listing, rows)
+        payoffs = FlightPayoffs(flights, self.payoffs)
+        network = Network(rows, on_date, rules.waits, rules.max_minutes, rules.max_legs)
+        trips = Trips(network, marshals, -payoffs.undefended, rules.longer_trips)
+        in_game = on_date | trips.flown(trips.legs)
+        coverage = Coverage(flights, self.orders, trips.reachable(), in_game)
+        if self.orders:
+            trips.make_room(coverage.least > 0, allowed=in_game & (coverage.most > 0))
+        game = self._schedules(trips.legs, flights)
+        game["bound_covers"] = trips.description()
+        game["flights"] = [
+            flights.labels(index, with_arrival=True) | payoffs.of(index) | coverage.of(index)
+            for index in np.flatnonzero(in_game).tolist()
+        ]
+        warnings = [
+            *listing.warnings(),
+            *payoffs.warnings(in_game),
+            *flights.rule_warnings("payoffs", self.payoffs, in_game),
+            *flights.rule_warnings("orders", self.orders, in_game),
+            *coverage.warnings,
+            *_trip_warnings(game["marshals"], rows[on_date], int((in_game & ~on_date).sum())),
+        ]
+        return BuiltGame(validated(FamsGame, game), warnings)
+
+    def _date(self) -> dt.date:
+        if self.date is None:
+            raise InvalidInput("required, except in a cron", ("date",))
+        return self.date
+
+    def _candidates(self, listing: Listing) -> tuple[dict[int, int], Rows, BoolArray]:
+        """Marshals by base, the flights that the game could hold, and which leave on its date."""
+        date = self._date()
+        marshals = {
+            listing.airport(base.airport, ("bases", index, "airport"))[0]: base.marshals
+            for index, base in enumerate(self.bases)
+        }
+        midnight = clock.day_number(date) * clock.DAY
+        end = midnight + clock.DAY + _WEST + self.rules.max_minutes
+        rows = listing.departing(midnight - _EAST, end)
+        on_date = listing.leave_on(rows, date)
+        if not on_date.any():
+            if not listing.covers(date):
+                raise listing.outside(date, ("date",))
+            raise InvalidInput(f"no flight in the timetable departs on {date}", ("date",))
+        limits.enforce(int(on_date.sum()), MAX_FLIGHTS, "flights on one date", ("date",))
+        if (rows["arrival"][on_date] == UNKNOWN).all():
+            message = "marshals' trips need destinations and arrival times, and it has none"
+            raise InvalidInput(message, ("timetable",))
+        starts = rows["departure"][on_date & np.isin(rows["origin"], list(marshals))]
+        near = on_date.copy()
+        if len(starts):
+            home_by = starts[-1] + self.rules.max_minutes
+            near |= (rows["departure"] > starts[0]) & (rows["arrival"] <= home_by)
+        size, pairs = int(near.sum()), int(near.sum()) * len(marshals)
+        limits.enforce(size, 2 * MAX_FLIGHTS, "flights within a trip of the date", ("rules",))
+        limits.enforce(pairs, limits.MAX_BASE_FLIGHT_PAIRS, "bases x flights", ("bases",))
+        return marshals, rows[near], on_date[near]
+
+    def _schedules(self, trips: IntArray, flights: Flights) -> dict[str, Any]:
+        ids = [flight.id for flight in flights.details]
+        by_base: dict[str, list[str]] = {base.airport: [] for base in self.bases}
+        schedules = []
+        for legs in trips.tolist():
+            base = flights.details[legs[0]].origin
+            by_base[base].append(f"{base}-{len(by_base[base]) + 1}")
+            schedules.append(
+                {"id": by_base[base][-1], "flights": [ids[leg] for leg in legs if leg != NO_LEG]}
+            )
+        marshals = [
+            {"id": base.airport, "count": base.marshals, "schedules": by_base[base.airport]}
+            for base in self.bases
+        ]
+        return {"schedules": schedules, "marshals": marshals}
+
+
+def _trip_warnings(groups: list[dict[str, Any]], on_date: Rows, later: int) -> list[str]:
+    warnings = [
+        f"No legal trip starts and ends at {group['id']}, so its marshals have nothing to fly."
+        for group in groups
+        if group["count"] and not group["schedules"]
+    ]
+    if count := int((on_date["arrival"] == UNKNOWN).sum()):
+        warnings.append(f"No trip uses a flight whose arrival is unknown: {count:,} in all.")
+    if later:
+        warnings.append(
+            f"Trips also use flights that leave on another date, {later:,} in all. A plan for that "
+            "date takes no account of the marshals that this one puts on them."
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""Screening games from a timetable."""

@@ -1,0 +1,137 @@
+"""The checkpoint as a setting, with an illustrative default that is sized to its passengers."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from airward.games import TsgGame, limits
+from airward.games.checks import Checks
+from airward.games.fields import Cost, Count, Id, Model, Share
+from airward.games.tsg import Effectiveness, RiskLevel, Team
+from airward.timetables.model.fields import Between
+
+_MAX_LANES = 10_000
+Lanes = Annotated[Count, Between(0, _MAX_LANES)]
+
+
+class CheckpointResource(Model):
+    """Without `lanes`, enough open for `share` of the busiest window's people, and at least one."""
+
+    id: Id
+    rate: float = Field(strict=True, ge=1, le=10_000, description="Passengers a lane an hour.")
+    lanes: Lanes | None = None
+    share: float = Field(1.0, strict=True, ge=0, le=10)
+    effectiveness: Effectiveness | None = None
+    overflow_cost: Cost | None = None
+
+
+class CheckpointRiskLevel(RiskLevel):
+    """`share` of all passengers have this level."""
+
+    share: Share
+
+
+# Detection rates are not public: these figures only illustrate.
+_RESOURCES = [
+    CheckpointResource(id="metal_detector", rate=300, share=0.8, effectiveness=0.25),
+    CheckpointResource(id="body_scanner", rate=150, share=0.45, effectiveness=0.5),
+    CheckpointResource(id="xray", rate=150, share=1.05, effectiveness=0.3),
+    CheckpointResource(id="ct_scanner", rate=120, share=0.2, effectiveness=0.55),
+    CheckpointResource(id="trace", rate=30, share=0.08, effectiveness=0.4),
+    CheckpointResource(id="pat_down", rate=15, share=0.06, effectiveness=0.5),
+]
+_TEAMS = [
+    Team(id="expedited", resources=["metal_detector", "xray"]),
+    Team(id="standard", resources=["body_scanner", "xray"]),
+    Team(id="ct", resources=["body_scanner", "ct_scanner"]),
+    Team(id="trace", resources=["metal_detector", "xray", "trace"]),
+    Team(id="pat_down", resources=["body_scanner", "xray", "pat_down"]),
+    Team(id="full", resources=["body_scanner", "ct_scanner", "trace", "pat_down"]),
+]
+_RISK_LEVELS = [
+    CheckpointRiskLevel(id="low", share=0.42, probability=0.1),
+    CheckpointRiskLevel(id="medium", share=0.55, probability=0.5),
+    CheckpointRiskLevel(id="high", share=0.03, probability=0.4),
+]
+
+
+class Checkpoint(Model):
+    """Each part that is left out takes its default. `lanes` fixes resources' lanes by id."""
+
+    resources: list[CheckpointResource] = Field(_RESOURCES, max_length=limits.MAX_RESOURCES)
+    teams: list[Team] = Field(_TEAMS, min_length=1, max_length=limits.MAX_TEAMS)
+    risk_levels: list[CheckpointRiskLevel] = Field(
+        _RISK_LEVELS, min_length=1, max_length=limits.MAX_RISK_LEVELS
+    )
+    attack_methods: list[Id] | None = None
+    lanes: dict[Id, Lanes] = Field({}, max_length=limits.MAX_RESOURCES)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        checks = Checks()
+        for name in sorted(self.lanes.keys() - {resource.id for resource in self.resources}):
+            checks.fail(("lanes", name), f"unknown resource {name!r}")
+        total = math.fsum(level.share for level in self.risk_levels)
+        if abs(total - 1) > 1e-6:
+            checks.fail(("risk_levels",), f"the share fields sum to {total:.9g}, not 1")
+        if self.teams == _TEAMS and {r.id for r in _RESOURCES} - {r.id for r in self.resources}:
+            checks.fail(("teams",), "required, since the resources are not the default ones")
+        checks.finish()
+        # The fields have the same names there, so its faults point at the right places here.
+        self._empty_game(0, 60)
+        return self
+
+    def _open_lanes(self, resource: CheckpointResource, peak: int, minutes: int) -> int:
+        lanes = self.lanes.get(resource.id, resource.lanes)
+        if lanes is not None:
+            return lanes
+        hourly = math.ceil(resource.share * peak) * 60 / minutes
+        return min(max(math.ceil(hourly / resource.rate), 1), _MAX_LANES)
+
+    def game_fields(self, peak: int, minutes: int) -> dict[str, Any]:
+        """The checkpoint's part of a game whose busiest window of `minutes` has `peak` people.
+
+        Each team's effectiveness is written out, so that a reader of the game sees it.
+        """
+        game = self._empty_game(peak, minutes)
+        fields = game.model_dump(exclude={"resources": {"__all__": {"effectiveness"}}})
+        for team, written in zip(game.teams, fields["teams"], strict=True):
+            rates = [round(rate, 12) for rate in game.detection(team)]
+            by_method = dict(zip(self.attack_methods or (), rates, strict=False))
+            written["effectiveness"] = by_method or rates[0]
+        return fields
+
+    def _empty_game(self, peak: int, minutes: int) -> TsgGame:
+        resources = []
+        for resource in self.resources:
+            lanes = self._open_lanes(resource, peak, minutes)
+            capacity = int(lanes * resource.rate * minutes / 60 + 1e-9)
+            fields = resource.model_dump(include={"id", "effectiveness", "overflow_cost"})
+            resources.append(fields | {"capacity": capacity, "lanes": lanes or None})
+        levels = [level.model_dump(exclude={"share"}) for level in self.risk_levels]
+        parts = {"resources": resources, "teams": self.teams, "risk_levels": levels}
+        return TsgGame.model_validate(
+            {**parts, "attack_methods": self.attack_methods, "flights": []}
+        )
+
+    def warnings(self, peak: int, minutes: int) -> list[str]:
+        warnings = []
+        if self.resources == _RESOURCES:
+            warnings.append(
+                "The default checkpoint is illustrative: its detection rates are made up, since "
+                "real ones are not public. Describe yours in the checkpoint setting."
+            )
+        elif self.risk_levels == _RISK_LEVELS:
+            warnings.append("The default risk levels' shares and probabilities are illustrative.")
+        sized = [
+            f"{resource.id} {self._open_lanes(resource, peak, minutes)}"
+            for resource in self.resources
+            if self.lanes.get(resource.id, resource.lanes) is None
+        ]
+        if sized:
+            warnings.append(
+                f"Lanes are assumed open to fit the passengers: {', '.join(sized)}. "
+                "Give the real numbers in checkpoint.lanes."
+            )
+        return warnings

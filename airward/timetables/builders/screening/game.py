@@ -1,0 +1,193 @@
+"""The screening game of some hours at one airport of a timetable."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from airward.errors import InvalidInput
+from airward.games import TsgGame
+from airward.games import limits as game_limits
+from airward.games.checks import Checks
+from airward.games.fields import Count, Id, Model
+from airward.games.reading import validated
+from airward.timetables import limits
+from airward.timetables.builders.built import BuiltGame
+from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
+from airward.timetables.builders.screening.checkpoint import Checkpoint
+from airward.timetables.builders.screening.passengers import Demand, PassengerSettings
+from airward.timetables.builders.selectors import Flights, Names
+from airward.timetables.model import clock
+from airward.timetables.model.fields import AirportCode, Between, Moment
+from airward.timetables.model.flight_array import Listing, Rows
+from airward.timetables.model.timetable import Timetable, listing_of
+
+
+class CategoryPayoffRule(PayoffRule):
+    """With `risk_level`, it sets the payoffs of those categories only."""
+
+    risk_level: Names | None = None
+
+
+class TeamOrder(Model):
+    """Passengers of a risk level may be sent only to these teams."""
+
+    risk_level: Id
+    teams: Names
+
+
+class TsgTimetableGame(Model):
+    """The people who reach an airport's checkpoint in the `hours` from `start`."""
+
+    kind: Literal["tsg_timetable"] = "tsg_timetable"
+    timetable: Id
+    airport: AirportCode
+    start: Moment | None = Field(None, description="Required, except in a cron, which fills it in.")
+    hours: Annotated[Count, Between(1, limits.MAX_HOURS)] = 1
+    window_minutes: Annotated[Count, Between(5, limits.MAX_HOURS * 60)] = 60
+    passengers: PassengerSettings = PassengerSettings()
+    checkpoint: Checkpoint = Checkpoint()
+    payoffs: list[CategoryPayoffRule] = Field([], max_length=limits.MAX_RULES)
+    orders: list[TeamOrder] = Field([], max_length=limits.MAX_RULES)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        checks = Checks()
+        windows, rest = divmod(self.hours * 60, self.window_minutes)
+        if rest:
+            checks.fail(("window_minutes",), f"must divide the game's {self.hours * 60} minutes")
+        checks.limit("window_minutes", windows, game_limits.MAX_WINDOWS, "windows")
+        levels = {level.id for level in self.checkpoint.risk_levels}
+        teams = {team.id for team in self.checkpoint.teams}
+        for index, rule in enumerate(self.payoffs):
+            loc = ("payoffs", index, "risk_level")
+            checks.refer(loc, rule.risk_level or [], levels, "risk level")
+        for index, order in enumerate(self.orders):
+            checks.refer(("orders", index, "teams"), order.teams, teams, "team")
+            if order.risk_level not in levels:
+                message = f"unknown risk level {order.risk_level!r}"
+                checks.fail(("orders", index, "risk_level"), message)
+        checks.finish()
+        for level, allowed in self._teams_by_level().items():
+            if allowed == []:
+                checks.fail(("orders",), f"together they leave risk level {level!r} no team")
+        checks.finish()
+        return self
+
+    def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
+        """The same game from the start of the hour, on `zone`'s clock, that holds a moment."""
+        start = clock.utc_minute(moment) - moment.astimezone(ZoneInfo(zone)).minute
+        return self.model_copy(
+            update={"start": clock.local_time(start, self._zone(listing_of(timetable)))}
+        )
+
+    def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
+        """The start and the end of the game's hours, local to its airport."""
+        listing = listing_of(timetable)
+        edges, local = self._edges(listing), self._zone(listing)
+        return clock.local_time(edges[0], local), clock.local_time(edges[-1], local)
+
+    def check(self, timetable: Timetable) -> None:
+        """Raise `InvalidInput` for the faults that show without building the game."""
+        self._departures(listing_of(timetable))
+
+    def build(self, timetable: Timetable) -> BuiltGame:
+        """The explicit game. Raises `InvalidInput`."""
+        listing = listing_of(timetable)
+        flights = Flights(listing, self._departures(listing))
+        edges = self._edges(listing)
+        shares = [level.share for level in self.checkpoint.risk_levels]
+        demand = Demand(flights, self.passengers, self.airport, shares, np.array(edges))
+        in_game = demand.present
+        peak = int(demand.counts.sum(axis=(0, 1)).max())
+        payoffs = FlightPayoffs(flights, [rule for rule in self.payoffs if not rule.risk_level])
+        game = self.checkpoint.game_fields(peak, self.window_minutes)
+        teams = self._teams_by_level()
+        for level in game["risk_levels"]:
+            level["teams"] = teams[level["id"]]
+        game["flights"] = self._flights(flights, demand, payoffs)
+        game["windows"] = _window_names(edges, self._zone(listing))
+        warnings = [
+            *listing.warnings(),
+            *self._edge_warnings(listing),
+            *payoffs.warnings(in_game),
+            *flights.rule_warnings("payoffs", self.payoffs, in_game),
+            *demand.warnings(),
+            *self.checkpoint.warnings(peak, self.window_minutes),
+        ]
+        return BuiltGame(validated(TsgGame, game), warnings)
+
+    def _zone(self, listing: Listing) -> str:
+        return listing.airport(self.airport, ("airport",))[1]
+
+    def _edges(self, listing: Listing) -> range:
+        """The UTC minutes at which the windows start, and the last one ends."""
+        if self.start is None:
+            raise InvalidInput("required, except in a cron", ("start",))
+        zone = ZoneInfo(self._zone(listing))
+        start = clock.utc_minute(self.start.replace(tzinfo=self.start.tzinfo or zone))
+        return range(start, start + self.hours * 60 + 1, self.window_minutes)
+
+    def _dates(self, listing: Listing) -> list[dt.date]:
+        """The dates of the flights whose passengers may come in the game's hours."""
+        edges, zone = self._edges(listing), self._zone(listing)
+        ends = edges[0], edges[-1] + self.passengers.earliest - 1
+        first, last = (clock.to_local(minute, zone) // clock.DAY for minute in ends)
+        return [clock.day_date(day) for day in range(first, last + 1)]
+
+    def _departures(self, listing: Listing) -> Rows:
+        edges, dates = self._edges(listing), self._dates(listing)
+        origin = listing.airport(self.airport, ("airport",))[0]
+        rows = listing.departing(edges[0], edges[-1] + self.passengers.earliest, origin)
+        if not len(rows) and not listing.covers(dates[0]):
+            raise listing.outside(dates[0], ("start",))
+        limits.enforce(len(rows), game_limits.MAX_FLIGHTS, "flights", ("hours",))
+        size = len(rows) * len(self.checkpoint.risk_levels) * (len(edges) - 1)
+        what = "flights x risk levels x windows"
+        limits.enforce(size, game_limits.MAX_CATEGORIES, what, ("hours",))
+        return rows
+
+    def _edge_warnings(self, listing: Listing) -> list[str]:
+        return [
+            f"The timetable does not cover {date}, so that day's passengers are missing."
+            for date in self._dates(listing)
+            if not listing.covers(date)
+        ]
+
+    def _teams_by_level(self) -> dict[str, list[str] | None]:
+        allowed = {level.id: level.teams for level in self.checkpoint.risk_levels}
+        for order in self.orders:
+            before = allowed[order.risk_level]
+            allowed[order.risk_level] = [t for t in order.teams if before is None or t in before]
+        return allowed
+
+    def _flights(self, flights: Flights, demand: Demand, payoffs: FlightPayoffs) -> list[Any]:
+        levels = [level.id for level in self.checkpoint.risk_levels]
+        special = {
+            level: FlightPayoffs(
+                flights, [rule for rule in self.payoffs if level in (rule.risk_level or [level])]
+            )
+            for level in levels
+            if any(level in (rule.risk_level or ()) for rule in self.payoffs)
+        }
+        counts = demand.counts if demand.counts.shape[2] > 1 else demand.counts[:, :, 0]
+        items = []
+        for index in np.flatnonzero(demand.present).tolist():
+            usual = payoffs.of(index)
+            own = {level: p.of(index) for level, p in special.items() if p.of(index) != usual}
+            passengers = dict(zip(levels, counts[index].tolist(), strict=True))
+            items.append(
+                flights.labels(index) | usual | {"passengers": passengers, "payoffs": own or None}
+            )
+        return items
+
+
+def _window_names(edges: range, zone: str) -> list[str] | None:
+    """Clock times, with date and offset where those repeat. One window needs no name."""
+    starts = [clock.local_time(minute, zone) for minute in edges[:-1]]
+    names = [f"{start:%H:%M}" for start in starts]
+    if len(set(names)) < len(names):
+        names = [start.isoformat(timespec="minutes") for start in starts]
+    return names if len(names) > 1 else None

@@ -1,0 +1,1 @@
+"""Flights, airports and clocks, as readers make them and builders use them."""

@@ -1,0 +1,75 @@
+"""Field types that the reading options and the timetable games share."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
+
+from airward.games.fields import Count, Id
+from airward.timetables.model.airports import canonical_code
+from airward.timetables.model.clock import YEARS
+
+_zone_names = cache(available_timezones)
+
+
+def _not_a_number(value: Any) -> Any:
+    # pydantic would read 20150102 as seconds since 1970.
+    if isinstance(value, dt.date) or (isinstance(value, str) and value[4:5] == "-"):
+        return value
+    raise ValueError("must be written as 2015-01-02, or with a time as 2015-01-02T08:00")
+
+
+def _in_range(value: dt.date) -> dt.date:
+    if value.year not in YEARS:
+        raise ValueError(f"must be in the years {YEARS[0]} to {YEARS[-1]}")
+    return value
+
+
+def _airport_code(text: str) -> str:
+    code = canonical_code(text)
+    if not (code.isalnum() and len(code) <= 8):
+        raise ValueError("must be an airport's code, such as ATL or KATL")
+    return code
+
+
+def _zone(name: str) -> str:
+    if name not in _zone_names():
+        raise ValueError(f"unknown time zone {name!r}; use a name such as America/Chicago")
+    return name
+
+
+@dataclass(frozen=True)
+class Between:
+    """Keeps a number in a range whose top is a limit, as in `Annotated[Count, Between(1, 4)]`."""
+
+    least: int
+    most: int
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        return handler(schema) | {"minimum": self.least, "maximum": self.most}
+
+    def _check(self, value: Any) -> Any:
+        if isinstance(value, int | float) and value < self.least:
+            raise ValueError(f"must be at least {self.least:,}")
+        if isinstance(value, int | float) and value > self.most:
+            limit = {"most": f"{self.most:,}"}
+            raise PydanticCustomError("limit_exceeded", "over the limit of {most}", limit)
+        return value
+
+
+Date = Annotated[dt.date, BeforeValidator(_not_a_number), AfterValidator(_in_range)]
+Moment = Annotated[dt.datetime, BeforeValidator(_not_a_number), AfterValidator(_in_range)]
+AirportCode = Annotated[Id, AfterValidator(_airport_code)]
+Zone = Annotated[Id, AfterValidator(_zone)]
+Minutes = Annotated[Count, Between(0, 96 * 60)]

@@ -1,0 +1,166 @@
+"""A timetable's inside: dated flights in one compact array, and the days on which they repeat."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from airward.arrays import BoolArray, FloatArray
+from airward.errors import InvalidInput, Location
+from airward.timetables.model import clock
+from airward.timetables.model.airports import Airport, distance_km
+from airward.timetables.model.report import ReadReport, some
+
+# Stands for a missing destination, arrival, seat count or passenger count. Payoffs use NaN.
+UNKNOWN = -(2**31)
+
+FLIGHT = np.dtype(
+    [
+        ("day", "<i4"),  # The date that the file gives, though 24:00 departs on the next.
+        ("name", "<i4"),  # Its place in the list of (carrier, number).
+        ("origin", "<i4"),
+        ("destination", "<i4"),
+        ("departure", "<i4"),  # Minutes since 1970, in UTC.
+        ("arrival", "<i4"),
+        ("seats", "<i4"),
+        ("passengers", "<i4"),
+        ("defended", "<f8"),
+        ("undefended", "<f8"),
+        ("namesake", "<i4"),  # 0 if name, origin and day identify it; else its turn, from 1.
+    ]
+)
+Rows = NDArray[Any]
+Name = tuple[str, str]
+
+
+class TimetableFlight(BaseModel, frozen=True):
+    """One flight, with its times local to its airports. What the file lacks is None."""
+
+    id: str
+    carrier: str | None
+    number: str | None
+    origin: str
+    destination: str | None
+    departure: datetime
+    arrival: datetime | None
+    seats: int | None
+    passengers: int | None
+    defended: float | None
+    undefended: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """`rows` are in order of departure, and refer to `names` and `airports` by number."""
+
+    rows: Rows
+    names: Sequence[Name]
+    airports: Sequence[Airport]
+    report: ReadReport
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {airport.code: place for place, airport in enumerate(self.airports)}
+
+    def airport(self, code: str, loc: Location) -> tuple[int, str]:
+        """The number and the zone of an airport that flights leave from."""
+        if code not in self.report.airports:
+            busiest = some(self.report.airports)
+            raise InvalidInput(f"no flight in the timetable leaves {code!r}; try {busiest}", loc)
+        return self._places[code], self.airports[self._places[code]].zone
+
+    def warnings(self) -> list[str]:
+        """What every game over this timetable should repeat."""
+        return self.report.warnings if self.report.format == "generated" else []
+
+    def covers(self, day: date) -> bool:
+        return bool(self.report.repeat) or self.report.first_date <= day <= self.report.last_date
+
+    def outside(self, day: date, loc: Location) -> InvalidInput:
+        first, last = self.report.first_date, self.report.last_date
+        span = f"only {first}" if first == last else f"{first} to {last}"
+        advice = "to plan other dates, upload it as repeating daily or weekly"
+        return InvalidInput(f"{day} is outside the timetable, which covers {span}; {advice}", loc)
+
+    def departing(self, start: int, end: int, origin: int | None = None) -> Rows:
+        """The flights that leave from one UTC minute up to another, repeats included."""
+        rows = self.rows if origin is None else self.rows[self.rows["origin"] == origin]
+        if self.report.repeat:
+            days = range(start // clock.DAY - 2, end // clock.DAY + 2)
+            rows = np.concatenate([self._repeated(rows, day) for day in days])
+            rows = rows[np.argsort(rows["departure"], kind="stable")]
+        return rows[(rows["departure"] >= start) & (rows["departure"] < end)]
+
+    def _repeated(self, rows: Rows, day: int) -> Rows:
+        """A day's flights, copied from the nearest like day where the file does not hold it."""
+        period = 1 if self.report.repeat == "daily" else 7
+        first = clock.day_number(self.report.first_date)
+        last = max(clock.day_number(self.report.last_date), first + period - 1)
+        source = day
+        if day < first:
+            source = first + (day - first) % period
+        elif day > last:
+            source = last - (last - day) % period
+        copies = rows[rows["day"] == source]
+        if source != day:
+            shift, zones = (day - source) * clock.DAY, self._origin_zones(copies)
+            departures = [
+                clock.to_utc(clock.to_local(minute, zone) + shift, zone)
+                for minute, zone in zip(copies["departure"].tolist(), zones, strict=True)
+            ]
+            moved = np.array(departures, np.int32) - copies["departure"]
+            copies["arrival"] += np.where(copies["arrival"] == UNKNOWN, 0, moved)
+            copies["departure"] += moved
+            copies["day"] = day
+        return copies
+
+    def _origin_zones(self, rows: Rows) -> list[str]:
+        return [self.airports[origin].zone for origin in rows["origin"].tolist()]
+
+    def leave_on(self, rows: Rows, day: date) -> BoolArray:
+        """Which flights depart on a date, by the clock at their origin."""
+        local = map(clock.to_local, rows["departure"].tolist(), self._origin_zones(rows))
+        return np.fromiter(local, np.int64) // clock.DAY == clock.day_number(day)
+
+    def distances(self, rows: Rows) -> FloatArray:
+        """Each flight's length in kilometres, or NaN."""
+        airports = self.airports
+        return np.array(
+            [
+                math.nan if end == UNKNOWN else distance_km(airports[start], airports[end])
+                for start, end in rows[["origin", "destination"]].tolist()
+            ]
+        )
+
+    def describe(self, rows: Rows) -> list[TimetableFlight]:
+        return [self._flight(row) for row in rows.tolist()]
+
+    def _flight(self, row: tuple[Any, ...]) -> TimetableFlight:
+        day, name, start, end, leaves, lands, seats, passengers, defended, undefended, turn = row
+        carrier, number = self.names[name]
+        origin = self.airports[start]
+        departure = clock.local_time(leaves, origin.zone)
+        destination = None if end == UNKNOWN else self.airports[end].code
+        arrival = None if lands == UNKNOWN else clock.local_time(lands, self.airports[end].zone)
+        parts = [carrier + number, origin.code, str(clock.day_date(day))]
+        if turn:
+            parts += [f"{departure:%H%M}", destination, str(turn) if turn > 1 else ""]
+        return TimetableFlight(
+            id="-".join(filter(None, parts)),
+            carrier=carrier or None,
+            number=number or None,
+            origin=origin.code,
+            destination=destination,
+            departure=departure,
+            arrival=arrival,
+            seats=None if seats == UNKNOWN else seats,
+            passengers=None if passengers == UNKNOWN else passengers,
+            defended=None if math.isnan(defended) else defended,
+            undefended=None if math.isnan(undefended) else undefended,
+        )

@@ -1,0 +1,84 @@
+"""The account of how a file was read."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from pydantic import BaseModel, Field
+
+from airward.timetables.model.read_options import Repeat
+
+LISTED_ROWS = 1_000
+_NAMED = 8
+
+
+class ReadReport(BaseModel, frozen=True):
+    """What was read as what, and every row that was left out."""
+
+    flights: int
+    rows: int = Field(description="Rows of data: not titles, the header or blank rows.")
+    skipped: dict[str, int] = Field(description="Rows left out, counted by reason.")
+    skipped_rows: dict[str, list[int]] = Field(
+        description=f"Their numbers as an editor shows them, up to {LISTED_ROWS:,} a reason."
+    )
+    columns: dict[str, str] = Field(description="The header that each field was read from.")
+    format: str
+    warnings: list[str]
+    first_date: date
+    last_date: date
+    repeat: Repeat | None
+    airports: dict[str, int] = Field(description="Departures by airport, the busiest first.")
+    unknown_airports: list[str] = Field(description="Codes that need an entry in `time_zones`.")
+
+
+class Notes:
+    """What a reader gathers for the report as it goes."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.format = ""
+        self.columns: dict[str, str] = {}
+        self.skipped: Counter[str] = Counter()
+        self.skipped_rows: dict[str, list[int]] = defaultdict(list)
+        self.unknown_airports: set[str] = set()
+        self._warnings: list[str] = []
+        self._flagged: Counter[str] = Counter()
+        self._flagged_rows: dict[str, list[int]] = defaultdict(list)
+
+    def skip(self, row: int, reason: str) -> None:
+        """A row is left out."""
+        self.skipped[reason] += 1
+        if self.skipped[reason] <= LISTED_ROWS:
+            self.skipped_rows[reason].append(row)
+
+    def flag(self, row: int, warning: str) -> None:
+        """A row is kept, though something in it deserves a warning."""
+        self._flagged[warning] += 1
+        if self._flagged[warning] <= _NAMED:
+            self._flagged_rows[warning].append(row)
+
+    def warn(self, warning: str) -> None:
+        self._warnings.append(warning)
+
+    def warnings(self) -> list[str]:
+        warnings = self._warnings + [
+            f"{warning} ({rows_named(self._flagged_rows[warning], count)})."
+            for warning, count in self._flagged.items()
+        ]
+        if self.unknown_airports:
+            warnings.append(
+                f"Flights at unknown airports are left out: {some(sorted(self.unknown_airports))}. "
+                "To keep them, give each airport's zone in time_zones."
+            )
+        return warnings
+
+
+def some(items: Iterable[object], total: int | None = None) -> str:
+    """The first few items, and how many more there are."""
+    names = [str(item) for item in items]
+    more = (len(names) if total is None else total) - _NAMED
+    return ", ".join(names[:_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def rows_named(rows: list[int], total: int) -> str:
+    return f"{'row' if total == 1 else 'rows'} {some(rows, total)}"

@@ -1,0 +1,64 @@
+"""A timetable as callers see it, and its stored form."""
+
+import json
+import zlib
+from typing import Self
+
+import numpy as np
+
+from airward.errors import InvalidInput
+from airward.timetables.model.airports import Airport
+from airward.timetables.model.flight_array import FLIGHT, Listing, TimetableFlight
+from airward.timetables.model.report import ReadReport
+
+_MAGIC = b"airward-timetable"
+_FORMAT_VERSION = 1
+
+
+class Timetable:
+    """Flights in order of departure. Immutable, so safe to cache and share between threads."""
+
+    def __init__(self, listing: Listing) -> None:
+        self._listing = listing
+
+    @property
+    def report(self) -> ReadReport:
+        """How the file was read."""
+        return self._listing.report
+
+    def __len__(self) -> int:
+        return len(self._listing.rows)
+
+    def flights(self, offset: int = 0, limit: int = 100) -> list[TimetableFlight]:
+        """A page of the file's flights."""
+        return self._listing.describe(self._listing.rows[offset : offset + limit])
+
+    def to_bytes(self) -> bytes:
+        """A compressed, versioned form for storage."""
+        listing, report = self._listing, self.report.model_dump(mode="json")
+        head = json.dumps({"names": listing.names, "airports": listing.airports, "report": report})
+        # Column by column, since like values side by side compress far better.
+        columns = [listing.rows[field].tobytes() for field in FLIGHT.names or ()]
+        body = zlib.compress(b"".join([head.encode(), b"\n", *columns]), 3)
+        return _MAGIC + bytes([_FORMAT_VERSION]) + body
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        """The timetable that `to_bytes` stored."""
+        if not data.startswith(_MAGIC + bytes([_FORMAT_VERSION])):
+            raise InvalidInput("not a stored timetable of a format that this release reads")
+        line, _, body = zlib.decompress(data[len(_MAGIC) + 1 :]).partition(b"\n")
+        head = json.loads(line)
+        report = ReadReport.model_validate(head["report"])
+        rows, start = np.empty(report.flights, FLIGHT), 0
+        for field in FLIGHT.names or ():
+            rows[field] = np.frombuffer(body, FLIGHT[field], len(rows), start)
+            start += rows[field].nbytes
+        names = [(carrier, number) for carrier, number in head["names"]]
+        airports = [Airport(*airport) for airport in head["airports"]]
+        return cls(Listing(rows, names, airports, report))
+
+
+def listing_of(timetable: Timetable) -> Listing:
+    """For the timetable games. It is no method, because it is no part of the public interface."""
+    return timetable._listing

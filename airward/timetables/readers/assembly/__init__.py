@@ -1,0 +1,1 @@
+"""From legs, in any format, to one timetable."""

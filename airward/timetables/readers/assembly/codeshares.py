@@ -1,0 +1,75 @@
+"""Finds the rows that describe one aircraft: plain repeats, and code-shares."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from airward.timetables.model.flight_array import UNKNOWN, Name, Rows
+from airward.timetables.model.report import Notes
+from airward.timetables.readers.assembly.leg import MARKETS, OPERATES, Leg
+
+# No airport sends more aircraft than this to one place in one minute; it bounds the comparisons.
+_COMPARED = 8
+_MERGED = (
+    "Rows that seem to be one aircraft under several flight numbers are merged as code-shares; "
+    "merge_codeshares=false keeps them apart"
+)
+
+
+def merge_repeats(legs: Rows, names: Sequence[Name], notes: Notes, codeshares: bool) -> Rows:
+    """Keep one leg an aircraft: the operator's where the file says, or else the first."""
+    slot = ["origin", "destination", "departure"]
+    order = np.lexsort([legs[field] for field in ["row", "role", *slot]])
+    slots = legs[slot][order]
+    follows = np.append(False, slots[1:] == slots[:-1])
+    keep = np.ones(len(legs), bool)
+    aircraft: dict[int, Leg] = {}
+    for place in np.flatnonzero(follows):
+        if not follows[place - 1]:
+            aircraft = {order[place - 1]: Leg(*legs.item(order[place - 1]))}
+        leg = Leg(*legs.item(order[place]))
+        for index, kept in aircraft.items():
+            reason = _relation(kept, leg, names)
+            if reason == "duplicate" or (reason and codeshares):
+                notes.skip(leg.row, reason)
+                if reason == "codeshare":
+                    notes.flag(leg.row, _MERGED)
+                legs[index] = aircraft[index] = _with_gaps_filled(kept, leg)
+                keep[order[place]] = False
+                break
+        else:
+            if len(aircraft) == _COMPARED:
+                del aircraft[next(iter(aircraft))]
+            aircraft[order[place]] = leg
+    return legs[keep]
+
+
+def _relation(kept: Leg, leg: Leg, names: Sequence[Name]) -> str | None:
+    """What a leg is to another with its route and departure; None if it is another aircraft."""
+    carrier, number = names[leg.name]
+    if leg.name == kept.name and number:
+        return "duplicate"
+    if _differ(kept.arrival, leg.arrival) or _differ(kept.tail, leg.tail, blank=0):
+        return None
+    if leg.role == MARKETS and kept.role != MARKETS:
+        return "codeshare"  # Its seats may be only those that this carrier sells.
+    if _differ(kept.seats, leg.seats):
+        return None
+    if leg.name == kept.name:
+        return "duplicate"
+    if kept.role == leg.role == OPERATES:
+        return None
+    other_carrier = carrier != names[kept.name][0] and leg.destination != UNKNOWN
+    return "codeshare" if other_carrier or (leg.tail and kept.tail) else None
+
+
+def _differ(one: int, other: int, blank: int = UNKNOWN) -> bool:
+    return one != other and blank not in (one, other)
+
+
+def _with_gaps_filled(kept: Leg, leg: Leg) -> Leg:
+    gaps = [f for f in ("arrival", "seats", "passengers") if getattr(kept, f) == UNKNOWN]
+    if math.isnan(kept.undefended):
+        gaps += ["defended", "undefended"]
+    return kept._replace(**{field: getattr(leg, field) for field in gaps})

@@ -1,0 +1,144 @@
+"""Gathers a file's legs into a timetable of distinct flights, each with an id of its own."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from airward.arrays import IntArray
+from airward.errors import InvalidInput
+from airward.timetables.model import clock
+from airward.timetables.model.airports import Airport, find_airport
+from airward.timetables.model.flight_array import FLIGHT, Listing, Name, Rows
+from airward.timetables.model.flight_names import split_name
+from airward.timetables.model.read_options import ReadOptions, Repeat
+from airward.timetables.model.report import LISTED_ROWS, Notes, ReadReport, rows_named
+from airward.timetables.model.timetable import Timetable
+from airward.timetables.readers.assembly.codeshares import merge_repeats
+from airward.timetables.readers.assembly.leg import LEG, Leg, Unusable
+
+
+class Collector:
+    """Numbers a file's airports and flight names, and turns its legs into the timetable."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
+        self.notes = Notes()
+        self.airports: list[Airport] = []
+        self.repeat: Repeat | None = options.repeat
+        self._places: dict[str, int] = {}
+        self._cities: dict[str, int] = {}
+        self._names: dict[Name, int] = {}
+
+    def airport(self, text: str) -> int:
+        """The number of the airport that a cell names. Raises `Unusable`."""
+        if text not in self._places:
+            if not text:
+                raise Unusable("no_airport")
+            airport = find_airport(text, self.options.time_zones)
+            if airport is None:
+                if len(self.notes.unknown_airports) < LISTED_ROWS:
+                    self.notes.unknown_airports.add(text.upper())
+                raise Unusable("unknown_airport")
+            if airport.code not in self._places:
+                self._places[airport.code] = len(self.airports)
+                self.airports.append(airport)
+            self._places[text] = self._places[airport.code]
+        return self._places[text]
+
+    def any_place(self, text: str) -> int:
+        """The number of a destination whose clock does not matter, and which may be a city."""
+        label = " ".join(re.findall(r"[^\W_]+", text.upper())) or "?"
+        for name in text, label:
+            if find_airport(name, self.options.time_zones):
+                return self.airport(name)
+        if label not in self._cities:
+            self._cities[label] = len(self.airports)
+            self.airports.append(Airport(label, "UTC"))
+        return self._cities[label]
+
+    def name(self, carrier: str, flight: str) -> int:
+        """The number of a flight's name."""
+        return self._names.setdefault(split_name(carrier, flight), len(self._names))
+
+    def timetable(self, legs: Iterable[Leg]) -> Timetable:
+        notes = self.notes
+        rows = np.fromiter(legs, LEG)
+        if not len(rows):
+            raise InvalidInput(self._why_empty())
+        names = list(self._names)
+        rows = merge_repeats(rows, names, notes, self.options.merge_codeshares is not False)
+        # Sorted by content, so that the order of the file's rows changes nothing.
+        codes = np.append(_ranks([airport.code for airport in self.airports]), -1)
+        labels = _ranks([carrier + number for carrier, number in names])[rows["name"]]
+        ends = codes[np.maximum(rows["destination"], -1)]
+        order = np.lexsort(
+            (rows["arrival"], labels, ends, codes[rows["origin"]], rows["departure"])
+        )
+        flights = rows[list(FLIGHT.names or ())][order].astype(FLIGHT)
+        self._number_namesakes(flights, labels[order], names)
+        return Timetable(Listing(flights, names, self.airports, self._report(flights)))
+
+    def _number_namesakes(self, flights: Rows, labels: IntArray, names: list[Name]) -> None:
+        """Mark the flights whose ids need their time and destination, and perhaps a turn."""
+        _, namesakes = _turns(labels, flights["origin"], flights["day"])
+        unnumbered = np.array([not number for _, number in names])[flights["name"]]
+        vague = unnumbered | (namesakes > 1)
+        rows = flights[vague]
+        zones = (self.airports[origin].zone for origin in rows["origin"].tolist())
+        times = np.fromiter(map(clock.to_local, rows["departure"].tolist(), zones), np.int64)
+        keys = labels[vague], rows["origin"], rows["day"], rows["destination"], times % clock.DAY
+        flights["namesake"][vague], _ = _turns(*keys)
+
+    def _report(self, flights: Rows) -> ReadReport:
+        notes = self.notes
+        counts = np.bincount(flights["origin"]).tolist()
+        departures = [(a.code, n) for a, n in zip(self.airports, counts, strict=False) if n]
+        first, last = (clock.day_date(int(end(flights["day"]))) for end in (np.min, np.max))
+        if self.repeat == "daily" and first < last:
+            count = int((flights["day"] == flights["day"].max()).sum())
+            notes.warn(f"Dates after {last} repeat that day's flights alone, {count:,} in all.")
+        return ReadReport(
+            flights=len(flights),
+            rows=notes.rows,
+            skipped=dict(notes.skipped.most_common()),
+            skipped_rows={reason: sorted(rows) for reason, rows in notes.skipped_rows.items()},
+            columns=notes.columns,
+            format=notes.format,
+            warnings=notes.warnings(),
+            first_date=first,
+            last_date=last,
+            repeat=self.repeat,
+            airports=dict(sorted(departures, key=lambda item: (-item[1], item[0]))),
+            unknown_airports=sorted(notes.unknown_airports),
+        )
+
+    def _why_empty(self) -> str:
+        notes = self.notes
+        if not notes.skipped:
+            return "the file has a header but no flights"
+        reasons = "; ".join(
+            f"{reason} ({rows_named(notes.skipped_rows[reason], count)})"
+            for reason, count in notes.skipped.most_common()
+        )
+        return " ".join([f"no row gives a flight: {reasons}.", *notes.warnings()])
+
+
+def _ranks(texts: list[str]) -> IntArray:
+    """Each text's place in the alphabet; equal texts share one."""
+    places = {text: place for place, text in enumerate(sorted(set(texts)))}
+    return np.array([places[text] for text in texts], np.int64)
+
+
+def _turns(*keys: IntArray) -> tuple[IntArray, IntArray]:
+    """Each row's turn, from 1, among the rows with the same keys; and how many those are."""
+    order = np.lexsort(keys)
+    starts = np.zeros(len(order), bool)
+    starts[:1] = True
+    for key in keys:
+        starts[1:] |= key[order[1:]] != key[order[:-1]]
+    groups = np.cumsum(starts) - 1
+    turns, sizes = np.empty((2, len(order)), np.int64)
+    turns[order] = np.arange(len(order)) - np.flatnonzero(starts)[groups] + 1
+    sizes[order] = np.bincount(groups)[groups]
+    return turns, sizes

@@ -1,0 +1,101 @@
+"""Reads times of day as people write them, with any date, offset or day mark that they carry."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from airward.timetables.model.clock import DAY
+from airward.timetables.readers.values.dates import SERIAL_EPOCH
+
+_TAIL = r"""
+    \ ?(?:(?P<half>[AP])\.?(?:\ ?M\.?)?)? \ ?(?:H|HRS|UHR|LT?|LOCAL)?
+    \ ?(?P<utc>Z|UTC|GMT)?
+    \ ?(?:(?P<sign>[+-])(?P<hours>(?(utc)\d\d?|\d\d)):?(?P<minutes>\d\d)?)?
+    \ ?(?:\(?(?P<days>[+-]\ ?\d)\ ?(?:D|DAYS?)?\)?)?
+"""
+_DATE = r"(?:(?P<date>.{5,}?\d\.?)(?:,?\ (?:AT\ )?|T|_))?"
+_FORMS = [
+    re.compile(_DATE + clock + _TAIL, re.VERBOSE)
+    for clock in (
+        r"(?P<hour>\d\d?)[:H](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?",
+        r"(?P<hour>\d\d?)(?P<minute>)(?P<second>)(?=\ ?[AP]\.?\ ?M|H$)",
+        r"(?P<hour>\d\d?)\.?(?P<minute>\d\d)(?P<second>(?<=T\d{4})\d\d)?",
+    )
+]
+_NUMERIC = re.compile(r"(\d{0,14})(?:[.,](\d*))?")
+# The dates that spreadsheets and pandas give to a time that has none.
+_NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01")
+
+
+class Stamp(NamedTuple):
+    """`minute` counts from midnight and may be 1440. `days` is a mark such as +1."""
+
+    minute: int
+    date: str | int | None = None
+    offset: int | None = None
+    days: int | None = None
+
+
+def read_times(texts: Sequence[str]) -> list[Stamp | None]:
+    """Read a column's values together, since they show what a bare number such as 8.30 means."""
+    numbers = [_NUMERIC.fullmatch(text) if any(map(str.isdigit, text)) else None for text in texts]
+    parts = [(int(match[1] or 0), match[2] or "") for match in numbers if match]
+    small = [(whole, decimals) for whole, decimals in parts if whole <= 2400]
+    # Most of the values decide, so that one slip does not change how the rest are read.
+    dotted = sum(whole <= 24 and len(decimals) == 2 for whole, decimals in small) > len(small) / 2
+    fractions = sum(whole == 0 and bool(d.strip("0")) for whole, d in small) > len(small) / 2
+    return [
+        _from_number(match[1], match[2] or "", dotted, fractions) if match else _from_text(text)
+        for text, match in zip(texts, numbers, strict=True)
+    ]
+
+
+def _from_number(digits: str, decimals: str, dotted: bool, fractions: bool) -> Stamp | None:
+    if digits in ("1", "2") and len(decimals) == 3:  # 1,455: formatted as thousands.
+        digits, decimals = digits + decimals, ""
+    if len(digits) in (12, 14):
+        return _from_text(f"{digits[:8]}T{digits[8:]}")
+    whole, part = int(digits or 0), float(f"0.{decimals}0")
+    if len(digits) == 5 and whole > SERIAL_EPOCH:
+        return Stamp(round(part * DAY), whole - SERIAL_EPOCH) if whole < 100_000 else None
+    if whole + part <= 1 and (fractions or (part and len(decimals) > 2)):
+        return Stamp(round((whole + part) * DAY))
+    if len(digits) <= 2 and (dotted or part) and len(decimals) <= 2:
+        minute = _minute(whole, int(decimals.ljust(2, "0"))) if dotted or decimals[1:] else None
+    else:
+        minute = None if part else _minute(*divmod(whole, 100))
+    return None if minute is None else Stamp(minute)
+
+
+def _minute(hour: int, minute: int) -> int | None:
+    return hour * 60 + minute if minute < 60 and hour * 60 + minute <= DAY else None
+
+
+def _from_text(text: str) -> Stamp | None:
+    text = text.upper()
+    text = {"NOON": "12:00"}.get(text, text)
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    if not match:
+        return None
+    hour = int(match["hour"])
+    if match["half"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if match["half"] == "P" else 0)
+    minute = _minute(hour, int(match["minute"] or 0))
+    offset = 0 if match["utc"] else None
+    if match["sign"]:
+        offset = int(match["hours"]) * 60 + int(match["minutes"] or 0)
+        offset *= -1 if match["sign"] == "-" else 1
+    if minute is None or abs(offset or 0) > 14 * 60:
+        return None
+    # A spreadsheet's 07:59:59.999 is 08:00.
+    minute += match["second"] == "59"
+    days = int(match["days"].replace(" ", "")) if match["days"] else None
+    return Stamp(minute, None if match["date"] in _NO_DATE else match["date"], offset, days)
+
+
+def date_part(text: str) -> str:
+    """A date cell without the time of day that exports add to it."""
+    match = _FORMS[0].fullmatch(text.upper())
+    return match["date"] if match and match["date"] else text
