@@ -2,7 +2,8 @@
 
 from datetime import UTC, date, datetime, timedelta, timezone
 from functools import lru_cache
-from zoneinfo import ZoneInfo
+
+from airward import zones
 
 DAY = 1440
 YEARS = range(1970, 2200)
@@ -30,7 +31,7 @@ def utc_minute(moment: datetime) -> int:
 
 def local_time(minute: int, zone: str) -> datetime:
     """A UTC minute in a zone. Its offset is fixed, so that differences are elapsed time."""
-    moment = (_EPOCH + timedelta(minutes=minute)).astimezone(ZoneInfo(zone))
+    moment = (_EPOCH + timedelta(minutes=minute)).astimezone(zones.zone(zone))
     return moment.replace(tzinfo=timezone(moment.utcoffset() or timedelta()), fold=0)
 
 
@@ -53,7 +54,7 @@ def to_utc(minute: int, zone: str, fold: int = 0) -> int:
 
 
 def _offset(local_minute: int, zone: str, fold: int = 0) -> int:
-    wall = (_EPOCH + timedelta(minutes=local_minute)).replace(tzinfo=ZoneInfo(zone), fold=fold)
+    wall = (_EPOCH + timedelta(minutes=local_minute)).replace(tzinfo=zones.zone(zone), fold=fold)
     return (wall.utcoffset() or timedelta()) // _MINUTE
 
 

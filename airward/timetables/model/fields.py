@@ -2,9 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from functools import cache
 from typing import Annotated, Any
-from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
@@ -12,8 +10,7 @@ from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 from airward.games.fields import Count, Id
 from airward.timetables.model.airports import canonical_code
 from airward.timetables.model.clock import YEARS
-
-_zone_names = cache(available_timezones)
+from airward.zones import zone_names
 
 
 def _not_a_number(value: Any) -> Any:
@@ -37,7 +34,7 @@ def _airport_code(text: str) -> str:
 
 
 def _zone(name: str) -> str:
-    if name not in _zone_names():
+    if name not in zone_names():
         raise ValueError(f"unknown time zone {name!r}; use a name such as America/Chicago")
     return name
 

@@ -15,7 +15,8 @@ from airward.arrays import BoolArray, FloatArray
 from airward.errors import InvalidInput, Location
 from airward.timetables.model import clock
 from airward.timetables.model.airports import Airport, distance_km
-from airward.timetables.model.report import ReadReport, some
+from airward.timetables.model.report import ReadReport
+from airward.wording import listed
 
 # Stands for a missing destination, arrival, seat count or passenger count. Payoffs use NaN.
 UNKNOWN = -(2**31)
@@ -71,7 +72,7 @@ class Listing:
     def airport(self, code: str, loc: Location) -> tuple[int, str]:
         """The number and the zone of an airport that flights leave from."""
         if code not in self.report.airports:
-            busiest = some(self.report.airports)
+            busiest = listed(self.report.airports)
             raise InvalidInput(f"no flight in the timetable leaves {code!r}; try {busiest}", loc)
         return self._places[code], self.airports[self._places[code]].zone
 

@@ -1,15 +1,14 @@
 """The account of how a file was read."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from datetime import date
 
 from pydantic import BaseModel, Field
 
 from airward.timetables.model.read_options import Repeat
+from airward.wording import MAX_LISTED, listed
 
 LISTED_ROWS = 1_000
-_NAMED = 8
 
 
 class ReadReport(BaseModel, frozen=True):
@@ -54,7 +53,7 @@ class Notes:
     def flag(self, row: int, warning: str) -> None:
         """A row is kept, though something in it deserves a warning."""
         self._flagged[warning] += 1
-        if self._flagged[warning] <= _NAMED:
+        if self._flagged[warning] <= MAX_LISTED:
             self._flagged_rows[warning].append(row)
 
     def warn(self, warning: str) -> None:
@@ -66,19 +65,13 @@ class Notes:
             for warning, count in self._flagged.items()
         ]
         if self.unknown_airports:
+            codes = listed(sorted(self.unknown_airports))
             warnings.append(
-                f"Flights at unknown airports are left out: {some(sorted(self.unknown_airports))}. "
+                f"Flights at unknown airports are left out: {codes}. "
                 "To keep them, give each airport's zone in time_zones."
             )
         return warnings
 
 
-def some(items: Iterable[object], total: int | None = None) -> str:
-    """The first few items, and how many more there are."""
-    names = [str(item) for item in items]
-    more = (len(names) if total is None else total) - _NAMED
-    return ", ".join(names[:_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-
-
 def rows_named(rows: list[int], total: int) -> str:
-    return f"{'row' if total == 1 else 'rows'} {some(rows, total)}"
+    return f"{'row' if total == 1 else 'rows'} {listed(rows, total)}"

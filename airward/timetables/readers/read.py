@@ -10,7 +10,6 @@ from xml.parsers.expat import ExpatError
 
 from airward.errors import InvalidInput, LimitExceeded
 from airward.timetables.model.read_options import ReadOptions
-from airward.timetables.model.report import some
 from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Leg
@@ -19,6 +18,7 @@ from airward.timetables.readers.files.archives import Opener, unpack
 from airward.timetables.readers.ssim import is_ssim, ssim_legs
 from airward.timetables.readers.tabular.legs import table_legs
 from airward.timetables.readers.tabular.table import Table
+from airward.wording import listed
 
 _BROKEN_ARCHIVE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
 _BROKEN_WORKBOOK = (ExpatError, LookupError, ValueError, StopIteration)
@@ -87,7 +87,7 @@ def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> Table:
             refusals.append(refusal)
             continue
         if others := [f"{name!r:.40}" for name in sheets if name != sheet]:
-            notes.warn(f"Sheet {sheet!r:.40} was read, not {some(others)}; sheet picks another.")
+            notes.warn(f"Sheet {sheet!r:.40} was read, not {listed(others)}; sheet picks another.")
         return table
     # The sheet that lacks least is the likeliest to be the one meant.
     empty = InvalidInput("the workbook has no sheet to read")

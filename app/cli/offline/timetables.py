@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from airward.errors import InvalidInput
+from airward.wording import MAX_LISTED
 from app.cli.offline import files
 from app.cli.offline.flags import Gap, Json, Method, Save, Seed, TimeLimit, pairs, whole
 from app.cli.offline.printing import print_json, print_rows, print_section, print_warnings
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from airward.timetables import Timetable, TimetableGame
 
 _DEMO = "demo"
-_LISTED = 8
 
 TimetableFile = Annotated[
     str, Argument(metavar="TIMETABLE", help="A CSV, xlsx or SSIM file, or the word demo.")
@@ -43,7 +43,7 @@ def timetable(file: TimetableFile, read: Reading = None, as_json: Json = False) 
         print_json(account.model_dump(mode="json"))
         return
     print_warnings(account.warnings)
-    busiest = list(account.airports.items())[:_LISTED]
+    busiest = list(account.airports.items())[:MAX_LISTED]
     repeat = f", repeating {account.repeat}" if account.repeat else ""
     print_rows(
         [
@@ -55,7 +55,7 @@ def timetable(file: TimetableFile, read: Reading = None, as_json: Json = False) 
     )
     print_section("Columns", ["field", "read from"], list(account.columns.items()))
     skipped = [
-        (reason, f"{count:,}", " ".join(map(str, account.skipped_rows[reason][:_LISTED])))
+        (reason, f"{count:,}", " ".join(map(str, account.skipped_rows[reason][:MAX_LISTED])))
         for reason, count in account.skipped.items()
     ]
     print_section("Rows left out", ["reason", "rows", "the first of them"], skipped)

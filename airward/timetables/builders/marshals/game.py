@@ -2,11 +2,11 @@
 
 import datetime as dt
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from airward import zones
 from airward.arrays import BoolArray, IntArray
 from airward.errors import InvalidInput
 from airward.games import FamsGame
@@ -87,7 +87,7 @@ class FamsTimetableGame(Model):
 
     def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
         """The same game for the day, in `zone`, that holds an aware moment."""
-        return self.model_copy(update={"date": moment.astimezone(ZoneInfo(zone)).date()})
+        return self.model_copy(update={"date": moment.astimezone(zones.zone(zone)).date()})
 
     def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
         """The start and the end of the game's date in `zone`."""

@@ -10,7 +10,7 @@ from airward.arrays import BoolArray
 from airward.errors import InvalidInput
 from airward.games.fields import Share
 from airward.timetables.builders.selectors import FlightRule, Flights
-from airward.timetables.model.report import some
+from airward.wording import listed
 
 
 class CoverageOrder(FlightRule):
@@ -66,7 +66,7 @@ class Coverage:
         if ids:
             self.warnings.append(
                 f"orders[{index}] is not applied to the flights that no marshal's trip reaches, "
-                f"{len(ids):,} in all: {some(ids)}."
+                f"{len(ids):,} in all: {listed(ids)}."
             )
 
     def of(self, index: int) -> dict[str, float | None]:

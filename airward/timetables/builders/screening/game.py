@@ -2,11 +2,11 @@
 
 import datetime as dt
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from airward import zones
 from airward.errors import InvalidInput
 from airward.games import TsgGame
 from airward.games import limits as game_limits
@@ -78,7 +78,7 @@ class TsgTimetableGame(Model):
 
     def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
         """The same game from the start of the hour, on `zone`'s clock, that holds a moment."""
-        start = clock.utc_minute(moment) - moment.astimezone(ZoneInfo(zone)).minute
+        start = clock.utc_minute(moment) - moment.astimezone(zones.zone(zone)).minute
         return self.model_copy(
             update={"start": clock.local_time(start, self._zone(listing_of(timetable)))}
         )
@@ -126,7 +126,7 @@ class TsgTimetableGame(Model):
         """The UTC minutes at which the windows start, and the last one ends."""
         if self.start is None:
             raise InvalidInput("required, except in a cron", ("start",))
-        zone = ZoneInfo(self._zone(listing))
+        zone = zones.zone(self._zone(listing))
         start = clock.utc_minute(self.start.replace(tzinfo=self.start.tzinfo or zone))
         return range(start, start + self.hours * 60 + 1, self.window_minutes)
 

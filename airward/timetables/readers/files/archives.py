@@ -9,7 +9,7 @@ from typing import IO, cast
 
 from airward.errors import InvalidInput
 from airward.timetables import limits
-from airward.timetables.model.report import some
+from airward.wording import listed
 
 Opener = Callable[[], IO[bytes]]
 
@@ -96,6 +96,6 @@ def _choose(archive: zipfile.ZipFile, member: str | None) -> Opener:
     if not names:
         raise InvalidInput("the zip holds no timetable")
     if len(names) > 1:
-        listed = some(f"{name!r:.80}" for name in names)
-        raise InvalidInput(f"the zip holds several files; name one of {listed}", ("sheet",))
+        choices = listed(f"{name!r:.80}" for name in names)
+        raise InvalidInput(f"the zip holds several files; name one of {choices}", ("sheet",))
     return lambda: archive.open(names[0])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from airward.errors import Fault, InvalidInput
 from airward.timetables.model.read_options import ReadOptions
-from airward.timetables.model.report import some
 from airward.timetables.readers.files.text import Row
 from airward.timetables.readers.values.scalars import clean
+from airward.wording import listed
 
 SEARCHED_ROWS = 100
 
@@ -191,7 +191,7 @@ def _faults(layout: Layout, options: ReadOptions) -> list[Fault]:
             advice = ", or give the origin setting" if field == "origin" else ""
             faults.append(Fault(("columns", field), f"found no column of {what} (name it{advice})"))
     if faults:
-        seen = some(f"{header!r:.40}" for header in layout.headers)
+        seen = listed(f"{header!r:.40}" for header in layout.headers)
         last = faults.pop()
         faults.append(Fault(last.loc, f"{last.message}. Row {layout.header_row} has {seen}"))
         return faults

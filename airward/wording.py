@@ -1,0 +1,19 @@
+"""Phrasing that messages in every layer share."""
+
+from collections.abc import Iterable
+
+MAX_LISTED = 8
+
+
+def listed(items: Iterable[object], total: int | None = None, *, separator: str = ", ") -> str:
+    """The first few items, and how many more there are: `a, b, c and 5 more`.
+
+    Give `total` when `items` holds only the first `MAX_LISTED` of a longer list. Items that hold
+    commas read better with `separator="; "`, which then also stands before the `and`.
+    """
+    names = [str(item) for item in items]
+    shown = separator.join(names[:MAX_LISTED])
+    more = (len(names) if total is None else total) - MAX_LISTED
+    if more <= 0:
+        return shown
+    return f"{shown}{' ' if separator == ', ' else separator}and {more:,} more"
