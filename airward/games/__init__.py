@@ -3,7 +3,8 @@
 from airward.games.ara import AraGame
 from airward.games.conversion import to_ara
 from airward.games.fams import FamsGame
-from airward.games.reading import Game, parse_game
+from airward.games.kinds import Game
+from airward.games.reading import parse_game
 from airward.games.tsg import TsgGame
 
 __all__ = ["AraGame", "FamsGame", "Game", "TsgGame", "parse_game", "to_ara"]

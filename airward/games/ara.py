@@ -1,11 +1,13 @@
 """The general game: adversarial randomized allocation."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from airward.errors import Location
 from airward.games import limits
+from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
 from airward.games.coverage_ceiling import Cell, CoverageCeiling
 from airward.games.fields import Capacity, Id, Many, Model, Ordered, Share, without_coverage_orders
@@ -43,7 +45,7 @@ class Target(Ordered):
     attacker_type: Id | None = None
 
 
-class AraGame(Model):
+class AraGame(GameModel):
     """Whole numbers of assets go to objects. A cell that nothing names stays empty."""
 
     kind: Literal["ara"] = "ara"
@@ -110,10 +112,6 @@ class AraGame(Model):
         for index, target in enumerate(self.targets):
             check(("targets", index, "cells"), [cell[:2] for cell in target.cells])
 
-    def unreachable(self) -> list[str]:
-        """Only flights are reported as unreachable."""
-        return []
-
     def warnings(self) -> list[str]:
         """What a planner should know, though the game is valid."""
         if count := sum(not target.cells for target in self.targets):
@@ -124,3 +122,25 @@ class AraGame(Model):
         """The same game with no standing orders, or None if it has none."""
         targets = without_coverage_orders(self.targets)
         return None if targets is None else self.model_copy(update={"targets": targets})
+
+    def _naming(self) -> Naming:
+        return _AraNaming(self)
+
+
+class _AraNaming(Naming):
+    """A cell is (asset, object), and a target is (target,)."""
+
+    count_field = "count"
+
+    def __init__(self, game: AraGame) -> None:
+        self._game = game
+
+    def cell(self, key: Sequence[int]) -> Assignment:
+        return {"asset": self._game.assets[key[0]], "object": self._game.objects[key[1]]}
+
+    def target(self, key: Sequence[int]) -> dict[str, Any]:
+        target = self._game.targets[key[0]]
+        return {"id": target.id, "attacker_type": target.attacker_type}
+
+    def resources(self) -> list[tuple[str, str | None, int]]:
+        return [(c.id, None, c.max) for c in self._game.constraints if c.max is not None]

@@ -1,29 +1,32 @@
 """Marshal and screening games as general games with the same optimum."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from airward.errors import InvalidInput
 from airward.games import limits
 from airward.games.ara import AraGame
 from airward.games.fams import FamsGame
-from airward.games.reading import Game, parse_game, validated
+from airward.games.kinds import Game
+from airward.games.reading import parse_game, validated
 from airward.games.tsg import TsgGame
 
-_STAKES = {"defended", "undefended", "min_coverage", "max_coverage"}
+_TARGET_FIELDS = {"defended", "undefended", "min_coverage", "max_coverage"}
 
 
 def to_ara(game: Game | Mapping[str, Any]) -> AraGame:
     """The same game in the general form.
 
     Groups or teams become assets; schedules or categories become objects. Raises `InvalidInput`
-    for a screening game with overflow or no passengers, which the general form cannot express.
+    for what the general form cannot express, such as a screening game with overflow.
     """
     game = parse_game(game)
     if isinstance(game, AraGame):
         return game
-    return validated(AraGame, _from_fams(game) if isinstance(game, FamsGame) else _from_tsg(game))
+    if game.kind not in _CONVERSIONS:
+        raise InvalidInput(f"a {game.kind} game has no general form", ("kind",))
+    return validated(AraGame, _CONVERSIONS[game.kind](game))
 
 
 class _Names:
@@ -55,7 +58,7 @@ def _from_fams(game: FamsGame) -> dict[str, Any]:
         "objects": list(legs),
         "constraints": [constraint for constraint in constraints if constraint["cells"]],
         "targets": [
-            flight.model_dump(include={"id", *_STAKES})
+            flight.model_dump(include={"id", *_TARGET_FIELDS})
             | {"cells": [(*cell, 1) for cell in aboard[flight.id]]}
             for flight in game.flights
         ],
@@ -88,7 +91,7 @@ def _from_tsg(game: TsgGame) -> dict[str, Any]:
                     for needed in needs[cell[0]]:
                         load[needed, step].append(cell)
                 targets += [
-                    flight.payoffs_of(level).model_dump(include=_STAKES)
+                    flight.payoffs_of(level).model_dump(include=_TARGET_FIELDS)
                     | {
                         "id": target_name(category, method),
                         "cells": [(*cell, rates[cell[0]][way] / count) for cell in cells],
@@ -118,3 +121,7 @@ def _from_tsg(game: TsgGame) -> dict[str, Any]:
         ],
         "targets": targets,
     }
+
+
+# A kind need not be here: `to_ara` then refuses it.
+_CONVERSIONS: dict[str, Callable[[Any], dict[str, Any]]] = {"fams": _from_fams, "tsg": _from_tsg}

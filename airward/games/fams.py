@@ -1,10 +1,12 @@
 """The air-marshal game."""
 
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from airward.games import limits
+from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
 from airward.games.fields import Count, Id, Many, Model, Ordered, Text, without_coverage_orders
 
@@ -34,7 +36,7 @@ class MarshalGroup(Model):
     schedules: Many[Id] | None = None
 
 
-class FamsGame(Model):
+class FamsGame(GameModel):
     """Each marshal flies at most one schedule, and no flight carries two marshals."""
 
     kind: Literal["fams"] = "fams"
@@ -93,3 +95,41 @@ class FamsGame(Model):
         """The same game with no standing orders, or None if it has none."""
         flights = without_coverage_orders(self.flights)
         return None if flights is None else self.model_copy(update={"flights": flights})
+
+    def _naming(self) -> Naming:
+        return _FamsNaming(self)
+
+
+class _FamsNaming(Naming):
+    """A cell is (group, schedule), and a target is (flight,)."""
+
+    def __init__(self, game: FamsGame) -> None:
+        self._game = game
+        self._legs = {
+            f.id: {
+                "id": f.id,
+                "origin": f.origin,
+                "destination": f.destination,
+                "departure": f.departure,
+                "arrival": f.arrival,
+            }
+            for f in game.flights
+        }
+        self._timed = any(f.origin or f.departure for f in game.flights)
+
+    def cell(self, key: Sequence[int]) -> Assignment:
+        return {
+            "marshals": self._game.marshals[key[0]].id,
+            "schedule": self._game.schedules[key[1]].id,
+        }
+
+    def details(self, key: Sequence[int]) -> Assignment:
+        if not self._timed:
+            return {}
+        return {"flights": [self._legs[f].copy() for f in self._game.schedules[key[1]].flights]}
+
+    def target(self, key: Sequence[int]) -> dict[str, Any]:
+        return {"id": self._game.flights[key[0]].id}
+
+    def resources(self) -> list[tuple[str, str | None, int]]:
+        return [(group.id, None, group.count) for group in self._game.marshals]

@@ -10,13 +10,9 @@ from pydantic_core import ErrorDetails
 
 from airward.errors import Fault, InvalidInput, LimitExceeded
 from airward.games import limits
-from airward.games.ara import AraGame
 from airward.games.checks import MAX_FAULTS
-from airward.games.fams import FamsGame
-from airward.games.tsg import TsgGame
-
-Game = FamsGame | TsgGame | AraGame
-KINDS: dict[str, type[Game]] = {"fams": FamsGame, "tsg": TsgGame, "ara": AraGame}
+from airward.games.kinds import KINDS as KINDS
+from airward.games.kinds import Game as Game
 
 _M = TypeVar("_M", bound=BaseModel)
 
@@ -31,12 +27,17 @@ def parse_game(source: Game | Mapping[str, Any] | bytes | str) -> Game:
 
 def parse_kind(kinds: Mapping[str, type[Any]], data: Any) -> Any:
     """Validate `data` as the model that its `kind` names."""
+    return validated(model_of(kinds, data), data)
+
+
+def model_of(kinds: Mapping[str, type[_M]], data: Any) -> type[_M]:
+    """The model that the `kind` of `data` names. Raises `InvalidInput`."""
     if not isinstance(data, Mapping):
         raise InvalidInput("a game must be a JSON object")
     kind = data.get("kind")
     if not isinstance(kind, str) or kind not in kinds:
         raise InvalidInput(f"must be one of {', '.join(kinds)}", ("kind",))
-    return validated(kinds[kind], data)
+    return kinds[kind]
 
 
 def read_json(source: bytes | str) -> Any:

@@ -1,12 +1,14 @@
 """The passenger-screening game."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from airward.errors import Location
 from airward.games import limits
+from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
 from airward.games.fields import Capacity, Cost, Count, Id, Many, Model, Payoffs, Share, Text
 
@@ -66,7 +68,7 @@ class TsgFlight(Payoffs):
         return self.payoffs.get(risk_level, self) if self.payoffs else self
 
 
-class TsgGame(Model):
+class TsgGame(GameModel):
     """Every passenger goes to exactly one team and uses one unit of each of its resources."""
 
     kind: Literal["tsg"] = "tsg"
@@ -164,10 +166,6 @@ class TsgGame(Model):
         parts = [rates(r.effectiveness) for r in self.resources if r.id in team.resources]
         return [1 - math.prod(1 - rate for rate in method) for method in zip(*parts, strict=True)]
 
-    def unreachable(self) -> list[str]:
-        """No flight is out of reach: every passenger is screened."""
-        return []
-
     def warnings(self) -> list[str]:
         """What a planner should know, though the game is valid."""
         present = {
@@ -194,3 +192,39 @@ class TsgGame(Model):
             return None
         levels = [level.model_copy(update={"teams": None}) for level in self.risk_levels]
         return self.model_copy(update={"risk_levels": levels})
+
+    def _naming(self) -> Naming:
+        return _TsgNaming(self)
+
+
+class _TsgNaming(Naming):
+    """A cell is (flight, risk level, window, team). A target has an attack method for the team."""
+
+    count_field = "passengers"
+
+    def __init__(self, game: TsgGame) -> None:
+        self._game = game
+
+    def _category(self, key: Sequence[int]) -> Assignment:
+        game = self._game
+        names = {"flight": game.flights[key[0]].id, "risk_level": game.risk_levels[key[1]].id}
+        if game.windows:
+            names["window"] = game.windows[key[2]]
+        return names
+
+    def cell(self, key: Sequence[int]) -> Assignment:
+        return self._category(key) | {"team": self._game.teams[key[3]].id}
+
+    def target(self, key: Sequence[int]) -> dict[str, Any]:
+        names = self._category(key)
+        if self._game.attack_methods:
+            names["attack_method"] = self._game.attack_methods[key[3]]
+        return {"id": "/".join(names.values()), "attacker_type": names["risk_level"], **names}
+
+    def resources(self) -> list[tuple[str, str | None, int]]:
+        windows: Sequence[str | None] = self._game.windows or [None]
+        return [
+            (r.id, window, r.capacity[index] if isinstance(r.capacity, list) else r.capacity)
+            for r in self._game.resources
+            for index, window in enumerate(windows)
+        ]

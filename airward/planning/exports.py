@@ -6,8 +6,8 @@ from typing import Any
 
 from airward.errors import LimitExceeded
 from airward.games import Game, parse_game
-from airward.planning.adapters import kind_of
-from airward.planning.adapters.base import Record
+from airward.planning.adapters import adapter_of
+from airward.planning.adapters.base import JsonObject
 from airward.planning.table import MAX_ROWS, Table
 from airward.plans.plan import Plan
 
@@ -15,17 +15,17 @@ _CATEGORY = ["flight", "risk_level", "window", "attack_method", "attacker_type"]
 _FIGURES = ["coverage", "utility", "defended", "undefended", "reachable"]
 
 
-def deployment_table(game: Game | Mapping[str, Any], assignments: Iterable[Record]) -> Table:
+def deployment_table(game: Game | Mapping[str, Any], assignments: Iterable[JsonObject]) -> Table:
     """One deployment: a row for each assignment, or for each leg of a marshal's trip."""
-    kind = kind_of(parse_game(game))
-    rows = kind.deployment_rows(kind.in_order(assignments))
-    return Table.from_records("Deployment", kind.deployment_columns(), rows)
+    adapter = adapter_of(parse_game(game))
+    rows = adapter.deployment_rows(adapter.in_order(assignments))
+    return Table.from_records("Deployment", adapter.deployment_columns(), rows)
 
 
-def roster_table(game: Game | Mapping[str, Any], roster: Iterable[Record]) -> Table:
+def roster_table(game: Game | Mapping[str, Any], roster: Iterable[JsonObject]) -> Table:
     """A roster: a row for each leg that a marshal flies, or for each passenger."""
-    kind = kind_of(parse_game(game))
-    return Table.from_records("Roster", kind.roster_columns(), kind.roster_rows(roster))
+    adapter = adapter_of(parse_game(game))
+    return Table.from_records("Roster", adapter.roster_columns(), adapter.roster_rows(roster))
 
 
 def plan_table(plan: Plan) -> Table:
@@ -38,16 +38,16 @@ def plan_table(plan: Plan) -> Table:
             "rows; export its coverage or one deployment"
         )
 
-    def assignments() -> Iterator[Record]:
+    def assignments() -> Iterator[JsonObject]:
         for offset in range(len(plan)):
             (deployment,) = plan.deployments(offset, 1)
             label = {"deployment": offset + 1, "probability": deployment["probability"]}
             # An empty deployment keeps a row, so that the probabilities still sum to 1.
             yield from (label | each for each in deployment["assignments"] or [{}])
 
-    kind = kind_of(plan.game)
-    columns = ["deployment", "probability", *kind.deployment_columns()]
-    return Table.from_records("Plan", columns, kind.deployment_rows(assignments()))
+    adapter = adapter_of(plan.game)
+    columns = ["deployment", "probability", *adapter.deployment_columns()]
+    return Table.from_records("Plan", columns, adapter.deployment_rows(assignments()))
 
 
 def coverage_table(plan: Plan) -> Table:

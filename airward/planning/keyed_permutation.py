@@ -7,7 +7,7 @@ import secrets
 import numpy as np
 
 
-class Shuffler:
+class KeyedPermutation:
     """Sorts by SHAKE-256 output rather than using a library's generator.
 
     So a stored seed gives the same orders in every release of Python and numpy, and the part

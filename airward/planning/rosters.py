@@ -9,8 +9,8 @@ from airward.games import Game, limits, parse_game
 from airward.games.checks import Checks
 from airward.games.fields import Id, Model
 from airward.games.reading import validated
-from airward.planning.adapters import kind_of
-from airward.planning.keyed_permutation import Shuffler
+from airward.planning.adapters import adapter_of
+from airward.planning.keyed_permutation import KeyedPermutation
 
 MAX_NAMES = 100_000
 
@@ -57,4 +57,4 @@ def roster(
     order of arrival. A `seed` repeats the deal, and must be as secret as the roster.
     """
     crew = validated(Crew, {"names": names or {}})
-    return kind_of(parse_game(game)).deal(assignments, crew.names, Shuffler(seed))
+    return adapter_of(parse_game(game)).deal(assignments, crew.names, KeyedPermutation(seed))

@@ -6,26 +6,26 @@ from typing import Any
 from airward.errors import Fault, InvalidInput
 from airward.games import Game, parse_game
 from airward.games.reading import validated
-from airward.planning.adapters import kind_of
+from airward.planning.adapters import adapter_of
 from airward.planning.changes import Changes
 
 
 def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str, Any]) -> Game:
     """The game with these changes, checked like any other. Raises `InvalidInput`."""
     game, changes = parse_game(game), validated(Changes, changes)
-    kind = kind_of((game.without_orders() or game) if changes.lift_orders else game)
+    adapter = adapter_of((game.without_orders() or game) if changes.lift_orders else game)
     for index, resource in enumerate(changes.resources):
-        kind.change_resource(resource, ("resources", index))
+        adapter.change_resource(resource, ("resources", index))
     for index, target in enumerate(changes.targets):
-        kind.change_target(target, ("targets", index))
+        adapter.change_target(target, ("targets", index))
     for index, level in enumerate(changes.risk_levels):
-        kind.change_risk_level(level, ("risk_levels", index))
+        adapter.change_risk_level(level, ("risk_levels", index))
     for index, flight in enumerate(changes.cancel_flights):
-        kind.targets.find(flight, ("cancel_flights", index))
+        adapter.targets.find(flight, ("cancel_flights", index))
     if changes.cancel_flights:
-        kind.cancel(set(changes.cancel_flights))
+        adapter.cancel(set(changes.cancel_flights))
     try:
-        return parse_game(kind.draft)
+        return parse_game(adapter.draft)
     except InvalidInput as error:
         # These places are in the game, so they must not pass for places in the changes.
         faults = (Fault((), f"in the changed game, {fault}") for fault in error.faults)

@@ -1,6 +1,7 @@
 """From timetable files to flights, and from flights to games."""
 
-from airward.timetables.builders.built import BuiltGame
+from airward.games.kinds import models_by_kind
+from airward.timetables.builders.base import BuiltGame
 from airward.timetables.builders.marshals.game import FamsTimetableGame
 from airward.timetables.builders.screening.game import TsgTimetableGame
 from airward.timetables.demo import demo_marshal_game, demo_screening_game, demo_timetable
@@ -11,10 +12,7 @@ from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.read import read_timetable
 
 TimetableGame = FamsTimetableGame | TsgTimetableGame
-TIMETABLE_KINDS: dict[str, type[TimetableGame]] = {
-    "fams_timetable": FamsTimetableGame,
-    "tsg_timetable": TsgTimetableGame,
-}
+TIMETABLE_KINDS: dict[str, type[TimetableGame]] = models_by_kind(TimetableGame)
 
 __all__ = [
     "TIMETABLE_KINDS",

@@ -1,13 +1,16 @@
-"""Which kind of planning a game gets."""
+"""An adapter for each kind of game, so that the rest of planning need not know the kind."""
 
 from airward.games import Game
-from airward.planning.adapters.base import Kind
-from airward.planning.adapters.general import General
-from airward.planning.adapters.marshals import Marshals
-from airward.planning.adapters.screening import Screening
+from airward.games.kinds import for_every_kind
+from airward.planning.adapters.base import GameAdapter
+from airward.planning.adapters.general import GeneralAdapter
+from airward.planning.adapters.marshals import MarshalAdapter
+from airward.planning.adapters.screening import ScreeningAdapter
 
-_KINDS: dict[str, type[Kind]] = {"fams": Marshals, "tsg": Screening, "ara": General}
+_ADAPTERS: dict[str, type[GameAdapter]] = for_every_kind(
+    fams=MarshalAdapter, tsg=ScreeningAdapter, ara=GeneralAdapter
+)
 
 
-def kind_of(game: Game) -> Kind:
-    return _KINDS[game.kind](game)
+def adapter_of(game: Game) -> GameAdapter:
+    return _ADAPTERS[game.kind](game)

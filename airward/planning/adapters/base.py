@@ -9,20 +9,20 @@ from typing import Any, ClassVar
 from airward.errors import InvalidInput, Location
 from airward.games import Game
 from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
-from airward.planning.keyed_permutation import Shuffler
+from airward.planning.keyed_permutation import KeyedPermutation
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 Names = Mapping[str, Sequence[str]]
 
 
 class Index:
     """Finds an item by its id, or says what was probably meant."""
 
-    def __init__(self, noun: str, items: Iterable[Record]) -> None:
+    def __init__(self, noun: str, items: Iterable[JsonObject]) -> None:
         self._noun = noun
         self._items = {item["id"]: item for item in items}
 
-    def find(self, name: str | None, loc: Location) -> Record:
+    def find(self, name: str | None, loc: Location) -> JsonObject:
         """With no name, the only item."""
         if name is None and len(self._items) == 1:
             return next(iter(self._items.values()))
@@ -41,8 +41,12 @@ class Index:
         return f"; did you mean {close[0]!r}?" if close else ""
 
 
-class Kind(ABC):
-    """One game, as planning sees it. Changes go to `draft`; a `loc` is the change's own place."""
+class GameAdapter(ABC):
+    """One game, as what-ifs, rosters and exports see it.
+
+    The `change_` methods and `cancel` edit `draft`. Their `loc` is where the change stands in
+    the request, for an error to name.
+    """
 
     # The list in the game that holds its targets, and the word for one of them.
     target_field: ClassVar[str] = "flights"
@@ -52,7 +56,7 @@ class Kind(ABC):
         self.game = game
 
     @cached_property
-    def draft(self) -> Record:
+    def draft(self) -> JsonObject:
         """A copy of the game as plain data."""
         return self.game.model_dump(mode="json", exclude_none=True)
 
@@ -61,7 +65,8 @@ class Kind(ABC):
         return Index(self.target_noun, self.draft[self.target_field])
 
     @abstractmethod
-    def change_resource(self, change: ResourceChange, loc: Location) -> None: ...
+    def change_resource(self, change: ResourceChange, loc: Location) -> None:
+        """Change a head count, a capacity or a constraint's maximum."""
 
     def change_target(self, change: TargetChange, loc: Location) -> None:
         if change.risk_level is not None:
@@ -77,24 +82,27 @@ class Kind(ABC):
         targets[:] = [target for target in targets if target["id"] not in ids]
 
     @abstractmethod
-    def deployment_columns(self) -> list[str]: ...
+    def deployment_columns(self) -> list[str]:
+        """The fields of `deployment_rows` that a spreadsheet shows."""
 
-    def in_order(self, assignments: Iterable[Record]) -> list[Record]:
+    def in_order(self, assignments: Iterable[JsonObject]) -> list[JsonObject]:
         """One deployment's assignments in the order in which people look them up."""
         return list(assignments)
 
-    def deployment_rows(self, assignments: Iterable[Record]) -> Iterator[Record]:
+    def deployment_rows(self, assignments: Iterable[JsonObject]) -> Iterator[JsonObject]:
         """A deployment, flattened for a spreadsheet."""
         return iter(assignments)
 
     @abstractmethod
-    def deal(self, assignments: Sequence[Record], names: Names, shuffler: Shuffler) -> list[Record]:
+    def deal(
+        self, assignments: Sequence[JsonObject], names: Names, permutation: KeyedPermutation
+    ) -> list[JsonObject]:
         """A deployment's roster."""
 
     def roster_columns(self) -> list[str]:
         return self.deployment_columns()
 
-    def roster_rows(self, roster: Iterable[Record]) -> Iterator[Record]:
+    def roster_rows(self, roster: Iterable[JsonObject]) -> Iterator[JsonObject]:
         """A roster, flattened for a spreadsheet."""
         return self.deployment_rows(roster)
 

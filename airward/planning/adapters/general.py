@@ -4,12 +4,19 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from airward.errors import InvalidInput, Location
-from airward.planning.adapters.base import Index, Kind, Names, Record, changed_amount, refuse_window
+from airward.planning.adapters.base import (
+    GameAdapter,
+    Index,
+    JsonObject,
+    Names,
+    changed_amount,
+    refuse_window,
+)
 from airward.planning.changes import ResourceChange
-from airward.planning.keyed_permutation import Shuffler
+from airward.planning.keyed_permutation import KeyedPermutation
 
 
-class General(Kind):
+class GeneralAdapter(GameAdapter):
     target_field = "targets"
     target_noun = "target"
 
@@ -27,5 +34,7 @@ class General(Kind):
     def deployment_columns(self) -> list[str]:
         return ["asset", "object", "count"]
 
-    def deal(self, assignments: Sequence[Record], names: Names, shuffler: Shuffler) -> list[Record]:
+    def deal(
+        self, assignments: Sequence[JsonObject], names: Names, permutation: KeyedPermutation
+    ) -> list[JsonObject]:
         raise InvalidInput("a general game has no roster: its deployment names every asset")

@@ -6,15 +6,22 @@ from functools import cached_property
 
 from airward.errors import InvalidInput, Location
 from airward.games import FamsGame
-from airward.planning.adapters.base import Index, Kind, Names, Record, changed_amount, refuse_window
+from airward.planning.adapters.base import (
+    GameAdapter,
+    Index,
+    JsonObject,
+    Names,
+    changed_amount,
+    refuse_window,
+)
 from airward.planning.changes import ResourceChange
-from airward.planning.keyed_permutation import Shuffler
+from airward.planning.keyed_permutation import KeyedPermutation
 
 _LABELS = ["origin", "destination", "departure", "arrival"]
 _AFTER_CANCELLING = "the original game's trips that use no cancelled flight"
 
 
-class Marshals(Kind):
+class MarshalAdapter(GameAdapter):
     game: FamsGame
 
     @cached_property
@@ -47,7 +54,7 @@ class Marshals(Kind):
         labelled = any(getattr(f, label) for f in self.game.flights for label in _LABELS)
         return ["marshals", "schedule", "leg", "flight", *(_LABELS if labelled else [])]
 
-    def deployment_rows(self, assignments: Iterable[Record]) -> Iterator[Record]:
+    def deployment_rows(self, assignments: Iterable[JsonObject]) -> Iterator[JsonObject]:
         legs = {schedule.id: schedule.flights for schedule in self.game.schedules}
         flights = {flight.id: flight for flight in self.game.flights}
         for assignment in assignments:
@@ -58,17 +65,19 @@ class Marshals(Kind):
                 labels = {label: getattr(flights[name], label) for label in _LABELS}
                 yield {**assignment, "leg": leg, "flight": name, **labels}
 
-    def deal(self, assignments: Sequence[Record], names: Names, shuffler: Shuffler) -> list[Record]:
+    def deal(
+        self, assignments: Sequence[JsonObject], names: Names, permutation: KeyedPermutation
+    ) -> list[JsonObject]:
         groups = Index("group of marshals", ({"id": group.id} for group in self.game.marshals))
         for name in names:
             groups.find(name, ("names", name))
-        trips: dict[str, list[Record]] = defaultdict(list)
+        trips: dict[str, list[JsonObject]] = defaultdict(list)
         for assignment in sorted(assignments, key=lambda assignment: assignment["schedule"]):
             trips[assignment["marshals"]].append(assignment)
         return [
             duty
             for group in self.game.marshals
-            for duty in _deal_group(group.id, trips[group.id], names.get(group.id), shuffler)
+            for duty in _deal_group(group.id, trips[group.id], names.get(group.id), permutation)
         ]
 
     def roster_columns(self) -> list[str]:
@@ -76,15 +85,15 @@ class Marshals(Kind):
 
 
 def _deal_group(
-    group: str, trips: list[Record], names: Sequence[str] | None, shuffler: Shuffler
-) -> Iterator[Record]:
+    group: str, trips: list[JsonObject], names: Sequence[str] | None, permutation: KeyedPermutation
+) -> Iterator[JsonObject]:
     # Sorted, so that whoever types the list cannot steer the deal by its order.
     people = sorted(names) if names else [f"{group} {n}" for n in range(1, len(trips) + 1)]
     if len(people) < len(trips):
         message = f"{len(trips):,} trips need as many names, and there are only {len(people):,}"
         raise InvalidInput(message, ("names", group))
     standby = {"marshals": group, "schedule": None}
-    for person, place in zip(people, shuffler.order(len(people), group), strict=True):
+    for person, place in zip(people, permutation.order(len(people), group), strict=True):
         yield {"name": person, **(trips[place] if place < len(trips) else standby)}
 
 

@@ -5,14 +5,21 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from airward.errors import InvalidInput, LimitExceeded, Location
 from airward.games import TsgGame
-from airward.planning.adapters.base import Index, Kind, Names, Record, changed_amount, refuse_window
+from airward.planning.adapters.base import (
+    GameAdapter,
+    Index,
+    JsonObject,
+    Names,
+    changed_amount,
+    refuse_window,
+)
 from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
-from airward.planning.keyed_permutation import Shuffler
+from airward.planning.keyed_permutation import KeyedPermutation
 
 MAX_ROSTER_PASSENGERS = 1_000_000
 
 
-class Screening(Kind):
+class ScreeningAdapter(GameAdapter):
     game: TsgGame
 
     def change_resource(self, change: ResourceChange, loc: Location) -> None:
@@ -61,7 +68,7 @@ class Screening(Kind):
             teams.find(team, (*loc, "teams", index))
         self._risk_level(change.id, (*loc, "id"))["teams"] = change.teams
 
-    def _risk_level(self, name: str, loc: Location) -> Record:
+    def _risk_level(self, name: str, loc: Location) -> JsonObject:
         return Index("risk level", self.draft["risk_levels"]).find(name, loc)
 
     @property
@@ -71,7 +78,7 @@ class Screening(Kind):
     def deployment_columns(self) -> list[str]:
         return [*self._category, "team", "passengers"]
 
-    def in_order(self, assignments: Iterable[Record]) -> list[Record]:
+    def in_order(self, assignments: Iterable[JsonObject]) -> list[JsonObject]:
         lists: dict[str, Sequence[str | None]] = {
             "window": self.game.windows or [None],
             "flight": [flight.id for flight in self.game.flights],
@@ -80,7 +87,9 @@ class Screening(Kind):
         places = {field: {name: k for k, name in enumerate(ids)} for field, ids in lists.items()}
         return sorted(assignments, key=lambda a: [places[f][a.get(f)] for f in places])
 
-    def deal(self, assignments: Sequence[Record], names: Names, shuffler: Shuffler) -> list[Record]:
+    def deal(
+        self, assignments: Sequence[JsonObject], names: Names, permutation: KeyedPermutation
+    ) -> list[JsonObject]:
         if names:
             raise InvalidInput("a screening roster orders teams, and takes no names", ("names",))
         if (total := sum(a["passengers"] for a in assignments)) > MAX_ROSTER_PASSENGERS:
@@ -95,14 +104,14 @@ class Screening(Kind):
         queues = []
         for category, teams in places.items():
             teams.sort()
-            order = [teams[place] for place in shuffler.order(len(teams), *category)]
+            order = [teams[place] for place in permutation.order(len(teams), *category)]
             queues.append({**dict(zip(fields, category, strict=True)), "teams": order})
         return queues
 
     def roster_columns(self) -> list[str]:
         return [*self._category, "passenger", "team"]
 
-    def roster_rows(self, roster: Iterable[Record]) -> Iterator[Record]:
+    def roster_rows(self, roster: Iterable[JsonObject]) -> Iterator[JsonObject]:
         for queue in roster:
             for passenger, team in enumerate(queue["teams"], 1):
                 yield {**queue, "passenger": passenger, "team": team}

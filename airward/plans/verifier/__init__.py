@@ -10,16 +10,15 @@ from typing import Any
 
 from airward.arrays import IntArray
 from airward.games import Game
+from airward.games.kinds import for_every_kind
 from airward.plans.lottery import Lottery
 from airward.plans.targets import Targets
 from airward.plans.verifier import ara, fams, tsg
-from airward.plans.verifier.row_totals import Ledger
+from airward.plans.verifier.row_totals import RowTotals
 
-_AUDITS: dict[str, Callable[[Any, Ledger], tuple[Targets, float]]] = {
-    "fams": fams.audit,
-    "tsg": tsg.audit,
-    "ara": ara.audit,
-}
+# Each rejects an illegal plan, or returns its targets and its expected cost of overflow.
+_Verifier = Callable[[Any, RowTotals], tuple[Targets, float]]
+_VERIFIERS: dict[str, _Verifier] = for_every_kind(fams=fams.verify, tsg=tsg.verify, ara=ara.verify)
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,6 @@ def verify(game: Game, cells: IntArray, lottery: Lottery) -> Verdict:
 
     `cells` has a row for each of the lottery's cells: its positions in the game's lists.
     """
-    targets, cost = _AUDITS[game.kind](game, Ledger(cells, lottery))
+    targets, cost = _VERIFIERS[game.kind](game, RowTotals(cells, lottery))
     values = targets.value(), targets.value(targets.reachable)
     return Verdict(targets, *(None if value is None else value - cost for value in values))

@@ -6,14 +6,14 @@ import numpy as np
 
 from airward.games import AraGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import Ledger, check_orders, require
+from airward.plans.verifier.row_totals import RowTotals, check_orders, require
 
 
-def audit(game: AraGame, ledger: Ledger) -> tuple[Targets, float]:
+def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
     """A cell is (asset, object)."""
-    ledger.positions(len(game.assets), len(game.objects))
+    totals.positions(len(game.assets), len(game.objects))
     used: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for index, (asset, thing) in enumerate(ledger.cells.tolist()):
+    for index, (asset, thing) in enumerate(totals.cells.tolist()):
         used[game.assets[asset], game.objects[thing]].append(index)
 
     members = [
@@ -23,9 +23,9 @@ def audit(game: AraGame, ledger: Ledger) -> tuple[Targets, float]:
         for index in used.get(cell, ())
     ]
     row, cell = np.array(members, np.int64).reshape(-1, 2).T
-    require(np.isin(np.arange(len(ledger.cells)), cell), lambda _: "an unnamed cell is used")
-    ledger.within(
-        ledger.sets(row, cell, len(game.constraints)),
+    require(np.isin(np.arange(len(totals.cells)), cell), lambda _: "an unnamed cell is used")
+    totals.within(
+        totals.sets(row, cell, len(game.constraints)),
         [constraint.min for constraint in game.constraints],
         [np.inf if constraint.max is None else constraint.max for constraint in game.constraints],
         lambda i: f"constraint {game.constraints[i].id!r}",
@@ -34,7 +34,7 @@ def audit(game: AraGame, ledger: Ledger) -> tuple[Targets, float]:
     def name(index: int) -> str:
         return f"target {game.targets[index].id!r}"
 
-    mean = ledger.lottery.mean.tolist()
+    mean = totals.lottery.mean.tolist()
     coverage = np.array(
         [
             sum(

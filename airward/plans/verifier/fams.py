@@ -4,12 +4,12 @@ import numpy as np
 
 from airward.games import FamsGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import Ledger, check_orders, require
+from airward.plans.verifier.row_totals import RowTotals, check_orders, require
 
 
-def audit(game: FamsGame, ledger: Ledger) -> tuple[Targets, float]:
+def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
     """A cell is (group, schedule)."""
-    group, schedule = ledger.positions(len(game.marshals), len(game.schedules))
+    group, schedule = totals.positions(len(game.marshals), len(game.schedules))
     trips = [game.schedules[index] for index in schedule.tolist()]
     allowed = [None if g.schedules is None else set(g.schedules) for g in game.marshals]
     permitted = [
@@ -18,22 +18,22 @@ def audit(game: FamsGame, ledger: Ledger) -> tuple[Targets, float]:
     ]
     require(np.array(permitted, bool), lambda i: f"a group may not fly schedule {trips[i].id!r}")
 
-    busy = ledger.sets(group, np.arange(len(group)), len(game.marshals))
+    busy = totals.sets(group, np.arange(len(group)), len(game.marshals))
     counts = [marshals.count for marshals in game.marshals]
-    ledger.within(busy, 0, counts, lambda i: f"group {game.marshals[i].id!r}")
+    totals.within(busy, 0, counts, lambda i: f"group {game.marshals[i].id!r}")
 
     def name(index: int) -> str:
         return f"flight {game.flights[index].id!r}"
 
     position = {flight.id: index for index, flight in enumerate(game.flights)}
-    aboard = ledger.sets(
+    aboard = totals.sets(
         [position[flight] for trip in trips for flight in trip.flights],
         np.repeat(np.arange(len(trips)), [len(trip.flights) for trip in trips]),
         len(game.flights),
     )
-    coverage = np.minimum(aboard @ ledger.lottery.mean, 1)
+    coverage = np.minimum(aboard @ totals.lottery.mean, 1)
     least, _ = check_orders(game.flights, coverage, name)
-    ledger.within(aboard, least == 1, 1, name)
+    totals.within(aboard, least == 1, 1, name)
 
     reachable = np.ones(len(game.flights), bool)
     reachable[[position[flight] for flight in game.unreachable()]] = False

@@ -27,7 +27,7 @@ def require(holds: BoolArray, fault: Callable[[int], str]) -> None:
         reject(fault(int(holds.argmin())))
 
 
-class Ledger:
+class RowTotals:
     """A lottery whose shape is sound. Sets of cells are rows of a sparse matrix of ones."""
 
     def __init__(self, cells: IntArray, lottery: Lottery) -> None:
@@ -71,13 +71,13 @@ class Ledger:
         )
         return varying + sets @ lottery.base
 
-    def totals(self, one_set: Any) -> IntArray:
+    def by_deployment(self, one_set: Any) -> IntArray:
         """A set's total in each deployment."""
         planes = bit_sliced_sums.add_up(
             self.lottery.bits, self.lottery.shift, self._rows_of(one_set)[1]
         )
-        worth = 1 << np.arange(len(planes))
-        return worth @ unpack_bits(planes, len(self.lottery)) + one_set @ self.lottery.base
+        place_values = 1 << np.arange(len(planes))
+        return place_values @ unpack_bits(planes, len(self.lottery)) + one_set @ self.lottery.base
 
     def within(
         self, sets: Any, least: ArrayLike, most: ArrayLike, name: Callable[[int], str]

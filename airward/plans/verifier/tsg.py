@@ -4,13 +4,13 @@ import numpy as np
 
 from airward.games import TsgGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import Ledger, reject, require
+from airward.plans.verifier.row_totals import RowTotals, reject, require
 
 
-def audit(game: TsgGame, ledger: Ledger) -> tuple[Targets, float]:
+def verify(game: TsgGame, totals: RowTotals) -> tuple[Targets, float]:
     """A cell is (flight, risk level, window, team); a target ends in an attack method instead."""
     shape = len(game.flights), len(game.risk_levels), len(game.windows or [None])
-    flight, level, window, team = ledger.positions(*shape, len(game.teams))
+    flight, level, window, team = totals.positions(*shape, len(game.teams))
     allowed = [[r.teams is None or t.id in r.teams for t in game.teams] for r in game.risk_levels]
     require(
         np.array(allowed)[level, team],
@@ -27,38 +27,38 @@ def audit(game: TsgGame, ledger: Ledger) -> tuple[Targets, float]:
     category = np.searchsorted(
         np.flatnonzero(waiting), np.ravel_multi_index((flight, level, window), shape)
     )
-    screened = ledger.sets(category, np.arange(len(category)), len(sizes))
-    ledger.within(screened, sizes, sizes, lambda i: f"flight {game.flights[categories[i, 0]].id!r}")
-    cost = _check_capacity(game, ledger)
+    screened = totals.sets(category, np.arange(len(category)), len(sizes))
+    totals.within(screened, sizes, sizes, lambda i: f"flight {game.flights[categories[i, 0]].id!r}")
+    cost = _check_capacity(game, totals)
 
     rates = np.array([game.detection(t) for t in game.teams])
-    coverage = screened @ (rates[team] * ledger.lottery.mean[:, None]) / sizes[:, None]
-    stakes = [f.payoffs_of(r.id) for f in game.flights for r in game.risk_levels]
+    coverage = screened @ (rates[team] * totals.lottery.mean[:, None]) / sizes[:, None]
+    payoffs = [f.payoffs_of(r.id) for f in game.flights for r in game.risk_levels]
     methods = rates.shape[1]
     keys = np.column_stack(
         [categories.repeat(methods, axis=0), np.tile(np.arange(methods), len(sizes))]
     )
-    stake = keys[:, 0] * shape[1] + keys[:, 1]
+    place = keys[:, 0] * shape[1] + keys[:, 1]
     return Targets(
         keys=keys,
         coverage=np.minimum(coverage.ravel(), 1),
-        defended=np.array([payoffs.defended for payoffs in stakes])[stake],
-        undefended=np.array([payoffs.undefended for payoffs in stakes])[stake],
+        defended=np.array([each.defended for each in payoffs])[place],
+        undefended=np.array([each.undefended for each in payoffs])[place],
         reachable=np.ones(len(keys), bool),
         attacker=keys[:, 1],
         probability=np.array([r.probability for r in game.risk_levels]),
     ), cost
 
 
-def _check_capacity(game: TsgGame, ledger: Ledger) -> float:
+def _check_capacity(game: TsgGame, totals: RowTotals) -> float:
     """Follow each resource's queue through the windows. Returns the expected overflow cost."""
     windows = len(game.windows or [None])
-    window, team = ledger.cells[:, 2], ledger.cells[:, 3]
-    weights = ledger.lottery.weights
+    window, team = totals.cells[:, 2], totals.cells[:, 3]
+    weights = totals.lottery.weights
     uses = np.array([[r.id in t.resources for t in game.teams] for r in game.resources], bool)
     resource, cell = np.nonzero(uses.reshape(-1, len(game.teams))[:, team])
-    load = ledger.sets(resource * windows + window[cell], cell, len(game.resources) * windows)
-    peaks = ledger.extremes(load)[1].reshape(-1, windows)
+    load = totals.sets(resource * windows + window[cell], cell, len(game.resources) * windows)
+    peaks = totals.extremes(load)[1].reshape(-1, windows)
     cost = 0.0
     for index, held in enumerate(game.resources):
         capacity = np.broadcast_to(held.capacity, windows)
@@ -66,7 +66,7 @@ def _check_capacity(game: TsgGame, ledger: Ledger) -> float:
             continue
         queue = np.zeros(len(weights), np.int64)
         for step in range(windows):
-            arrivals = ledger.totals(load[[index * windows + step]])
+            arrivals = totals.by_deployment(load[[index * windows + step]])
             queue = np.maximum(queue + arrivals - capacity[step], 0)
             if queue.any() and (held.overflow_cost is None or step == windows - 1):
                 reject(f"resource {held.id!r} is over capacity by {queue.max()} in a deployment")

@@ -45,7 +45,8 @@ def read_game(path: Path) -> Game:
     """A game in JSON, or the game inside a saved plan."""
     from airward import Plan
     from airward.games import parse_game
-    from airward.games.reading import KINDS, read_json
+    from airward.games.kinds import KINDS
+    from airward.games.reading import read_json
 
     source = read_bytes(path)
     if source.startswith(b"PK"):

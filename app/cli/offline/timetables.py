@@ -137,9 +137,12 @@ def _timed(
     game: dict[str, Any], table: Timetable, date: str | None, start: str | None
 ) -> TimetableGame:
     """The game at the date and time that the flags give, or that go without saying."""
-    from airward.games.reading import parse_kind
+    from airward.games.reading import model_of, validated
     from airward.timetables import TIMETABLE_KINDS
+    from airward.timetables.builders.base import start_field
 
+    model = model_of(TIMETABLE_KINDS, game)
+    field, has_time = start_field(model)
     account, now = table.report, datetime.now(UTC)
 
     def day() -> str:
@@ -150,19 +153,19 @@ def _timed(
             raise InvalidInput(f"needed, since the file runs from {dates}", ("--date",))
         return account.first_date.isoformat()
 
-    if game.get("kind") != "tsg_timetable":
+    if not has_time:
         if start:
             raise InvalidInput("only screening has a start; marshals take --date", ("--start",))
-        if date or not game.get("date"):
-            game["date"] = day()
+        if date or not game.get(field):
+            game[field] = day()
     elif start:
         is_time = re.fullmatch(r"\d?\d:\d\d", start)
-        game["start"] = f"{day()}T{start:0>5}" if is_time else start
-    elif account.repeat and not date and not game.get("start"):
-        return parse_kind(TIMETABLE_KINDS, game).at(now, table, "UTC")
-    elif date or not game.get("start"):
+        game[field] = f"{day()}T{start:0>5}" if is_time else start
+    elif account.repeat and not date and not game.get(field):
+        return validated(model, game).at(now, table, "UTC")
+    elif date or not game.get(field):
         raise InvalidInput("needed for screening, as in --start 08:00", ("--start",))
-    return parse_kind(TIMETABLE_KINDS, game)
+    return validated(model, game)
 
 
 def _assign(settings: dict[str, Any], path: str, value: Any) -> None:

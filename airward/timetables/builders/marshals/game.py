@@ -1,7 +1,7 @@
 """The marshal game of one day of a timetable."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -15,7 +15,7 @@ from airward.games.fields import Count, Id, Model
 from airward.games.limits import MAX_FLIGHTS
 from airward.games.reading import validated
 from airward.timetables import limits
-from airward.timetables.builders.built import BuiltGame
+from airward.timetables.builders.base import BuiltGame, TimetableGameModel
 from airward.timetables.builders.marshals.connections import Network
 from airward.timetables.builders.marshals.orders import Coverage, CoverageOrder
 from airward.timetables.builders.marshals.trip_sample import NO_LEG
@@ -67,8 +67,11 @@ class TripRules(Model):
         return int(self.max_trip_hours * 60 + 1e-6)
 
 
-class FamsTimetableGame(Model):
+class FamsTimetableGame(TimetableGameModel):
     """Every flight that departs on `date`, and trips that start from the bases on that date."""
+
+    _start_field: ClassVar[str] = "date"
+    _start_has_time: ClassVar[bool] = False
 
     kind: Literal["fams_timetable"] = "fams_timetable"
     timetable: Id

@@ -1,7 +1,7 @@
 """The screening game of some hours at one airport of a timetable."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,7 +14,7 @@ from airward.games.checks import Checks
 from airward.games.fields import Count, Id, Model
 from airward.games.reading import validated
 from airward.timetables import limits
-from airward.timetables.builders.built import BuiltGame
+from airward.timetables.builders.base import BuiltGame, TimetableGameModel
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.screening.checkpoint import Checkpoint
 from airward.timetables.builders.screening.passengers import Demand, PassengerSettings
@@ -38,8 +38,11 @@ class TeamOrder(Model):
     teams: Names
 
 
-class TsgTimetableGame(Model):
+class TsgTimetableGame(TimetableGameModel):
     """The people who reach an airport's checkpoint in the `hours` from `start`."""
+
+    _start_field: ClassVar[str] = "start"
+    _start_has_time: ClassVar[bool] = True
 
     kind: Literal["tsg_timetable"] = "tsg_timetable"
     timetable: Id

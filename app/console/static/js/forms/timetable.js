@@ -9,10 +9,22 @@ import { marshalFields } from "./marshals.js";
 import { unnested } from "./purposes.js";
 import { screeningFields } from "./screening.js";
 
-const KINDS = [
-  ["marshals", "Air marshals", "Which trips the marshals at each base fly in a day."],
-  ["screening", "Passenger screening", "Which team screens whom at one airport's checkpoint."],
+// A part's name is also its key in the server's defaults.
+const PARTS = [
+  {
+    name: "marshals",
+    label: "Air marshals",
+    hint: "Which trips the marshals at each base fly in a day.",
+    fields: marshalFields,
+  },
+  {
+    name: "screening",
+    label: "Passenger screening",
+    hint: "Which team screens whom at one airport's checkpoint.",
+    fields: screeningFields,
+  },
 ];
+const KINDS = PARTS.map(({ name, label, hint }) => [name, label, hint]);
 
 const isRecord = (value) => value?.constructor === Object;
 
@@ -65,10 +77,9 @@ export function timetableForm(purpose, timetable, defaults) {
     airports: airports.id,
     date: purpose.dated && (holdsToday ? today : timetable.first_date),
   };
-  const parts = {
-    marshals: marshalFields(form, defaults.marshals, setting),
-    screening: screeningFields(form, defaults.screening, setting),
-  };
+  const parts = Object.fromEntries(
+    PARTS.map(({ name, fields }) => [name, fields(form, defaults[name], setting)]),
+  );
   const choose = (kind) =>
     Object.entries(parts).forEach(([name, part]) => (part.element.hidden = name !== kind));
   const chosen = () => parts[form.value("kind")];

@@ -1,4 +1,6 @@
-// The words that differ between marshal, screening and general games.
+// The words and views that differ between kinds of game. A kind without `roster` has none.
+
+import { counts, lanes, queues, trips } from "../shift/views.js";
 
 const marshals = {
   label: "Marshals",
@@ -7,7 +9,8 @@ const marshals = {
   resources: "Marshals by base",
   unit: "marshal",
   amount: "Head count",
-  hasRoster: true,
+  deployment: { label: "Trips", view: trips },
+  roster: { label: "Roster", view: trips },
   takesNames: true,
 };
 const screening = {
@@ -19,7 +22,8 @@ const screening = {
   resources: "Use of the checkpoint",
   unit: "passenger",
   amount: "Capacity",
-  hasRoster: true,
+  deployment: { label: "Totals by team", view: lanes },
+  roster: { label: "Order of passengers", view: queues },
 };
 const general = {
   label: "General",
@@ -28,6 +32,7 @@ const general = {
   resources: "Use of each constraint",
   unit: "unit",
   amount: "Maximum",
+  deployment: { label: "Counts", view: counts },
 };
 
 const KINDS = {
@@ -35,9 +40,13 @@ const KINDS = {
   fams_timetable: marshals,
   tsg: screening,
   tsg_timetable: screening,
+  ara: general,
 };
 
-export const kindOf = (name) => KINDS[name] ?? general;
+export function kindOf(name) {
+  if (!Object.hasOwn(KINDS, name)) throw new Error(`The console cannot show a ${name} game.`);
+  return KINDS[name];
+}
 
 /** The figures that the search aimed at, which an unreachable flight does not mask. */
 export const qualityOf = (result) => result.reachable ?? result;

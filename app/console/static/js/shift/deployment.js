@@ -35,7 +35,7 @@ async function historyCard(path) {
   return h(".screen-only", card({ title: "Every official draw" }, table(columns, items)));
 }
 
-function sampleCard(job) {
+function sampleCard(job, kind) {
   const body = h(".stack.tight");
   const draw = async () => {
     const { assignments } = await api.get(`jobs/${job.id}/sample`);
@@ -46,7 +46,7 @@ function sampleCard(job) {
         h("strong", "A sample only. "),
         "It is not stored, and nobody should be staffed from it.",
       ),
-      shiftView(assignments),
+      shiftView(assignments, kind.deployment),
     );
   };
   return card(
@@ -70,11 +70,11 @@ export async function deployment({ job, kind }) {
     );
     const note =
       "Not drawn yet. It is drawn once and recorded, and everyone then sees the same one.";
-    return [card({ title: "Official deployment", note, actions: draw }), sampleCard(job)];
+    return [card({ title: "Official deployment", note, actions: draw }), sampleCard(job, kind)];
   }
   return [
     officialCard(official, kind, { actions: seesPlans() && redrawButton(path) }).element,
     official.draw > 1 && (await historyCard(path)),
-    h(".screen-only", sampleCard(job)),
+    h(".screen-only", sampleCard(job, kind)),
   ];
 }

@@ -46,15 +46,15 @@ export function officialCard(official, kind, { zone, actions } = {}) {
     button.setAttribute("aria-pressed", "false");
     return button;
   };
-  const asDrawn = view(kind.takesNames ? "Trips" : "Totals by team", showDeployment);
-  const asRoster = view(kind.takesNames ? "Roster" : "Order of passengers", () => showRoster());
+  const asDrawn = view(kind.deployment.label, showDeployment);
+  const asRoster = view(kind.roster?.label, () => showRoster());
   let crew = {};
 
   function display(pressed, entries, exports) {
     [asDrawn, asRoster].forEach((button) =>
       button.setAttribute("aria-pressed", button === pressed),
     );
-    fill(body, shiftView(entries));
+    fill(body, shiftView(entries, pressed === asRoster ? kind.roster : kind.deployment));
     fill(files, h("button.compact", { type: "button", onclick: () => print() }, "Print"), exports);
   }
 
@@ -82,7 +82,7 @@ export function officialCard(official, kind, { zone, actions } = {}) {
       ),
     h(
       ".row.spread.screen-only",
-      h(".switch", { role: "group", "aria-label": "View" }, kind.hasRoster && [asDrawn, asRoster]),
+      h(".switch", { role: "group", "aria-label": "View" }, kind.roster && [asDrawn, asRoster]),
       files,
     ),
     kind.takesNames && official.assignments.length > 0 && namesForm(official, showRoster),

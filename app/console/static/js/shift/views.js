@@ -20,7 +20,7 @@ function legs(duty) {
   );
 }
 
-function trips(duties) {
+export function trips(duties) {
   const named = "name" in duties[0];
   const chart = h("div");
   const start = (duty) => Date.parse(duty.flights?.[0].departure) || Number.MAX_SAFE_INTEGER;
@@ -66,7 +66,7 @@ const byWindow = (rows) =>
   );
 const BY_CATEGORY = { label: "Search by flight", printWhole: true };
 
-function lanes(assignments) {
+export function lanes(assignments) {
   const teams = [...new Set(assignments.map((assignment) => assignment.team))].sort();
   const categories = Map.groupBy(assignments, (a) =>
     JSON.stringify([a.window, a.flight, a.risk_level]),
@@ -96,7 +96,7 @@ function lanes(assignments) {
 // A team keeps its colour from one hour to the next, even if another team drops out.
 const colours = new Map();
 
-function queues(roster) {
+export function queues(roster) {
   for (const team of [...new Set(roster.flatMap((queue) => queue.teams))].sort()) {
     if (!colours.has(team)) colours.set(team, seriesClass(colours.size));
   }
@@ -112,7 +112,7 @@ function queues(roster) {
   return searchTable(columns, byWindow(roster), { ...BY_CATEGORY, size: 12 });
 }
 
-function counts(assignments) {
+export function counts(assignments) {
   const columns = [
     { label: "Asset", value: (a) => a.asset },
     { label: "Object", value: (a) => a.object },
@@ -121,11 +121,8 @@ function counts(assignments) {
   return searchTable(columns, assignments, { label: "Search", printWhole: true });
 }
 
-/** `entries` are a deployment's assignments or a roster's items; their fields say which view fits. */
-export function shiftView(entries) {
+/** A deployment's assignments in a kind's `deployment` layout, or a roster's items in its `roster`. */
+export function shiftView(entries, layout) {
   if (!entries.length) return empty("Nothing to do", "This deployment assigns nobody.");
-  const [first] = entries;
-  if ("marshals" in first) return trips(entries);
-  if ("teams" in first) return queues(entries);
-  return "team" in first ? lanes(entries) : counts(entries);
+  return layout.view(entries);
 }

@@ -1,0 +1,51 @@
+"""What every kind of timetable game provides."""
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from airward.games import Game
+from airward.games.fields import Model
+from airward.timetables.model.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class BuiltGame:
+    """The explicit game, and what a planner should know about the assumptions behind it."""
+
+    game: Game
+    warnings: list[str]
+
+
+class TimetableGameModel(Model, ABC):
+    """Settings that turn a period of a timetable into an explicit game.
+
+    A subclass has the fields `kind`, whose default is the kind's name, and `timetable`.
+    """
+
+    # The field that says when the period starts, and whether it holds a time or only a date.
+    # The command line fills it in from --date and --start.
+    _start_field: ClassVar[str]
+    _start_has_time: ClassVar[bool]
+
+    @abstractmethod
+    def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
+        """The same game for the period that holds an aware moment, as a cron in `zone` needs."""
+
+    @abstractmethod
+    def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
+        """The start and the end of the game's period."""
+
+    @abstractmethod
+    def check(self, timetable: Timetable) -> None:
+        """Raise `InvalidInput` for the faults that show quickly, without building the game."""
+
+    @abstractmethod
+    def build(self, timetable: Timetable) -> BuiltGame:
+        """The explicit game. Raises `InvalidInput`."""
+
+
+def start_field(model: type[TimetableGameModel]) -> tuple[str, bool]:
+    """The name of the field that starts a kind's period, and whether it holds a time of day."""
+    return model._start_field, model._start_has_time
