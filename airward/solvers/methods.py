@@ -1,19 +1,21 @@
-"""The three methods. Each yields between steps, so that the parts of a game can take turns."""
+"""The methods: what each one supports, and its steps on one component of a game."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from airward.arrays import FloatArray
-from airward.errors import NoPlanFound
+from airward.errors import MethodNotApplicable, NoPlanFound
+from airward.games import options
 from airward.plans.lottery import Lottery
 from airward.solvers import packing
 from airward.solvers.column_generation.loop import ColumnGeneration
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.features import Feature
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.decomposition import bihierarchy, cell_classes
-from airward.solvers.formulations.base import Form
-from airward.solvers.lotteries.decorrelate import stirred
-from airward.solvers.lp.marginal import Marginals
+from airward.solvers.formulations.base import ExplicitFormulation, Formulation
+from airward.solvers.lp.marginal import MarginalLP
 from airward.solvers.rand import sampling
 
 _SEED_SAMPLES = 200
@@ -23,88 +25,146 @@ _CLIMBED_TARGETS = 250
 _MOST_COMPARISONS = 50_000_000
 
 
-def _auto(form: Form, search: Search) -> Iterator[None]:
-    start = search.best if form.shortcut(search) else _from_marginals(search)
+@dataclass(frozen=True)
+class Method:
+    """All that other code may know of a method. Nothing branches on its name."""
+
+    name: options.Method
+    # Improves an incumbent, and yields between steps so that the components can take turns.
+    steps: Callable[[ExplicitFormulation, Incumbent], Iterator[None]]
+    # A game with any other feature is refused, so a new feature is unsupported until listed.
+    supports: frozenset[Feature]
+    # Whether independent components are solved apart.
+    splits_components: bool
+    # Whether it works until the gap is met, rather than drawing one batch of samples.
+    closes_gap: bool
+    # Whether resources that the optimum leaves idle are given to the lesser targets.
+    fills_idle_resources: bool
+    # The method that solves the game again without its standing orders, to find their cost.
+    prices_orders_with: options.Method
+
+    def require_support(self, formulation: Formulation) -> None:
+        """Raise `MethodNotApplicable`, with the reason, if the game needs more than this has."""
+        for feature in Feature:
+            if feature not in self.supports and (reason := formulation.objection(feature)):
+                raise MethodNotApplicable(
+                    f"The {self.name} method does not apply here: {reason}. Use auto."
+                )
+
+
+def _auto(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
+    """A first plan from the marginal LP; then local search and column generation, if needed."""
+    start = incumbent.best if formulation.initial_plan(incumbent) else _from_marginals(incumbent)
     yield
     if (
-        not search.done
-        and search.problem.is_packing
-        and len(search.problem.least) > _CLIMBED_TARGETS
+        not incumbent.done
+        and incumbent.problem.is_packing
+        and len(incumbent.problem.min_coverage) > _CLIMBED_TARGETS
     ):
-        yield from packing.climb(search)
-        start = start if search.best is None else search.best
-    if not search.done and not (search.best is not None and search.monitor.expired()):
-        yield from ColumnGeneration(search, start, tuned=True).run()
+        yield from packing.climb(incumbent)
+        start = start if incumbent.best is None else incumbent.best
+    if not incumbent.done and not (incumbent.best is not None and incumbent.monitor.expired()):
+        yield from ColumnGeneration(incumbent, start, tuned=True).run()
 
 
-def _from_marginals(search: Search) -> Lottery | None:
-    """Offer the plans that come straight from the LP. Returns deployments to go on from."""
-    problem, monitor = search.problem, search.monitor
-    marginals = Marginals(search)
-    marginals.lift()
-    mean, start = marginals.mean, None
+def _from_marginals(incumbent: Incumbent) -> Lottery | None:
+    """Try each way to turn the LP's marginals into deployments, the cheapest first.
+
+    Returns deployments to start column generation from, even if they break the standing orders.
+    """
+    problem, monitor = incumbent.problem, incumbent.monitor
+    lp = MarginalLP(problem, monitor)
+    relaxation = lp.solve()
+    incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
+    marginals, start = lp.refine(), None
     if problem.is_packing:
         monitor.report("packing")
-        start = packing.pack(
-            search, np.zeros(problem.cells) if mean is None else mean, marginals.promised
-        )
-        search.consider(start, shuffled=True)
-    if mean is None or search.done:
+        wanted = np.zeros(problem.cells) if marginals is None else marginals
+        start = packing.pack(incumbent, wanted, lp.secured_utility)
+        incumbent.update_if_feasible(start, decorrelated=True)
+    if marginals is None or incumbent.done:
         return start
-    if (exact := _split(search, mean)) is not None:
-        search.consider(exact)
+    if (exact := _decompose(incumbent, marginals)) is not None:
+        incumbent.update_if_feasible(exact)
         return exact
-    if start is None and (start := cell_classes.plan_by_classes(search)) is not None:
-        search.consider(start)
-    if start is None and sampling.objection(problem) is None:
+    if start is None and (start := cell_classes.plan_by_classes(incumbent)) is not None:
+        incumbent.update_if_feasible(start)
+    if start is None and sampling.applies(problem):
         start = sampling.sample_batch(
-            problem, mean, sampling.equality_sampler, _SEED_SAMPLES, monitor
+            problem, marginals, sampling.equality_sampler, _SEED_SAMPLES, monitor
         )
         if start is not None:
-            search.consider(start)
+            incumbent.update_if_feasible(start)
     return start
 
 
-def _split(search: Search, mean: FloatArray) -> Lottery | None:
-    problem = search.problem
+def _decompose(incumbent: Incumbent, marginals: FloatArray) -> Lottery | None:
+    """A lottery with exactly these marginals, if the constraints are found to be a bihierarchy."""
+    problem = incumbent.problem
     if (np.bincount(problem.matrix.indices) ** 2).sum() > _MOST_COMPARISONS:
         return None
-    family = bihierarchy.two_families(problem)
-    return None if family is None else bihierarchy.split_exactly(problem, family, mean)
+    family = bihierarchy.laminar_bipartition(problem)
+    return None if family is None else bihierarchy.split_exactly(problem, family, marginals)
 
 
-def _exact(form: Form, search: Search) -> Iterator[None]:
-    Marginals(search)
-    yield from ColumnGeneration(search, tuned=False).run()
+def _exact(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
+    """Plain column generation. The marginal LP gives it only a bound at which to stop."""
+    relaxation = MarginalLP(incumbent.problem, incumbent.monitor).solve()
+    incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
+    yield from ColumnGeneration(incumbent, tuned=False).run()
 
 
-def _rand(form: Form, search: Search) -> Iterator[None]:
-    problem, monitor = search.problem, search.monitor
-    sampling.require_applicable(problem)
-    if (mean := Marginals(search).mean) is not None:
-        batch = sampling.sample_batch(problem, mean, form.sampler, monitor.options.samples, monitor)
+def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
+    """The paper's RAND: one batch of samples from the marginal LP, each altered until legal."""
+    problem, monitor = incumbent.problem, incumbent.monitor
+    relaxation = MarginalLP(problem, monitor).solve()
+    incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
+    if relaxation.marginals is not None:
+        batch = sampling.sample_batch(
+            problem, relaxation.marginals, formulation.sampler, monitor.options.samples, monitor
+        )
         if batch is None:
-            raise form.conflict(monitor) or NoPlanFound(
+            raise formulation.infeasibility(monitor) or NoPlanFound(
                 f"The rand method could not repair {sampling.FAILURES_IN_A_ROW} samples in a row. "
                 "Use auto, which finds a plan whenever there is one."
             )
-        search.consider(batch, shuffled=True)
+        incumbent.update_if_feasible(batch, decorrelated=True)
     yield
 
 
-METHODS: dict[str, Callable[[Form, Search], Iterator[None]]] = {
-    "auto": _auto,
-    "exact": _exact,
-    "rand": _rand,
+_ANY_CONSTRAINTS = frozenset(
+    {Feature.STANDING_ORDERS, Feature.OVERFLOW, Feature.MINIMUMS, Feature.OVERLAPPING_EQUALITIES}
+)
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            "auto",
+            _auto,
+            supports=_ANY_CONSTRAINTS | {Feature.GENERATED_CELLS},
+            splits_components=True,
+            closes_gap=True,
+            fills_idle_resources=True,
+            prices_orders_with="auto",
+        ),
+        Method(
+            "exact",
+            _exact,
+            supports=_ANY_CONSTRAINTS,
+            splits_components=True,
+            closes_gap=True,
+            fills_idle_resources=False,
+            prices_orders_with="auto",
+        ),
+        Method(
+            "rand",
+            _rand,
+            supports=frozenset(),
+            splits_components=False,
+            closes_gap=False,
+            fills_idle_resources=False,
+            # Compared with a better method, rand's own loss would pass for the orders' cost.
+            prices_orders_with="rand",
+        ),
+    )
 }
-
-
-def finish(search: Search) -> None:
-    """Break needless ties between assignments, and for `auto` leave nothing idle."""
-    if search.shuffled or search.best is None:
-        return
-    problem, monitor = search.problem, search.monitor
-    lottery = stirred(problem, search.best, monitor.rng)
-    if problem.is_packing and monitor.options.method == "auto":
-        lottery = packing.topped_up(problem, lottery, monitor.rng)
-    search.consider(lottery, shuffled=True)

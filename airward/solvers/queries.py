@@ -16,8 +16,8 @@ from airward.plans.naming import Assignment, assignments, naming_of
 from airward.plans.verifier import verify
 from airward.solvers.column_generation.pricing import Pricing
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.decomposition.bihierarchy import two_families
-from airward.solvers.formulations import form_of
+from airward.solvers.decomposition.bihierarchy import laminar_bipartition
+from airward.solvers.formulations import explicit_formulation_of, formulation_of
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def check(game: Game | Mapping[str, Any]) -> list[str]:
     A game that passes may still prove infeasible, where only whole numbers are in the way.
     """
     game = parse_game(game)
-    if fault := form_of(game).conflict(Monitor(Options(time_limit=1))):
+    if fault := formulation_of(game).infeasibility(Monitor(Options(time_limit=1))):
         raise fault
     return game.warnings()
 
@@ -45,7 +45,7 @@ def is_bihierarchical(game: Game | Mapping[str, Any]) -> bool:
 
     If so, the marginal LP's optimum can be reached. If not, it still may be.
     """
-    return two_families(form_of(parse_game(game)).problem) is not None
+    return laminar_bipartition(explicit_formulation_of(parse_game(game)).problem) is not None
 
 
 def best_response(
@@ -57,8 +57,8 @@ def best_response(
     deployment: a coverage of 0 or 1, and a risk level's teams.
     """
     game, monitor = parse_game(game), Monitor(validated(Options, {"time_limit": time_limit}))
-    form, naming = form_of(game), naming_of(game)
-    targets = form.target_keys().tolist()
+    formulation, naming = explicit_formulation_of(game), naming_of(game)
+    targets = formulation.target_keys().tolist()
     place = {naming.target(key)["id"]: index for index, key in enumerate(targets)}
     chances = np.zeros(len(targets))
     for name, chance in attack.items():
@@ -70,19 +70,19 @@ def best_response(
     if not math.isclose(chances.sum(), 1, abs_tol=1e-6):
         raise InvalidInput(f"the probabilities sum to {chances.sum():.9g}, not 1", ("attack",))
 
-    problem, stakes = form.problem, form.problem.stakes
-    values = problem.cover.T @ (chances * stakes.gain) - problem.cost / stakes.units.size
+    problem, payoffs = formulation.problem, formulation.problem.payoffs
+    values = problem.cover.T @ (chances * payoffs.gain) - problem.cost / payoffs.units.size
     counts, ceiling = Pricing(problem, monitor).best(values, essential=True)
     if counts is None:
         raise NoPlanFound("The time limit ended before a legal deployment was found.")
-    used = np.flatnonzero(counts[: form.assignable])
-    cells = form.keys(used)
+    used = np.flatnonzero(counts[: formulation.assignable])
+    cells = formulation.keys(used)
     # Fractional orders bind a plan, which one deployment is not.
-    rules = game.without_orders() if len(problem.ordered) else game
+    rules = game.without_orders() if len(problem.with_orders) else game
     verify(rules or game, cells, Lottery.certain(counts[used]))
-    undefended = float(chances @ stakes.undefended)
+    undefended = float(chances @ payoffs.undefended)
     return BestResponse(
         assignments(naming, cells.tolist(), counts[used].tolist()),
-        undefended + float(values @ counts) * stakes.units.size,
-        undefended + ceiling * stakes.units.size,
+        undefended + float(values @ counts) * payoffs.units.size,
+        undefended + ceiling * payoffs.units.size,
     )

@@ -1,4 +1,4 @@
-"""Runs a method on every part of a game, and joins what the parts found."""
+"""Runs a method on each independent component of a game, and joins their lotteries."""
 
 import heapq
 import math
@@ -9,12 +9,14 @@ import numpy as np
 from airward.errors import Infeasible, NoPlanFound
 from airward.plans.lottery import Lottery
 from airward.plans.result import Quality, relative_gap
+from airward.solvers import packing
 from airward.solvers.core import components
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.formulations.base import Form
+from airward.solvers.formulations.base import ExplicitFormulation
 from airward.solvers.lotteries.combine import side_by_side
-from airward.solvers.methods import METHODS, finish
+from airward.solvers.lotteries.decorrelate import decorrelate
+from airward.solvers.methods import Method
 
 # A part that cannot set the game's value needs no proof of its own optimum.
 _LESSER_GAP = 0.001
@@ -22,78 +24,103 @@ _LESSER_GAP = 0.001
 
 @dataclass(frozen=True)
 class Outcome:
-    """A lottery over all of a form's cells, and a bound over the live targets, if there are any."""
+    """A lottery over all of a formulation's cells.
+
+    `bound` is over the live targets, if there are any. `worth` has the shadow prices, by row.
+    """
 
     lottery: Lottery
     bound: float | None
     worth: dict[int, float]
 
 
-def run(form: Form, monitor: Monitor) -> Outcome:
-    if not form.has_targets:
-        if fault := form.conflict(monitor):
+def run(formulation: ExplicitFormulation, method: Method, monitor: Monitor) -> Outcome:
+    """Below, `constant` is the lowest payoff among the targets that no plan changes."""
+    if not formulation.has_targets:
+        if fault := formulation.infeasibility(monitor):
             raise fault
-        return Outcome(Lottery.certain(np.zeros(form.assignable, np.int64)), None, {})
-    if monitor.options.method == "rand":
-        searches, constant = [components.search_over(form.problem, monitor)], math.inf
+        return Outcome(Lottery.certain(np.zeros(formulation.assignable, np.int64)), None, {})
+    if method.splits_components:
+        incumbents, constant = formulation.incumbents(monitor)
     else:
-        searches, constant = form.searches(monitor)
+        incumbents, constant = [components.incumbent_for(formulation.problem, monitor)], math.inf
 
     def quality() -> Quality:
-        value = min(constant, *(search.value for search in searches))
-        bound = _bound(searches, constant)
+        value = min(constant, *(incumbent.value for incumbent in incumbents))
+        bound = _bound(incumbents, constant)
         if value == -math.inf:
             return Quality(bound=bound)
-        spread = max(search.units.spread for search in searches)
+        spread = max(incumbent.units.spread for incumbent in incumbents)
         return Quality(value=value, bound=max(bound, value), gap=relative_gap(value, bound, spread))
 
     monitor.quality = quality
     try:
-        _take_turns(form, searches, constant)
+        _take_turns(formulation, method, incumbents, constant)
     except Infeasible as fault:
-        # A kind may explain it better than its arrays can.
-        raise form.conflict(monitor) or fault from None
-    for search in searches:
-        finish(search)
-    return Outcome(_joined(form, searches), _bound(searches, constant), _worth(searches, constant))
+        # The kind may be able to name the cause in its own terms.
+        raise formulation.infeasibility(monitor) or fault from None
+    for incumbent in incumbents:
+        _finish(incumbent, method)
+    return Outcome(
+        _joined(formulation, incumbents),
+        _bound(incumbents, constant),
+        _shadow_prices(incumbents, constant),
+    )
 
 
-def _bound(searches: list[Search], constant: float) -> float:
-    return min([constant, *(search.bound for search in searches)])
+def _bound(incumbents: list[Incumbent], constant: float) -> float:
+    return min([constant, *(incumbent.bound for incumbent in incumbents)])
 
 
-def _take_turns(form: Form, searches: list[Search], constant: float) -> None:
-    """Always step the part that has had the least time, so that a hard one starves no other."""
-    monitor = searches[0].monitor
-    steps = [METHODS[monitor.options.method](form, search) for search in searches]
-    queue = [(0.0, index) for index in range(len(searches))]
+def _take_turns(
+    formulation: ExplicitFormulation, method: Method, incumbents: list[Incumbent], constant: float
+) -> None:
+    """Always step the component that has had the least time, so that a hard one starves none."""
+    monitor = incumbents[0].monitor
+    steps = [method.steps(formulation, incumbent) for incumbent in incumbents]
+    queue = [(0.0, index) for index in range(len(incumbents))]
     while queue:
         spent, index = heapq.heappop(queue)
-        search, start = searches[index], monitor.seconds
-        if search.value > _bound(searches, constant) + search.slack * search.units.size:
-            search.tolerance = max(search.tolerance, _LESSER_GAP)
+        incumbent, start = incumbents[index], monitor.seconds
+        if incumbent.value > _bound(incumbents, constant) + incumbent.slack * incumbent.units.size:
+            incumbent.tolerance = max(incumbent.tolerance, _LESSER_GAP)
         if next(steps[index], StopIteration) is None:
             heapq.heappush(queue, (spent + monitor.seconds - start, index))
 
 
-def _joined(form: Form, searches: list[Search]) -> Lottery:
-    monitor, found = searches[0].monitor, []
-    for search in searches:
-        if search.best is None:
-            monitor.expired()
-            advice = " Allow a longer time_limit." if monitor.ended == "time_limit" else ""
+def _finish(incumbent: Incumbent, method: Method) -> None:
+    """Remove needless correlation between assignments, and put idle resources to work."""
+    if incumbent.decorrelated or incumbent.best is None:
+        return
+    problem, monitor = incumbent.problem, incumbent.monitor
+    lottery = decorrelate(problem, incumbent.best, monitor.rng)
+    if problem.is_packing and method.fills_idle_resources:
+        lottery = packing.topped_up(problem, lottery, monitor.rng)
+    incumbent.update_if_feasible(lottery, decorrelated=True)
+
+
+def _joined(formulation: ExplicitFormulation, incumbents: list[Incumbent]) -> Lottery:
+    monitor, found = incumbents[0].monitor, []
+    for incumbent in incumbents:
+        if incumbent.best is None:
+            advice = " Allow a longer time_limit." if monitor.poll() == "time_limit" else ""
             raise NoPlanFound(f"The search ended before it had a legal plan.{advice}")
-        if search.cells is None:
-            return search.best
-        found.append((search.cells, search.best))
-    return side_by_side(found, form.assignable, monitor.rng)
+        if incumbent.cells is None:
+            return incumbent.best
+        found.append((incumbent.cells, incumbent.best))
+    return side_by_side(found, formulation.assignable, monitor.rng)
 
 
-def _worth(searches: list[Search], constant: float) -> dict[int, float]:
-    """Only the part that sets the value can raise it, and only until the next part does."""
-    weakest, *others = sorted(searches, key=lambda search: search.bound)
-    if weakest.worth is None:
+def _shadow_prices(incumbents: list[Incumbent], constant: float) -> dict[int, float]:
+    """By row. The game's value is the lowest of the components' values.
+
+    So only the weakest component's rows have a price, and it ends where the next weakest begins.
+    """
+    weakest, *others = sorted(incumbents, key=lambda incumbent: incumbent.bound)
+    if weakest.shadow_prices is None:
         return {}
     headroom = max(_bound(others, constant) - weakest.bound, 0)
-    rows = np.arange(len(weakest.worth)) if weakest.rows is None else weakest.rows
-    return dict(zip(rows.tolist(), np.minimum(weakest.worth, headroom).tolist(), strict=True))
+    rows = np.arange(len(weakest.shadow_prices)) if weakest.rows is None else weakest.rows
+    return dict(
+        zip(rows.tolist(), np.minimum(weakest.shadow_prices, headroom).tolist(), strict=True)
+    )

@@ -23,9 +23,13 @@ from airward.plans.result import (
 )
 from airward.plans.verifier import verify
 from airward.solvers import run_components
+from airward.solvers.core.candidate import Candidate
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.formulations import form_of
+from airward.solvers.core.tolerances import COARSE
+from airward.solvers.formulations import formulation_of
+from airward.solvers.formulations.base import ImplicitFormulation
 from airward.solvers.lotteries.combine import distinct
+from airward.solvers.methods import METHODS
 
 _DEFAULTS = Options()
 # The plan without the orders is only a comparison, so it gets no proof and little time.
@@ -58,28 +62,53 @@ def solve(
         "seed": seed,
     }
     options, game = validated(Options, settings), parse_game(game)
-    monitor = Monitor(options, on_progress, should_stop)
+    return solve_with(game, Monitor(options, on_progress, should_stop))
+
+
+def solve_with(game: Game, monitor: Monitor) -> Plan:
+    """`solve`, for a checked game and a monitor of the caller's making."""
     record = _solve(game, monitor)
-    orders = _cost_of_orders(record, monitor)
+    orders = _cost_of_orders(game, record.result, monitor)
     result = record.result.model_copy(update={"orders": orders, "seconds": monitor.seconds})
     return Plan(replace(record, result=result))
 
 
 def _solve(game: Game, monitor: Monitor) -> Record:
-    form = form_of(game)
-    outcome = run_components.run(form, monitor)
-    monitor.report("verifying")
+    return _verified(_search(game, monitor), monitor)
+
+
+def _search(game: Game, monitor: Monitor) -> Candidate:
+    formulation, method = formulation_of(game), METHODS[monitor.options.method]
+    method.require_support(formulation)
+    if isinstance(formulation, ImplicitFormulation):
+        return formulation.search(monitor)
+    outcome = run_components.run(formulation, method, monitor)
     mean = outcome.lottery.mean
-    used = np.flatnonzero(mean[: form.assignable])
-    cells, lottery = form.keys(used), distinct(outcome.lottery.of_cells(used))
+    used = np.flatnonzero(mean[: formulation.assignable])
+    return Candidate(
+        game,
+        formulation.keys(used),
+        outcome.lottery.of_cells(used),
+        outcome.bound,
+        formulation.even_value(mean) if formulation.has_targets else None,
+        formulation.economics(mean, outcome.worth),
+    )
+
+
+def _verified(candidate: Candidate, monitor: Monitor) -> Record:
+    """Check every deployment, and build the result from the verifier's figures."""
+    monitor.report("verifying")
+    game, cells, lottery = candidate.game, candidate.cells, distinct(candidate.lottery)
     verdict = verify(game, cells, lottery)
 
     targets = verdict.targets
     spread = targets.spread if len(targets.keys) else 0.0
-    beyond = float(targets.undefended[~targets.reachable].min(initial=np.inf))
-    reachable = _quality(verdict.reachable_value, outcome.bound, spread)
+    worst_unreachable = float(targets.undefended[~targets.reachable].min(initial=np.inf))
+    reachable = _quality(verdict.reachable_value, candidate.bound, spread)
     overall = _quality(
-        verdict.value, min(beyond, np.inf if reachable.bound is None else reachable.bound), spread
+        verdict.value,
+        min(worst_unreachable, np.inf if reachable.bound is None else reachable.bound),
+        spread,
     )
     unreachable = game.unreachable()
     result = Result(
@@ -92,15 +121,14 @@ def _solve(game: Game, monitor: Monitor) -> Record:
         reachable=reachable if unreachable else None,
         bound_covers=getattr(game, "bound_covers", None),
     )
-    even_value = form.even_value(mean) if form.has_targets else None
-    economics = form.economics(mean, outcome.worth)
+    even_value, economics = candidate.even_value, candidate.economics
     return Record(game, result, game.warnings(), even_value, cells, lottery, targets, economics)
 
 
 def _quality(value: float | None, bound: float | None, spread: float) -> Quality:
     if value is None or bound is None:
         return Quality()
-    if value - bound > 1e-6 * max(abs(bound), spread):
+    if value - bound > COARSE * max(abs(bound), spread):
         raise VerificationFailed(
             f"The plan was discarded: its value {value} beats its bound {bound}."
         )
@@ -108,33 +136,31 @@ def _quality(value: float | None, bound: float | None, spread: float) -> Quality
 
 
 def _stop_reason(gap: float, monitor: Monitor) -> StopReason:
-    if monitor.options.method == "rand":
+    if not METHODS[monitor.options.method].closes_gap:
         return monitor.ended or "sampled"
     if gap <= OPTIMAL_GAP:
         return "optimal"
     if gap <= monitor.options.gap:
         return "gap_reached"
-    monitor.expired()
-    return monitor.ended or "stalled"
+    return monitor.poll() or "stalled"
 
 
-def _cost_of_orders(record: Record, monitor: Monitor) -> OrdersCost | None:
+def _cost_of_orders(game: Game, ordered: Result, monitor: Monitor) -> OrdersCost | None:
     """Solve once more without the standing orders, and compare."""
-    free, value = record.game.without_orders(), (record.result.reachable or record.result).value
+    free, value = game.without_orders(), (ordered.reachable or ordered).value
     if free is None or value is None or monitor.ended == "stopped":
         return None
     monitor.report("pricing the orders")
     seconds = max(min(monitor.seconds_left, 3 * monitor.seconds), _COMPARISON_SECONDS)
     gap = max(monitor.options.gap, _COMPARISON_GAP if monitor.seconds > _COMPARISON_SECONDS else 0)
-    # Compared with a better method, rand's own loss would pass for the orders' cost.
-    method = "rand" if monitor.options.method == "rand" else "auto"
+    method = METHODS[monitor.options.method].prices_orders_with
     changes = {"method": method, "time_limit": seconds, "gap": gap}
     options = monitor.options.model_copy(update=changes)
     try:
         result = _solve(free, Monitor(options, should_stop=monitor.should_stop)).result
     except NoPlanFound:
         return None
-    # The ordered plan is legal without the orders too, so they never cost less than nothing.
+    # The plan that obeys the orders is also legal without them, so their cost is never negative.
     found = (result.reachable or result).value
     without = value if found is None else max(value, found)
     return OrdersCost(value_without=without, cost=without - value)

@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 import airward
 from airward.games import parse_game
-from airward.solvers.decomposition.bihierarchy import split_exactly, two_families
-from airward.solvers.formulations import form_of
+from airward.solvers.decomposition.bihierarchy import laminar_bipartition, split_exactly
+from airward.solvers.formulations import explicit_formulation_of
 from tests.tiny_games import KNOWN, fams, random_ara
 
 
@@ -43,14 +43,14 @@ def test_single_flight_schedules_are_bihierarchical_and_the_known_gaps_are_not()
 def test_any_marginal_of_a_bihierarchy_splits_exactly():
     rng, tried = np.random.default_rng(0), 0
     for game in filter(by_brute_force, map(random_ara, range(80))):
-        problem = form_of(parse_game(game)).problem
+        problem = explicit_formulation_of(parse_game(game)).problem
         matrix = problem.matrix.toarray()
         limits = np.vstack([matrix, -matrix]), np.concatenate([problem.upper, -problem.lower])
         corners = [linprog(rng.normal(size=problem.cells), *limits).x for _ in range(4)]
         if corners[0] is None:
             continue
         mean = rng.dirichlet(np.ones(4)) @ corners
-        lottery = split_exactly(problem, two_families(problem), mean)
+        lottery = split_exactly(problem, laminar_bipartition(problem), mean)
         assert lottery.mean == pytest.approx(mean, abs=1e-11)
         assert all(problem.allows(lottery.counts(index)) for index in range(len(lottery)))
         tried += 1

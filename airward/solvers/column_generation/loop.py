@@ -7,7 +7,7 @@ import numpy as np
 from airward.plans.lottery import Lottery
 from airward.solvers.column_generation.master import Master
 from airward.solvers.column_generation.pricing import Pricing
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.lp.highs import Solution
 from airward.solvers.lp.infeasibility import conflicting_orders
 
@@ -23,40 +23,40 @@ _LIFTING_SECONDS = 2.0
 class ColumnGeneration:
     """Each step of `run` is one round. With `tuned` off it is the paper's plain baseline."""
 
-    def __init__(self, search: Search, start: Lottery | None = None, *, tuned: bool) -> None:
-        self._search, self._tuned = search, tuned
-        self._problem, self._monitor = problem, monitor = search.problem, search.monitor
+    def __init__(self, incumbent: Incumbent, start: Lottery | None = None, *, tuned: bool) -> None:
+        self._incumbent, self._tuned = incumbent, tuned
+        self._problem, self._monitor = problem, monitor = incumbent.problem, incumbent.monitor
         self._pricing = Pricing(problem, monitor)
-        large = len(problem.least) > _REBUILT_TARGETS
-        self._master = Master(problem, monitor, search.best if large else None)
+        large = len(problem.min_coverage) > _REBUILT_TARGETS
+        self._master = Master(problem, monitor, incumbent.best if large else None)
         if start is not None:
             seeds = monitor.rng.permutation(len(start))[: _SEEDS // 10 if large else _SEEDS]
             drawn = map(start.counts, seeds.tolist())
             self._master.extend(counts for counts in drawn if problem.allows(counts))
 
     def run(self) -> Iterator[None]:
-        search, master = self._search, self._master
+        incumbent, master = self._incumbent, self._master
         if not len(master):
             first, _ = self._pricing.best(np.zeros(self._problem.cells), essential=True)
             if first is None:
                 return
             master.extend([first])
-        if len(self._problem.ordered):
+        if len(self._problem.with_orders):
             yield from self._meet_orders()
-        while solution := master.program.solve(essential=search.value == -np.inf):
+        while solution := master.program.solve(essential=incumbent.value == -np.inf):
             value = self._offer(solution)
             self._monitor.report("column generation")
-            if search.done:
+            if incumbent.done:
                 if self._tuned:
                     yield from self._lift(solution)
                 return
             if self._monitor.expired():
                 return
-            unproven = (search.bound - value) / search.units.size
+            unproven = (incumbent.bound - value) / incumbent.units.size
             added, ceiling = self._price(solution, unproven / 4 if self._tuned else 0)
-            search.tighten(master.ceiling(solution, ceiling))
-            left = (search.bound - value) / search.units.size
-            if not added and not search.done and left > unproven / 2:
+            incumbent.update_bound(master.ceiling(solution, ceiling))
+            left = (incumbent.bound - value) / incumbent.units.size
+            if not added and not incumbent.done and left > unproven / 2:
                 return
             yield
 
@@ -77,7 +77,7 @@ class ColumnGeneration:
 
     def _lift(self, solution: Solution) -> Iterator[None]:
         """With the value held, raise the next worst targets, for a bounded number of rounds."""
-        master, tolerance = self._master, max(self._search.slack, 1e-5)
+        master, tolerance = self._master, max(self._incumbent.slack, 1e-5)
         deadline = self._monitor.seconds + max(self._monitor.seconds / 2, _LIFTING_SECONDS)
         settled, level, fruitless = True, -np.inf, 0
         for _ in range(_LIFTING_ROUNDS):
@@ -101,7 +101,7 @@ class ColumnGeneration:
         mean = self._master.mean(solution)
         value = self._problem.value(mean)
         if self._problem.obeys_orders(mean):
-            self._search.offer(value, self._master.lottery(solution))
+            self._incumbent.update(value, self._master.lottery(solution))
         return value
 
     def _price(

@@ -54,7 +54,7 @@ class Master(Maximin):
 
     def prune(self, solution: Solution, values: FloatArray) -> None:
         """Drop the least promising unused columns once there are many more than a basis holds."""
-        room = len(self.problem.least) + 50
+        room = len(self.problem.min_coverage) + 50
         if len(self) < 3 * room:
             return
         promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ values)

@@ -9,7 +9,8 @@ from airward.arrays import FloatArray, IntArray
 from airward.solvers.column_generation.local_search import local_search
 from airward.solvers.core.bitsets import seeded
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem, neighbours
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import csr_pattern
 from airward.solvers.lp.highs import Program
 from airward.solvers.lp.infeasibility import diagnose
 
@@ -33,14 +34,14 @@ class Pricing:
         If the search must end first, the deployment may be poorer or None, and the ceiling higher.
         """
         problem, program = self._problem, self._program
-        program.aim(np.arange(problem.cells), values * _SCALE)
-        solution = program.solve_whole(tolerance * _SCALE, essential=essential)
+        program.set_objective(np.arange(problem.cells), values * _SCALE)
+        solution = program.solve_mip(tolerance * _SCALE, essential=essential)
         if program.infeasible:
             raise diagnose(problem, self._monitor)
         if solution is None:
             return None, np.inf
         counts = np.rint(solution.x[: problem.cells]).astype(np.int64)
-        ceiling = max(solution.ceiling / _SCALE, float(values @ counts))
+        ceiling = max(solution.dual_bound / _SCALE, float(values @ counts))
         return counts if problem.allows(counts) else None, ceiling
 
     def guesses(self, values: FloatArray) -> Iterator[IntArray]:
@@ -60,7 +61,7 @@ class Pricing:
     @cached_property
     def _required(self) -> FloatArray:
         """How much each cell does for the targets that every deployment must cover."""
-        return self._problem.cover.T @ (self._problem.least == 1)
+        return self._problem.cover.T @ (self._problem.min_coverage == 1)
 
     @cached_property
     def _structure(self) -> tuple[IntArray, IntArray, IntArray]:
@@ -69,12 +70,12 @@ class Pricing:
         rows = np.flatnonzero((upper > 0) & (upper < np.diff(matrix.indptr)))
         rows = rows[np.argsort(upper[rows], kind="stable")]
         seats = np.concatenate([[0], np.cumsum(upper[rows])]).astype(np.int64)
-        return *neighbours(matrix[rows].T), seats
+        return *csr_pattern(matrix[rows].T), seats
 
     @cached_property
     def _program(self) -> Program:
         program = Program(self._monitor)
-        program.make_whole(program.add_columns(self._problem.cells, self._problem.cell_max))
-        program.make_whole(program.add_columns(1, 0))  # HiGHS will not solve an empty program.
+        program.set_integer(program.add_columns(self._problem.cells, self._problem.cell_max))
+        program.set_integer(program.add_columns(1, 0))  # HiGHS will not solve an empty program.
         program.add_rows(*self._problem.rules)
         return program

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from airward.arrays import IntArray
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
 
@@ -15,18 +15,18 @@ from airward.solvers.core.problem import Problem
 _MOST_PARTS = 48
 
 
-def split(problem: Problem, monitor: Monitor) -> tuple[list[Search], float]:
+def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
     """A search for each part, and the lowest payoff among the live targets that no plan changes.
 
     The game's value is the lowest of that payoff and the parts' values. That holds for one
     attacker type only: several types tie the parts together, and the game then stays whole.
     """
-    stakes = problem.stakes
-    if len(stakes.probability) > 1 or problem.cost.any():
-        return [search_over(problem, monitor)], np.inf
+    payoffs = problem.payoffs
+    if len(payoffs.probability) > 1 or problem.cost.any():
+        return [incumbent_for(problem, monitor)], np.inf
     usable = np.flatnonzero(problem.cell_max)
-    fixed = (stakes.gain == 0) | (problem.cover @ problem.cell_max == 0)
-    constant = float(stakes.undefended[problem.live & fixed].min(initial=np.inf))
+    fixed = (payoffs.gain == 0) | (problem.cover @ problem.cell_max == 0)
+    constant = float(payoffs.undefended[problem.live & fixed].min(initial=np.inf))
     problem = replace(problem, live=problem.live & ~fixed)
 
     matrix, cover = problem.matrix[:, usable], problem.cover[:, usable]
@@ -43,27 +43,27 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Search], float]:
     last = min(max(int(np.count_nonzero(weight)), 1), _MOST_PARTS) - 1
     part = np.minimum(np.argsort(np.argsort(-weight, kind="stable")), last)
     binding = (np.diff(matrix.indptr) > 0) | (problem.lower > 0)
-    relevant = problem.live | (problem.least > 0) | (problem.most < 1)
+    relevant = problem.live | (problem.min_coverage > 0) | (problem.max_coverage < 1)
     if not problem.live.any():
         # A problem needs a live target; these leave the value as it is.
-        problem = replace(problem, live=stakes.undefended == constant)
+        problem = replace(problem, live=payoffs.undefended == constant)
         relevant |= problem.live
-    searches = []
+    incumbents = []
     for index in range(last + 1):
         cells = usable[part[of_cell] == index]
         rows = np.flatnonzero(binding & (part[of_row] == index))
         targets = np.flatnonzero(relevant & (part[of_target] == index))
-        searches.append(search_over(_cut(problem, cells, rows, targets), monitor, cells, rows))
-    return searches, constant
+        incumbents.append(incumbent_for(_cut(problem, cells, rows, targets), monitor, cells, rows))
+    return incumbents, constant
 
 
-def search_over(
+def incumbent_for(
     problem: Problem, monitor: Monitor, cells: IntArray | None = None, rows: IntArray | None = None
-) -> Search:
+) -> Incumbent:
     """A search over a problem: the whole game, unless `cells` and `rows` place it in one."""
-    reach = np.minimum(problem.cover @ problem.cell_max, problem.most)
-    bound = problem.stakes.value(reach, problem.live)
-    return Search(monitor, problem.stakes.units, lambda: problem, bound, cells, rows)
+    reach = np.minimum(problem.cover @ problem.cell_max, problem.max_coverage)
+    bound = problem.payoffs.value(reach, problem.live)
+    return Incumbent(monitor, problem.payoffs.units, lambda: problem, bound, cells, rows)
 
 
 def _cut(problem: Problem, cells: IntArray, rows: IntArray, targets: IntArray) -> Problem:
@@ -74,10 +74,10 @@ def _cut(problem: Problem, cells: IntArray, rows: IntArray, targets: IntArray) -
         cell_max=problem.cell_max[cells],
         cost=problem.cost[cells],
         cover=problem.cover[targets][:, cells],
-        stakes=problem.stakes.subset(targets),
+        payoffs=problem.payoffs.subset(targets),
         live=problem.live[targets],
-        least=problem.least[targets],
-        most=problem.most[targets],
+        min_coverage=problem.min_coverage[targets],
+        max_coverage=problem.max_coverage[targets],
         row_name=lambda row: problem.row_name(int(rows[row])),
         target_name=lambda target: problem.target_name(int(targets[target])),
     )

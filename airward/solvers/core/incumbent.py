@@ -1,4 +1,4 @@
-"""The best plan and the best bound found so far for one part of a game."""
+"""The best mixed strategy and the best bound found so far for one component of a game."""
 
 import math
 from collections.abc import Callable
@@ -8,14 +8,18 @@ from airward.arrays import FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.plans.result import OPTIMAL_GAP, gap_scale, relative_gap
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem, Units
+from airward.solvers.core.payoffs import Units
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.tolerances import ROUNDOFF
 
 
-class Search:
-    """Values and bounds are in the game's own payoffs.
+class Incumbent:
+    """What every step of a method reads and improves. Values and bounds are in the game's payoffs.
 
-    `cells` and `rows` place a part in its game; they are None when the part is the whole game.
-    The problem and the lotteries are built only when asked for, since fast paths need few of them.
+    `cells` and `rows` are the component's positions in the whole problem, or None if it is the
+    whole problem. `tolerance` is the gap at which it is done. `shadow_prices` are the payoff that
+    one more unit in each row would add to the marginal LP. The problem and the lottery may be
+    given as functions, which are called on first use: the fast paths need few of them.
     """
 
     def __init__(
@@ -31,8 +35,8 @@ class Search:
         self.cells, self.rows = cells, rows
         self.value, self.bound = -math.inf, bound
         self.tolerance = max(monitor.options.gap, OPTIMAL_GAP)
-        self.worth: FloatArray | None = None
-        self.shuffled = False
+        self.shadow_prices: FloatArray | None = None
+        self.decorrelated = False
         self._best: Lottery | Callable[[], Lottery] | None = None
 
     @cached_property
@@ -47,30 +51,35 @@ class Search:
 
     @property
     def done(self) -> bool:
-        return self._is_enough(self.value)
+        """Whether the gap is within the tolerance."""
+        return self._within_tolerance(self.value)
 
     @property
     def slack(self) -> float:
-        """How far below the bound a plan may be, in scaled utility."""
+        """The tolerance as a distance below the bound, in scaled utility."""
         return self.tolerance * gap_scale(self.bound, self.units.spread) / self.units.size
 
-    def tighten(self, bound: float) -> None:
+    def update_bound(self, bound: float, shadow_prices: FloatArray | None = None) -> None:
+        """Keep a proven upper bound if it is tighter, and the LP's prices if it came from one."""
         self.bound = min(self.bound, bound)
+        if shadow_prices is not None:
+            self.shadow_prices = shadow_prices
 
-    def offer(
-        self, value: float, lottery: Lottery | Callable[[], Lottery], *, shuffled: bool = False
+    def update(
+        self, value: float, lottery: Lottery | Callable[[], Lottery], *, decorrelated: bool = False
     ) -> None:
-        """Keep a plan that is no worse, or good enough: later ones serve lesser targets better.
+        """Keep a feasible lottery that is no worse, or that is within the tolerance.
 
-        `shuffled` says that its assignments are already as independent as they can be made.
+        The later of two good lotteries wins because leximin refinement has gone further in it.
+        `decorrelated` says that its assignments are already as independent as they can be made.
         """
-        if value >= self.value - 1e-12 * self.units.size or self._is_enough(value):
-            self.value, self._best, self.shuffled = value, lottery, shuffled
+        if value >= self.value - ROUNDOFF * self.units.size or self._within_tolerance(value):
+            self.value, self._best, self.decorrelated = value, lottery, decorrelated
 
-    def consider(self, lottery: Lottery, *, shuffled: bool = False) -> None:
-        """Offer a lottery of legal deployments, if it obeys the standing orders."""
+    def update_if_feasible(self, lottery: Lottery, *, decorrelated: bool = False) -> None:
+        """`update` with a lottery of legal deployments, if it obeys the standing orders."""
         if self.problem.obeys_orders(lottery.mean):
-            self.offer(self.problem.value(lottery.mean), lottery, shuffled=shuffled)
+            self.update(self.problem.value(lottery.mean), lottery, decorrelated=decorrelated)
 
-    def _is_enough(self, value: float) -> bool:
+    def _within_tolerance(self, value: float) -> bool:
         return relative_gap(value, self.bound, self.units.spread) <= self.tolerance

@@ -10,6 +10,8 @@ import numpy as np
 from airward.games.options import Options
 from airward.plans.result import Progress, Quality
 
+Ending = Literal["time_limit", "stopped"]
+
 _REPORT_SECONDS = 0.1
 # A first plan is worth a short overrun: without one there is nothing to keep.
 _GRACE_SECONDS = 5.0
@@ -17,13 +19,17 @@ _GRACE_SECONDS = 5.0
 
 @dataclass
 class Monitor:
-    """Searches ask it whether to go on, and tell it what they are doing."""
+    """Methods ask it whether to go on, and tell it what they are doing.
+
+    A method sets `quality` to a function that gives its value and bound so far, for the progress
+    reports. `rng` is the one source of a solve's randomness, so that a seed repeats the solve.
+    """
 
     options: Options
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
     quality: Callable[[], Quality] = Quality
-    ended: Literal["time_limit", "stopped"] | None = None
+    ended: Ending | None = None
     _start: float = field(default_factory=time.monotonic)
     _stopped_at: float = float("inf")
     _reported: tuple[str, float] = ("", 0.0)
@@ -44,14 +50,21 @@ class Monitor:
         """The seconds left for work without which there would be no plan at all."""
         return min(self.options.time_limit, self._stopped_at) + _GRACE_SECONDS - self.seconds
 
-    def expired(self) -> bool:
-        """Whether the search must wrap up. Once true, it stays true."""
+    def poll(self) -> Ending | None:
+        """Why the search must end, if it must, by the stop switch and the clock as they are now.
+
+        The first reason found stays in `ended`.
+        """
         if self.ended is None:
             if self.should_stop and self.should_stop():
                 self.ended, self._stopped_at = "stopped", self.seconds
             elif self.seconds_left <= 0:
                 self.ended = "time_limit"
-        return self.ended is not None
+        return self.ended
+
+    def expired(self) -> bool:
+        """Whether the search must end. Once true, it stays true."""
+        return self.poll() is not None
 
     def report(self, stage: str) -> None:
         """Tell the caller of each new stage, and of the same stage now and then."""

@@ -6,89 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from airward.arrays import BoolArray, FloatArray, IntArray
-
-
-@dataclass(frozen=True)
-class Units:
-    """Maps payoffs to [0, 1], the only range in which HiGHS can be trusted."""
-
-    lowest: float
-    spread: float
-
-    @classmethod
-    def of(cls, defended: FloatArray, undefended: FloatArray) -> "Units":
-        lowest = float(undefended.min())
-        return cls(lowest, float(defended.max()) - lowest)
-
-    @property
-    def size(self) -> float:
-        return self.spread or abs(self.lowest) or 1.0
-
-    def scaled(self, payoff: Any) -> Any:
-        return (payoff - self.lowest) / self.size
-
-    def payoff(self, scaled: float) -> float:
-        return self.lowest + scaled * self.size
-
-
-@dataclass(frozen=True, eq=False)
-class Stakes:
-    """What each target is worth, and which attacker type may pick it."""
-
-    defended: FloatArray
-    undefended: FloatArray
-    attacker: IntArray
-    probability: FloatArray  # One entry a type. Every type has a target, and they sum to 1.
-
-    @classmethod
-    def of(
-        cls, defended: ArrayLike, undefended: ArrayLike, attacker: ArrayLike, probability: ArrayLike
-    ) -> "Stakes":
-        """Leaves out the types that have no target, and rescales the others."""
-        present, index = np.unique(np.asarray(attacker, np.int64), return_inverse=True)
-        weights = np.asarray(probability, float)[present]
-        weights = weights if weights.any() else np.ones(len(weights))
-        return cls(
-            np.asarray(defended, float),
-            np.asarray(undefended, float),
-            index,
-            weights / weights.sum(),
-        )
-
-    def subset(self, targets: IntArray) -> "Stakes":
-        return Stakes.of(
-            self.defended[targets],
-            self.undefended[targets],
-            self.attacker[targets],
-            self.probability,
-        )
-
-    @cached_property
-    def units(self) -> Units:
-        return Units.of(self.defended, self.undefended)
-
-    @cached_property
-    def floor(self) -> FloatArray:
-        """Scaled utility at no coverage."""
-        return self.units.scaled(self.undefended)
-
-    @cached_property
-    def gain(self) -> FloatArray:
-        """What full coverage adds to `floor`."""
-        return (self.defended - self.undefended) / self.units.size
-
-    def levels(self, coverage: FloatArray, among: BoolArray | slice = slice(None)) -> FloatArray:
-        """For each type, the scaled utility of his best target among these; 1 if he has none."""
-        levels = np.ones(len(self.probability))
-        np.minimum.at(levels, self.attacker[among], (self.floor + self.gain * coverage)[among])
-        return levels
-
-    def value(self, coverage: FloatArray, among: BoolArray | slice = slice(None)) -> float:
-        return self.units.payoff(float(self.probability @ self.levels(coverage, among)))
+from airward.solvers.core.payoffs import Payoffs
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +26,10 @@ class Problem:
     cell_max: IntArray
     cost: FloatArray
     cover: Any
-    stakes: Stakes
+    payoffs: Payoffs
     live: BoolArray
-    least: FloatArray
-    most: FloatArray
+    min_coverage: FloatArray
+    max_coverage: FloatArray
     row_name: Callable[[int], str]
     target_name: Callable[[int], str]
 
@@ -121,9 +42,9 @@ class Problem:
         return self.matrix.nnz + self.cover.nnz
 
     @cached_property
-    def ordered(self) -> IntArray:
+    def with_orders(self) -> IntArray:
         """The targets that have a standing order."""
-        return np.flatnonzero((self.least > 0) | (self.most < 1))
+        return np.flatnonzero((self.min_coverage > 0) | (self.max_coverage < 1))
 
     @cached_property
     def is_packing(self) -> bool:
@@ -133,13 +54,13 @@ class Problem:
             and (self.lower <= 0).all()
             and (self.matrix.data == 1).all()
             and not self.cost.any()
-            and len(self.stakes.probability) == 1
+            and len(self.payoffs.probability) == 1
         )
 
     @cached_property
     def rules(self) -> tuple[Any, FloatArray, FloatArray]:
         """The constraints, with the orders of full coverage, which bind every deployment."""
-        always = np.flatnonzero(self.least == 1)
+        always = np.flatnonzero(self.min_coverage == 1)
         return (
             sparse.vstack([self.matrix, self.cover[always]], format="csr"),
             np.concatenate([self.lower, np.full(len(always), 1 - 1e-9)]),
@@ -155,29 +76,11 @@ class Problem:
 
     def obeys_orders(self, mean: FloatArray) -> bool:
         coverage = self.cover @ mean
-        slack = np.where(self.least == 1, 1e-11, 2e-8)
-        return bool((coverage >= self.least - slack).all() and (coverage <= self.most + 2e-8).all())
+        slack = np.where(self.min_coverage == 1, 1e-11, 2e-8)
+        return bool(
+            (coverage >= self.min_coverage - slack).all()
+            and (coverage <= self.max_coverage + 2e-8).all()
+        )
 
     def value(self, mean: FloatArray) -> float:
-        return self.stakes.value(self.cover @ mean, self.live) - float(self.cost @ mean)
-
-
-def incidence(
-    rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int], values: ArrayLike = 1.0
-) -> Any:
-    """A sparse matrix with these entries, less the zeros."""
-    rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
-    matrix = sparse.csr_array((np.full(len(rows), values, float), (rows, columns)), shape=shape)
-    matrix.eliminate_zeros()
-    return matrix
-
-
-def adjacency(matrix: Any) -> tuple[IntArray, IntArray, FloatArray]:
-    """A matrix's rows as (starts, columns, values), in the types that the kernels are built for."""
-    rows = sparse.csr_array(matrix)
-    return rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data.astype(float)
-
-
-def neighbours(matrix: Any) -> tuple[IntArray, IntArray]:
-    """`adjacency` without the values."""
-    return adjacency(matrix)[:2]
+        return self.payoffs.value(self.cover @ mean, self.live) - float(self.cost @ mean)

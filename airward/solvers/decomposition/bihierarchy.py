@@ -15,7 +15,7 @@ from airward.solvers.lotteries.combine import TOTAL
 _EXACT_EDGES = 20_000
 
 
-def two_families(problem: Problem) -> BoolArray | None:
+def laminar_bipartition(problem: Problem) -> BoolArray | None:
     """Sort the constraints into two families, in each of which any two nest or are disjoint.
 
     None means that there is no such sorting. It does not mean that a given mean is out of reach.

@@ -4,11 +4,13 @@ import numpy as np
 
 from airward.arrays import IntArray
 from airward.games import AraGame
-from airward.solvers.core.problem import Problem, Stakes, incidence
-from airward.solvers.formulations.base import Form
+from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import incidence
+from airward.solvers.formulations.base import ExplicitFormulation
 
 
-class AraForm(Form):
+class AraFormulation(ExplicitFormulation):
     """The rows are the game's constraints."""
 
     def __init__(self, game: AraGame) -> None:
@@ -44,10 +46,10 @@ class AraForm(Form):
             cell_max=cell_max.astype(np.int64),
             cost=np.zeros(len(index)),
             cover=cover,
-            stakes=Stakes.of(defended, undefended, attacker, list(chances.values()) or [1]),
+            payoffs=Payoffs.of(defended, undefended, attacker, list(chances.values()) or [1]),
             live=np.ones(len(targets), bool),
-            least=least,
-            most=most,
+            min_coverage=least,
+            max_coverage=most,
             row_name=lambda row: f"constraint {constraints[row].id!r}",
             target_name=lambda target: f"target {targets[target].id!r}",
         )

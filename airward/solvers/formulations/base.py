@@ -1,4 +1,4 @@
-"""All that the methods need to know about a kind of game."""
+"""All that the solvers need to know about a kind of game."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -8,16 +8,46 @@ import numpy as np
 from airward.arrays import FloatArray, IntArray
 from airward.errors import Infeasible
 from airward.plans.record import Economics
-from airward.solvers.core import components
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core import components, features
+from airward.solvers.core.candidate import Candidate
+from airward.solvers.core.features import Feature
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
 from airward.solvers.lp.infeasibility import find_conflict
 from airward.solvers.rand.sampling import Sampler, equality_sampler
 
 
-class Form(ABC):
-    """A game compiled to arrays. A kind overrides the defaults where it can do better."""
+class Formulation(ABC):
+    """A game in the solvers' terms. Every kind subclasses one of the two classes below."""
+
+    @abstractmethod
+    def objection(self, feature: Feature) -> str | None:
+        """What a method without the feature must say of this game; None if it is not used."""
+
+    @abstractmethod
+    def infeasibility(self, monitor: Monitor) -> Infeasible | None:
+        """Why the game has no plan, if that can be seen without solving it."""
+
+
+class ImplicitFormulation(Formulation):
+    """A game whose cells are too many to list. It has no `Problem`, and brings its own search."""
+
+    @abstractmethod
+    def search(self, monitor: Monitor) -> Candidate:
+        """The best plan found before the gap is met or the monitor expires."""
+
+    def objection(self, feature: Feature) -> str | None:
+        if feature is Feature.GENERATED_CELLS:
+            return "it needs every possible assignment listed, and this game has too many"
+        return None
+
+
+class ExplicitFormulation(Formulation):
+    """A game that compiles to a `Problem`, on which the methods run.
+
+    A kind overrides the defaults where it can do better.
+    """
 
     @cached_property
     def problem(self) -> Problem:
@@ -40,12 +70,12 @@ class Form(ABC):
 
     @property
     def assignable(self) -> int:
-        """How many cells, from the first, are assignments. The rest are bookkeeping."""
+        """How many cells, from the first, are assignments. The rest are auxiliary variables."""
         return self.problem.cells
 
     @property
     def has_targets(self) -> bool:
-        """Whether the search has anything to aim at."""
+        """Whether any target counts toward the objective."""
         return bool(self.problem.live.any())
 
     @property
@@ -53,23 +83,26 @@ class Form(ABC):
         """How `rand` samples and alters."""
         return equality_sampler
 
-    def searches(self, monitor: Monitor) -> tuple[list[Search], float]:
-        """A search for each independent part, and the lowest payoff that no plan changes."""
+    def incumbents(self, monitor: Monitor) -> tuple[list[Incumbent], float]:
+        """An empty incumbent for each component, and the lowest payoff that no plan changes."""
         return components.split(self.problem, monitor)
 
-    def shortcut(self, search: Search) -> bool:
-        """Give the search a first plan in a way of this kind's own; False if there is none."""
+    def initial_plan(self, incumbent: Incumbent) -> bool:
+        """Give the incumbent a first plan and bound in this kind's own way; False if none."""
         return False
 
-    def conflict(self, monitor: Monitor) -> Infeasible | None:
-        """Why the game has no plan, if that can be seen without solving it."""
+    def objection(self, feature: Feature) -> str | None:
+        # With no target there is nothing to search for, and no method runs.
+        return features.objection(self.problem, feature) if self.has_targets else None
+
+    def infeasibility(self, monitor: Monitor) -> Infeasible | None:
         return find_conflict(self.problem, monitor)
 
-    def economics(self, mean: FloatArray, worth: dict[int, float]) -> Economics:
-        """Each resource's use under these mean counts, and its worth from that of the rows."""
+    def economics(self, mean: FloatArray, shadow_prices: dict[int, float]) -> Economics:
+        """Each resource's use under these marginals, and its row's shadow price."""
         rows = self.resource_rows()
         return Economics(
-            self._use(mean)[rows], np.array([worth.get(row, 0.0) for row in rows.tolist()])
+            self._use(mean)[rows], np.array([shadow_prices.get(row, 0.0) for row in rows.tolist()])
         )
 
     def _use(self, mean: FloatArray) -> FloatArray:
@@ -80,6 +113,6 @@ class Form(ABC):
         problem = self.problem
         asset, usable = self.keys(np.arange(problem.cells))[:, 0], problem.cell_max > 0
         each = np.bincount(asset, mean) / np.maximum(np.bincount(asset, usable), 1)
-        return problem.stakes.value(
+        return problem.payoffs.value(
             np.minimum(problem.cover @ (each[asset] * usable), 1), problem.live
         )

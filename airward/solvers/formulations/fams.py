@@ -5,12 +5,14 @@ from scipy import sparse
 
 from airward.arrays import IntArray
 from airward.games import FamsGame
-from airward.solvers.core.problem import Problem, Stakes, incidence
-from airward.solvers.formulations.base import Form
+from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import incidence
+from airward.solvers.formulations.base import ExplicitFormulation
 from airward.solvers.rand.sampling import Sampler, marshal_sampler
 
 
-class FamsForm(Form):
+class FamsFormulation(ExplicitFormulation):
     """The rows are the groups, then the flights."""
 
     def __init__(self, game: FamsGame) -> None:
@@ -55,10 +57,10 @@ class FamsForm(Form):
             cell_max=(staffed & (cover.T @ (most == 0) == 0)).astype(np.int64),
             cost=np.zeros(cells),
             cover=cover,
-            stakes=Stakes.of(defended, undefended, np.zeros(len(index)), [1]),
+            payoffs=Payoffs.of(defended, undefended, np.zeros(len(index)), [1]),
             live=cover @ staffed > 0,
-            least=least,
-            most=most,
+            min_coverage=least,
+            max_coverage=most,
             row_name=row_name,
             target_name=flight_name,
         )

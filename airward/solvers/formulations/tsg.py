@@ -6,16 +6,17 @@ from scipy import sparse
 from airward.arrays import FloatArray, IntArray
 from airward.errors import Infeasible
 from airward.games import TsgGame
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem, incidence
-from airward.solvers.formulations.base import Form
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import incidence
+from airward.solvers.formulations.base import ExplicitFormulation
 from airward.solvers.screening.arrays import Checkpoint
 from airward.solvers.screening.capacity_lp import find_shortage
 from airward.solvers.screening.lexicographic import Planner
 
 
-class TsgForm(Form):
+class TsgFormulation(ExplicitFormulation):
     """The rows are each resource in each window, then the categories.
 
     After the assignments come cells for what a resource carries over to the next window.
@@ -68,10 +69,10 @@ class TsgForm(Form):
                 (targets, cells),
                 (point.detection[team] / point.passengers[category, None]).ravel(),
             ),
-            stakes=point.stakes.subset(np.arange(categories).repeat(methods)),
+            payoffs=point.payoffs.subset(np.arange(categories).repeat(methods)),
             live=np.ones(targets, bool),
-            least=np.zeros(targets),
-            most=np.ones(targets),
+            min_coverage=np.zeros(targets),
+            max_coverage=np.ones(targets),
             row_name=row_name,
             target_name=lambda target: category_name(target // methods),
         )
@@ -100,16 +101,16 @@ class TsgForm(Form):
     def has_targets(self) -> bool:
         return self.assignable > 0
 
-    def searches(self, monitor: Monitor) -> tuple[list[Search], float]:
-        stakes = self._checkpoint.stakes
-        bound = stakes.value(np.ones(len(stakes.floor)))
-        return [Search(monitor, stakes.units, lambda: self.problem, bound)], np.inf
+    def incumbents(self, monitor: Monitor) -> tuple[list[Incumbent], float]:
+        payoffs = self._checkpoint.payoffs
+        bound = payoffs.value(np.ones(len(payoffs.uncovered_utility)))
+        return [Incumbent(monitor, payoffs.units, lambda: self.problem, bound)], np.inf
 
-    def shortcut(self, search: Search) -> bool:
-        Planner(self._checkpoint, search).run()
+    def initial_plan(self, incumbent: Incumbent) -> bool:
+        Planner(self._checkpoint, incumbent).run()
         return True
 
-    def conflict(self, monitor: Monitor) -> Infeasible | None:
+    def infeasibility(self, monitor: Monitor) -> Infeasible | None:
         return find_shortage(self._checkpoint, monitor)
 
     def _use(self, mean: FloatArray) -> FloatArray:

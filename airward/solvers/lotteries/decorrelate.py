@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS, below, kernel, seeded, shuffle
-from airward.solvers.core.problem import Problem, adjacency
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import csr_arrays
 from airward.solvers.lotteries.combine import slices
 
 _PASSES = 10
@@ -18,7 +19,7 @@ _PASSES = 10
 _COUNTS = 4_000_000
 
 
-def stirred(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lottery:
+def decorrelate(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lottery:
     """A lottery of legal deployments with the same mean."""
     if len(lottery) == 1 or len(lottery.cell) * len(lottery) > 4 * _COUNTS:
         return lottery
@@ -30,7 +31,7 @@ def stirred(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lot
     matrix = problem.matrix[:, cells]
     touched = np.diff(matrix.indptr) > 0
     limits = (problem.lower - fixed)[touched], (problem.upper - fixed)[touched]
-    columns, state = adjacency(matrix[touched].T), seeded(rng)
+    columns, state = csr_arrays(matrix[touched].T), seeded(rng)
     for _ in range(_PASSES):
         order = np.lexsort((rng.random(len(weights)), weights))
         pairs = order[len(order) % 2 :].reshape(-1, 2)

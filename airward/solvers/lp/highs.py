@@ -10,9 +10,15 @@ from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.tolerances import LP_TOLERANCE, ROUNDOFF
 
 # A stop request costs a Python call for each pivot, which small programs would feel.
 _INTERRUPTIBLE_ENTRIES = 50_000
+# An essential run gets this long even when an earlier, larger one has used up the grace period.
+_ESSENTIAL_SECONDS = 0.5
+_SHORTEST_SECONDS = 1e-3
+# HiGHS's value for a limit on nodes or iterations that is never reached.
+UNLIMITED = 2**31 - 1
 _FEASIBLE = 2
 _Status = highspy.HighsModelStatus
 _BREAKDOWNS = _Status.kNotset, _Status.kUnknown, _Status.kSolveError
@@ -22,27 +28,36 @@ _INFEASIBLE = _Status.kInfeasible, _Status.kUnboundedOrInfeasible
 
 @dataclass(frozen=True)
 class Solution:
-    """`ceiling` bounds an integer program's optimum; `duals` are a linear program's."""
+    """The columns' values `x`, and the objective there.
+
+    A linear program has `duals`: what raising each row's active limit by one would add to the
+    objective. An integer program has a `dual_bound`, which its optimum cannot exceed.
+    """
 
     x: FloatArray
     objective: float
     duals: FloatArray
-    ceiling: float
+    dual_bound: float
 
 
 def weak_duality(
-    gains: FloatArray,
+    objective: FloatArray,
     matrix: Any,
     duals: FloatArray,
     rows: tuple[Any, Any],
     columns: tuple[Any, Any],
 ) -> float:
-    """A ceiling on `gains @ x` within the (lower, upper) limits, however inexact the duals are."""
+    """An upper bound on `objective @ x`, where `rows` and `columns` are (lower, upper) limits.
+
+    For any y, c x = y (A x) + (c - y A) x, and each term is largest at one of its limits. So the
+    bound holds for any `duals`, and inexact ones only loosen it.
+    """
     side = np.where(duals > 0, rows[1], rows[0])
     usable = np.isfinite(side)
-    margin = gains - matrix.T @ np.where(usable, duals, 0)
+    reduced_costs = objective - matrix.T @ np.where(usable, duals, 0)
     return float(
-        duals[usable] @ side[usable] + margin @ np.where(margin > 0, columns[1], columns[0])
+        duals[usable] @ side[usable]
+        + reduced_costs @ np.where(reduced_costs > 0, columns[1], columns[0])
     )
 
 
@@ -56,14 +71,19 @@ def _entries(matrix: Any) -> tuple[int, Any, Any, FloatArray]:
 
 
 class Program:
-    """Always maximizes. After a solve that returns None, `infeasible` says if that was proven."""
+    """Maximize `objective @ x` within limits on each column and on each row of `matrix @ x`.
+
+    A solve ends when the monitor expires, unless it is `essential`: there would be no plan without
+    it, so it may use the grace period. After a solve that returns None, `infeasible` says whether
+    that was proven.
+    """
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._highs: Any = highspy.Highs()
         # Several threads hang a process that forks later.
-        self.set(output_flag=False, threads=1, small_matrix_value=1e-12)
-        self.set(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+        self.set(output_flag=False, threads=1, small_matrix_value=ROUNDOFF)
+        self.set(primal_feasibility_tolerance=LP_TOLERANCE, dual_feasibility_tolerance=LP_TOLERANCE)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.infeasible = False
 
@@ -81,13 +101,13 @@ class Program:
                 raise ValueError(f"HiGHS refuses the option {name}={value!r}")
 
     def add_columns(
-        self, size: int, upper: ArrayLike, gains: ArrayLike = 0, matrix: Any = None
+        self, size: int, upper: ArrayLike, objective: ArrayLike = 0, matrix: Any = None
     ) -> IntArray:
         """Add variables from 0 to `upper`, with `matrix` as their entries in the rows."""
         first = self.columns
         block = sparse.csc_array((self.rows, size) if matrix is None else matrix)
         self._highs.addCols(
-            size, _filled(gains, size), np.zeros(size), _filled(upper, size), *_entries(block)
+            size, _filled(objective, size), np.zeros(size), _filled(upper, size), *_entries(block)
         )
         return np.arange(first, first + size)
 
@@ -117,28 +137,26 @@ class Program:
     def drop_columns(self, columns: IntArray) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
 
-    def limit_columns(self, columns: IntArray, lower: ArrayLike, upper: ArrayLike) -> None:
+    def set_column_bounds(self, columns: IntArray, lower: ArrayLike, upper: ArrayLike) -> None:
         size = len(columns)
         self._highs.changeColsBounds(
             size, columns.astype(np.int32), _filled(lower, size), _filled(upper, size)
         )
 
-    def limit_row(self, row: int, lower: float, upper: float) -> None:
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
     def drop_entry(self, row: int, column: int) -> None:
         self._highs.changeCoeff(row, column, 0.0)
 
-    def aim(self, columns: IntArray, gains: ArrayLike) -> None:
-        """Make the objective these gains on these columns, and nothing else."""
-        objective = np.zeros(self.columns)
-        objective[columns] = gains
-        self._highs.changeColsCost(
-            len(objective), np.arange(len(objective), dtype=np.int32), objective
-        )
+    def set_objective(self, columns: IntArray, objective: ArrayLike) -> None:
+        """Give these columns these coefficients in the objective, and all others 0."""
+        costs = np.zeros(self.columns)
+        costs[columns] = objective
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def make_whole(self, columns: IntArray, whole: bool = True) -> None:
-        kinds = np.full(len(columns), whole, np.uint8)
+    def set_integer(self, columns: IntArray, integer: bool = True) -> None:
+        kinds = np.full(len(columns), integer, np.uint8)
         self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
 
     def forget_basis(self) -> None:
@@ -146,20 +164,23 @@ class Program:
 
     def solve(self, *, essential: bool = False) -> Solution | None:
         """A linear program's optimum, or None if there is none or the search must end."""
-        status = self._run(essential, whole=False)
+        status = self._run(essential, integer=False)
         return self._solution() if status == _Status.kOptimal else None
 
-    def solve_whole(
+    def solve_mip(
         self, tolerance: float, nodes: int | None = None, *, essential: bool = False
     ) -> Solution | None:
-        """The best whole-number solution found, within `tolerance` unless a limit ends it."""
-        self.set(mip_rel_gap=0.0, mip_abs_gap=tolerance, mip_max_nodes=nodes or 2**31 - 1)
-        self._run(essential, whole=True)
+        """The best integer solution found, if any.
+
+        It is within the absolute `tolerance` of the optimum, unless `nodes` or the clock ran out.
+        """
+        self.set(mip_rel_gap=0.0, mip_abs_gap=tolerance, mip_max_nodes=nodes or UNLIMITED)
+        self._run(essential, integer=True)
         found = self._highs.getInfo().primal_solution_status == _FEASIBLE
         return self._solution() if found else None
 
-    def proven_ceiling(self, solution: Solution) -> float:
-        """A ceiling on the objective. Every column must have finite limits."""
+    def proven_bound(self, solution: Solution) -> float:
+        """An upper bound on an LP's optimum, by weak duality. Every column needs finite limits."""
         model = self._highs.getLp()
         stored = model.a_matrix_
         layout = (
@@ -173,21 +194,25 @@ class Program:
         rows, columns = (model.row_lower_, model.row_upper_), (model.col_lower_, model.col_upper_)
         return weak_duality(np.asarray(model.col_cost_), matrix, solution.duals, rows, columns)
 
-    def _run(self, essential: bool, whole: bool) -> Any:
+    def _run(self, essential: bool, integer: bool) -> Any:
         monitor, highs = self._monitor, self._highs
         self.infeasible = False
-        # Small programs still get their moment when a large one has used up the grace.
-        seconds = max(monitor.grace_left, 0.5) if essential else max(monitor.seconds_left, 1e-3)
+        if essential:
+            seconds = max(monitor.grace_left, _ESSENTIAL_SECONDS)
+        else:
+            seconds = max(monitor.seconds_left, _SHORTEST_SECONDS)
         # HiGHS counts a linear program's limit over all runs, and an integer program's over one.
-        self.set(time_limit=seconds + (0 if whole else highs.getRunTime()))
+        self.set(time_limit=seconds + (0 if integer else highs.getRunTime()))
         start = monitor.seconds
 
         def interrupt(event: Any) -> None:
-            spared = essential and (monitor.grace_left > 0 or monitor.seconds < start + 0.5)
+            spared = essential and (
+                monitor.grace_left > 0 or monitor.seconds < start + _ESSENTIAL_SECONDS
+            )
             event.interrupt(monitor.expired() and not spared)
 
         hooks = []
-        if whole:
+        if integer:
             hooks = [highs.cbMipInterrupt]
         elif monitor.should_stop and highs.getNumNz() > _INTERRUPTIBLE_ENTRIES:
             hooks = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]

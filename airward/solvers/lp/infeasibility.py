@@ -26,8 +26,10 @@ def listed(items: Iterable[str]) -> str:
 def diagnose(problem: Problem, monitor: Monitor) -> Infeasible:
     """Explain a problem that is known to have no plan."""
     fault = find_conflict(problem, monitor) or _broken_constraints(problem, monitor, whole=True)
-    if fault is None and (problem.least == 1).any():
-        return conflicting_orders(problem, (problem.least == 1)[problem.ordered].astype(float))
+    if fault is None and (problem.min_coverage == 1).any():
+        return conflicting_orders(
+            problem, (problem.min_coverage == 1)[problem.with_orders].astype(float)
+        )
     return fault or Infeasible("No deployment in whole numbers meets every constraint.")
 
 
@@ -35,7 +37,7 @@ def find_conflict(problem: Problem, monitor: Monitor) -> Infeasible | None:
     """A conflict that shows even when fractions are allowed, if there is one."""
     if fault := _broken_constraints(problem, monitor, whole=False):
         return fault
-    if not problem.least.any() and not problem.lower.any():
+    if not problem.min_coverage.any() and not problem.lower.any():
         return None
     lp = Maximin(problem, monitor, problem.lower, problem.upper)
     lp.add(problem.matrix, problem.cover, problem.cost, _open_ended(problem))
@@ -55,15 +57,15 @@ def conflicting_orders(
     orders = []
     reach = problem.cover @ problem.cell_max
     # A ban closes cells outright, so it has no dual; it counts if it closes a wanted one.
-    wanted = problem.cover[problem.ordered].T @ (duals > _BREACH)
-    banning = (problem.most == 0) & (problem.cover @ wanted > 0)
-    for target, dual in zip(problem.ordered.tolist(), duals.tolist(), strict=True):
+    wanted = problem.cover[problem.with_orders].T @ (duals > _BREACH)
+    banning = (problem.max_coverage == 0) & (problem.cover @ wanted > 0)
+    for target, dual in zip(problem.with_orders.tolist(), duals.tolist(), strict=True):
         name = problem.target_name(target)
         if dual > _BREACH:
             note = "" if reach[target] else ", which no allowed assignment covers"
-            orders.append(f"min_coverage {problem.least[target]:g} on {name}{note}")
+            orders.append(f"min_coverage {problem.min_coverage[target]:g} on {name}{note}")
         elif dual < -_BREACH or banning[target]:
-            orders.append(f"max_coverage {problem.most[target]:g} on {name}")
+            orders.append(f"max_coverage {problem.max_coverage[target]:g} on {name}")
     message = f"These standing orders cannot all be met: {listed(orders)}."
     if reasons := listed(limits):
         message += f" They run into: {reasons}."
@@ -93,8 +95,8 @@ def _broken_constraints(problem: Problem, monitor: Monitor, whole: bool) -> Infe
         sparse.hstack([problem.matrix, sparse.eye_array(rows)]), problem.lower, problem.upper
     )
     if whole:
-        program.make_whole(cells)
-    solution = program.solve_whole(0.5, essential=True) if whole else program.solve(essential=True)
+        program.set_integer(cells)
+    solution = program.solve_mip(0.5, essential=True) if whole else program.solve(essential=True)
     if solution is None or solution.objective > -1e-6:
         return None
     short = solution.x[shortfalls]

@@ -1,10 +1,13 @@
 """The paper's marginalLP: the best mean counts, whether or not a lottery can produce them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from airward.arrays import FloatArray
-from airward.solvers.core.incumbent import Search
-from airward.solvers.lp.highs import Solution, weak_duality
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.problem import Problem
+from airward.solvers.lp.highs import UNLIMITED, Solution, weak_duality
 from airward.solvers.lp.infeasibility import diagnose
 from airward.solvers.lp.maximin import Maximin
 
@@ -19,54 +22,72 @@ _WARM_ENTRIES = 30_000
 _DEVEX = 1
 
 
-class Marginals:
-    """Solves the LP, and gives the search its bound. `mean` is None if time ran out first."""
+class Relaxation(NamedTuple):
+    """The LP's answer. If time ran out first, the bound is infinite and the rest is None."""
 
-    def __init__(self, search: Search) -> None:
-        self._problem, self._monitor = problem, monitor = search.problem, search.monitor
-        self._lp = lp = Maximin(problem, monitor, problem.lower, problem.upper)
-        lp.add(problem.matrix, problem.cover, problem.cost, problem.cell_max)
-        monitor.report("linear program")
+    marginals: FloatArray | None
+    bound: float
+    shadow_prices: FloatArray | None
+
+
+class MarginalLP:
+    """The maximin LP over the cells' means, kept for refinement after it is solved."""
+
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self._problem, self._monitor = problem, monitor
+        self._lp = Maximin(problem, monitor, problem.lower, problem.upper)
+        self._lp.add(problem.matrix, problem.cover, problem.cost, problem.cell_max)
         self._stalled = False
+        self._solution: Solution | None = None
+
+    def solve(self) -> Relaxation:
+        """The optimum. Raises `Infeasible` if not even fractions meet the constraints."""
+        problem, lp = self._problem, self._lp
+        self._monitor.report("linear program")
         self._solution = solution = self._solve(essential=True)
         if lp.program.infeasible:
-            raise diagnose(problem, monitor)
-        if solution:
-            # From the problem's own arrays, since HiGHS drops their tiniest entries.
-            duals = solution.duals[: len(problem.upper)]
-            cells = np.zeros(problem.cells), problem.cell_max
-            rows = problem.lower, problem.upper
-            best = weak_duality(lp.cell_values(solution), problem.matrix, duals, rows, cells)
-            search.tighten(lp.ceiling(solution, best))
-            search.worth = np.maximum(duals, 0) * problem.stakes.units.size
+            raise diagnose(problem, self._monitor)
+        if solution is None:
+            return Relaxation(None, np.inf, None)
+        # The bound uses the problem's own arrays, since HiGHS drops their tiniest entries.
+        duals = solution.duals[: len(problem.upper)]
+        cells = np.zeros(problem.cells), problem.cell_max
+        rows = problem.lower, problem.upper
+        best = weak_duality(lp.cell_values(solution), problem.matrix, duals, rows, cells)
+        prices = np.maximum(duals, 0) * problem.payoffs.units.size
+        return Relaxation(self._marginals(solution), lp.ceiling(solution, best), prices)
 
     @property
-    def mean(self) -> FloatArray | None:
-        if self._solution is None:
-            return None
-        return np.minimum(self._lp.amounts(self._solution), self._problem.cell_max)
-
-    @property
-    def promised(self) -> FloatArray:
-        """The scaled utility that `lift` secured for each target."""
+    def secured_utility(self) -> FloatArray:
+        """The scaled utility that `refine` has guaranteed each target."""
         return self._lp.promised
 
-    def lift(self) -> None:
-        """With the value held, raise the next worst targets, then spend no more than that takes."""
+    def refine(self) -> FloatArray | None:
+        """After `solve`: optimal marginals that also serve the lesser targets, by leximin.
+
+        For a packing problem a last LP then minimizes sum(x) with every level kept, since
+        needless assignments crowd the slots and make packing lose value.
+        """
         problem, lp = self._problem, self._lp
-        if self._solution is None:
-            return
+        if (solution := self._solution) is None:
+            return None
         rounds = min(_LIFTING_WORK // (problem.entries + 1), _MOST_ROUNDS)
-        if rounds < _MOST_ROUNDS and self._nothing_spare(self._solution):
-            return
-        while lp.hold(self._solution, problem.cover @ self.mean) and rounds and not self._stalled:
-            rounds -= 1
-            if not self._solve_again():
-                return
+        if rounds < _MOST_ROUNDS and self._nothing_spare(solution):
+            return self._marginals(solution)
+        for rounds_left in range(rounds, -1, -1):
+            any_free = lp.hold(solution, problem.cover @ self._marginals(solution))
+            if not any_free or not rounds_left or self._stalled:
+                break
+            if not (raised := self._solve_again()):
+                return self._marginals(solution)
+            solution = raised
         if problem.is_packing:
-            # Needless effort crowds the slots, and packing then loses value.
-            lp.program.aim(lp.first + np.arange(problem.cells), -1)
-            self._solve_again()
+            lp.program.set_objective(lp.first + np.arange(problem.cells), -1)
+            solution = self._solve_again() or solution
+        return self._marginals(solution)
+
+    def _marginals(self, solution: Solution) -> FloatArray:
+        return np.minimum(self._lp.amounts(solution), self._problem.cell_max)
 
     def _nothing_spare(self, solution: Solution) -> bool:
         """Whether every cell draws on something that each optimum uses up."""
@@ -81,11 +102,9 @@ class Marginals:
         solution = None if self._stalled else program.solve(essential=essential)
         if solution is None and not program.infeasible and self._monitor.grace_left > 0:
             self._stalled = True
-            program.set(solver="ipm", simplex_iteration_limit=2**31 - 1)
+            program.set(solver="ipm", simplex_iteration_limit=UNLIMITED)
             solution = program.solve(essential=essential)
         return solution
 
-    def _solve_again(self) -> bool:
-        solution = None if self._monitor.expired() else self._solve(essential=False)
-        self._solution = solution or self._solution
-        return solution is not None
+    def _solve_again(self) -> Solution | None:
+        return None if self._monitor.expired() else self._solve(essential=False)

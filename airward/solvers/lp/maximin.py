@@ -26,23 +26,23 @@ class Maximin:
         self, problem: Problem, monitor: Monitor, lower: FloatArray, upper: FloatArray
     ) -> None:
         self.problem, self.program = problem, Program(monitor)
-        stakes, program, ordered = problem.stakes, self.program, problem.ordered
-        targets = np.arange(len(stakes.floor))
-        self._levels = program.add_columns(len(stakes.probability), 1, stakes.probability)
+        payoffs, program, ordered = problem.payoffs, self.program, problem.with_orders
+        targets = np.arange(len(payoffs.uncovered_utility))
+        self._levels = program.add_columns(len(payoffs.probability), 1, payoffs.probability)
         # Columns that can break an order. They are shut until `seek_feasibility` opens them.
         self._breaches = program.add_columns(2 * len(ordered), 0)
         self.first = program.columns
         program.add_rows(sparse.csr_array((len(lower), self.first)), lower, upper)
         self._target_rows = program.add_terms(
             len(targets),
-            np.where(problem.live, -stakes.floor, -np.inf),
+            np.where(problem.live, -payoffs.uncovered_utility, -np.inf),
             np.inf,
-            (targets, self._levels[stakes.attacker], -1.0),
+            (targets, self._levels[payoffs.attacker], -1.0),
         )
         self._order_rows = program.add_terms(
             len(ordered),
-            np.where(problem.least > 0, problem.least, -np.inf)[ordered],
-            np.where(problem.most < 1, problem.most, np.inf)[ordered],
+            np.where(problem.min_coverage > 0, problem.min_coverage, -np.inf)[ordered],
+            np.where(problem.max_coverage < 1, problem.max_coverage, np.inf)[ordered],
             (np.arange(len(ordered)), self._breaches.reshape(2, -1), [[1.0], [-1.0]]),
         )
         self._cost_row = int(
@@ -55,11 +55,16 @@ class Maximin:
 
     def add(self, own: Any, cover: Any, cost: FloatArray, upper: ArrayLike) -> None:
         """Add variables, given their entries in the caller's rows, their coverage and cost."""
-        stakes, size = self.problem.stakes, len(cost)
-        cost = cost / stakes.units.size
-        gain = sparse.diags_array(stakes.gain)
+        payoffs, size = self.problem.payoffs, len(cost)
+        cost = cost / payoffs.units.size
+        gain = sparse.diags_array(payoffs.gain)
         cover = sparse.csr_array(cover)
-        blocks = [own, gain @ cover, cover[self.problem.ordered], sparse.csr_array(cost[None, :])]
+        blocks = [
+            own,
+            gain @ cover,
+            cover[self.problem.with_orders],
+            sparse.csr_array(cost[None, :]),
+        ]
         self.program.add_columns(size, upper, -self._cost_weight * cost, sparse.vstack(blocks))
         self._costs = np.concatenate([self._costs, cost])
 
@@ -74,16 +79,16 @@ class Maximin:
     def seek_feasibility(self) -> None:
         """Aim only at breaking the orders as little as possible."""
         self._cost_weight = 0.0
-        self.program.limit_columns(self._breaches, 0, 1)
-        self.program.aim(self._breaches, -1)
+        self.program.set_column_bounds(self._breaches, 0, 1)
+        self.program.set_objective(self._breaches, -1)
 
     def seek_value(self) -> None:
         self._cost_weight = 1.0
-        self.program.limit_columns(self._breaches, 0, 0)
+        self.program.set_column_bounds(self._breaches, 0, 0)
         gains = np.concatenate(
-            [self.problem.stakes.probability, np.zeros(len(self._breaches)), -self._costs]
+            [self.problem.payoffs.probability, np.zeros(len(self._breaches)), -self._costs]
         )
-        self.program.aim(np.arange(len(gains)), gains)
+        self.program.set_objective(np.arange(len(gains)), gains)
 
     def order_duals(self, solution: Solution) -> FloatArray:
         """What a unit of coverage is worth to each order: positive at a floor."""
@@ -92,22 +97,28 @@ class Maximin:
     def cell_values(self, solution: Solution) -> FloatArray:
         """What one more unit in each of the problem's cells adds, at this solution's prices."""
         problem = self.problem
-        weights = self._attack(solution) * problem.stakes.gain
-        weights[problem.ordered] += self.order_duals(solution)
+        weights = self._attack(solution) * problem.payoffs.gain
+        weights[problem.with_orders] += self.order_duals(solution)
         cost_weight = self._cost_weight + max(solution.duals[self._cost_row], 0)
-        return problem.cover.T @ weights - cost_weight * problem.cost / problem.stakes.units.size
+        return problem.cover.T @ weights - cost_weight * problem.cost / problem.payoffs.units.size
 
     def ceiling(self, solution: Solution, best_response: float) -> float:
         """A bound on any plan's value, given one on `cell_values` over all deployments.
 
         It is weak duality, so inexact prices only loosen it. Valid until `hold` is called.
         """
-        problem, stakes = self.problem, self.problem.stakes
+        problem, payoffs = self.problem, self.problem.payoffs
         attack, orders = self._attack(solution), self.order_duals(solution)
-        sides = np.where(orders > 0, problem.least[problem.ordered], problem.most[problem.ordered])
-        unspent = stakes.probability - np.bincount(stakes.attacker, attack, len(stakes.probability))
-        scaled = attack @ stakes.floor - orders @ sides + np.maximum(unspent, 0).sum()
-        return stakes.units.payoff(float(scaled + best_response))
+        sides = np.where(
+            orders > 0,
+            problem.min_coverage[problem.with_orders],
+            problem.max_coverage[problem.with_orders],
+        )
+        unspent = payoffs.probability - np.bincount(
+            payoffs.attacker, attack, len(payoffs.probability)
+        )
+        scaled = attack @ payoffs.uncovered_utility - orders @ sides + np.maximum(unspent, 0).sum()
+        return payoffs.units.payoff(float(scaled + best_response))
 
     def hold(self, solution: Solution, coverage: FloatArray) -> bool:
         """Keep all that this solution achieves, and aim at the next worst targets.
@@ -115,21 +126,23 @@ class Maximin:
         A target with a positive dual cannot rise unless another falls, so it is settled.
         Returns whether any target is still open.
         """
-        stakes, program = self.problem.stakes, self.program
-        levels = stakes.levels(coverage, self.open)
-        level = levels[stakes.attacker]
+        payoffs, program = self.problem.payoffs, self.program
+        levels = payoffs.levels(coverage, self.open)
+        level = levels[payoffs.attacker]
         self.promised[self.open] = level[self.open]
-        stuck = stakes.floor + stakes.gain * self.problem.most <= level + 1e-12
+        stuck = (
+            payoffs.uncovered_utility + payoffs.gain * self.problem.max_coverage <= level + 1e-12
+        )
         settled = self.open & (stuck | (self._attack(solution) > _BLOCKING_DUAL))
         for target in np.flatnonzero(settled).tolist():
             row = int(self._target_rows[target])
-            program.drop_entry(row, int(self._levels[stakes.attacker[target]]))
-            program.limit_row(row, level[target] - stakes.floor[target], np.inf)
+            program.drop_entry(row, int(self._levels[payoffs.attacker[target]]))
+            program.set_row_bounds(row, level[target] - payoffs.uncovered_utility[target], np.inf)
         self.open &= ~settled
         self._cost_weight = 0.0
-        program.limit_row(self._cost_row, -np.inf, float(self._costs @ self.amounts(solution)))
-        program.limit_columns(self._levels, levels, 1)
-        program.aim(self._levels, stakes.probability + SPARE_WEIGHT)
+        program.set_row_bounds(self._cost_row, -np.inf, float(self._costs @ self.amounts(solution)))
+        program.set_column_bounds(self._levels, levels, 1)
+        program.set_objective(self._levels, payoffs.probability + SPARE_WEIGHT)
         return bool(self.open.any())
 
     def _attack(self, solution: Solution) -> FloatArray:

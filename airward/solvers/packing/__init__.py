@@ -7,7 +7,7 @@ import numpy as np
 from airward.arrays import FloatArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.problem import Problem
 from airward.solvers.packing.fill import fill
 from airward.solvers.packing.quotas import place_quotas
@@ -21,12 +21,12 @@ _AIM = 0.4
 _LESSER_SLACK = 2.0
 
 
-def pack(search: Search, mean: FloatArray, promised: FloatArray) -> Lottery:
+def pack(incumbent: Incumbent, mean: FloatArray, promised: FloatArray) -> Lottery:
     """Equally likely legal deployments whose mean is as good as `mean`, or nearly.
 
     The standing orders come first, then the value, then each target's `promised` utility.
     """
-    problem, monitor = search.problem, search.monitor
+    problem, monitor = incumbent.problem, incumbent.monitor
     weights = np.ones(SLOTS, np.int64)
     slots = empty_slots(problem, weights, monitor.rng)
     quota = np.floor(mean * SLOTS + 1e-6).astype(np.int64)
@@ -35,42 +35,42 @@ def pack(search: Search, mean: FloatArray, promised: FloatArray) -> Lottery:
     ).astype(np.int64)
     place_quotas(slots, quota, demand, np.argsort(-demand, kind="stable"))
 
-    level = problem.stakes.levels(problem.cover @ mean, problem.live)[0]
+    level = problem.payoffs.levels(problem.cover @ mean, problem.live)[0]
     goals = [
-        problem.least,
-        _coverage_for(problem, level - _AIM * search.slack),
-        _coverage_for(problem, promised - _LESSER_SLACK * search.slack),
+        problem.min_coverage,
+        _coverage_for(problem, level - _AIM * incumbent.slack),
+        _coverage_for(problem, promised - _LESSER_SLACK * incumbent.slack),
     ]
-    secured = np.zeros(len(problem.least))
+    secured = np.zeros(len(problem.min_coverage))
     for goal in goals:
         keep = np.minimum(secured, slots.coverage)
         secured = np.maximum(secured, goal)
-        if goal is problem.least or not monitor.expired():
+        if goal is problem.min_coverage or not monitor.expired():
             repair(slots, secured, keep, _PATIENCE, _moves(problem))
     _fill(problem, slots)
     return as_lottery(slots, weights)
 
 
-def climb(search: Search) -> Iterator[None]:
+def climb(incumbent: Incumbent) -> Iterator[None]:
     """Raise the best plan by repairs toward nearer goals, for when the bound is out of reach.
 
     A goal that can be met lets targets above it give way. The step grows and shrinks with success.
     """
-    problem, monitor, stakes = search.problem, search.monitor, search.problem.stakes
-    if search.best is None:
+    problem, monitor, payoffs = incumbent.problem, incumbent.monitor, incumbent.problem.payoffs
+    if incumbent.best is None:
         return
-    weights = search.best.weights
-    slots = _loaded(problem, search.best, monitor.rng)
-    level = stakes.levels(slots.coverage, problem.live)[0]
-    step = (search.units.scaled(search.bound) - level) / 4
-    while step > search.slack / 4 and not search.done and not monitor.expired():
-        keep = np.maximum(problem.least, _coverage_for(problem, level))
-        goal = np.maximum(problem.least, _coverage_for(problem, level + step))
+    weights = incumbent.best.weights
+    slots = _loaded(problem, incumbent.best, monitor.rng)
+    level = payoffs.levels(slots.coverage, problem.live)[0]
+    step = (incumbent.units.scaled(incumbent.bound) - level) / 4
+    while step > incumbent.slack / 4 and not incumbent.done and not monitor.expired():
+        keep = np.maximum(problem.min_coverage, _coverage_for(problem, level))
+        goal = np.maximum(problem.min_coverage, _coverage_for(problem, level + step))
         repair(slots, goal, np.minimum(keep, slots.coverage), _PATIENCE, _moves(problem))
         _fill(problem, slots)
-        reached = stakes.levels(slots.coverage, problem.live)[0]
+        reached = payoffs.levels(slots.coverage, problem.live)[0]
         step, level = step * (1.3 if reached > level + step / 2 else 0.4), reached
-        search.consider(as_lottery(slots, weights), shuffled=True)
+        incumbent.update_if_feasible(as_lottery(slots, weights), decorrelated=True)
         monitor.report("repacking")
         yield
 
@@ -91,16 +91,18 @@ def _loaded(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Slo
 
 
 def _moves(problem: Problem) -> int:
-    return _PATIENCE * 5 + _MOVES_PER_TARGET * len(problem.least)
+    return _PATIENCE * 5 + _MOVES_PER_TARGET * len(problem.min_coverage)
 
 
 def _fill(problem: Problem, slots: Slots) -> None:
-    fill(slots, problem.stakes.floor, problem.stakes.gain * problem.live)
+    fill(slots, problem.payoffs.uncovered_utility, problem.payoffs.gain * problem.live)
 
 
 def _coverage_for(problem: Problem, utility: FloatArray | float) -> FloatArray:
     """The coverage at which each live target reaches this scaled utility."""
-    stakes = problem.stakes
-    helped = problem.live & (stakes.gain > 0)
-    needed = np.divide(utility - stakes.floor, stakes.gain, out=np.zeros(len(helped)), where=helped)
-    return np.clip(needed, 0, problem.most)
+    payoffs = problem.payoffs
+    helped = problem.live & (payoffs.gain > 0)
+    needed = np.divide(
+        utility - payoffs.uncovered_utility, payoffs.gain, out=np.zeros(len(helped)), where=helped
+    )
+    return np.clip(needed, 0, problem.max_coverage)

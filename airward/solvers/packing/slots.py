@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery, pack_bits
 from airward.solvers.core.bitsets import bit, kernel, members, popcount, seeded
-from airward.solvers.core.problem import Problem, adjacency, neighbours
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import csr_arrays, csr_pattern
 
 
 class Slots(NamedTuple):
@@ -43,8 +44,8 @@ def empty_slots(problem: Problem, weights: IntArray, rng: np.random.Generator) -
     matrix, capacity = problem.matrix[can_fill], problem.upper[can_fill].astype(np.int64)
     every = pack_bits(np.ones((1, len(weights)), bool))[0]
     share = weights / weights.sum()
-    rows, cells = neighbours(matrix.T), neighbours(matrix)
-    covers, options = adjacency(problem.cover.T), neighbours(problem.cover)
+    rows, cells = csr_pattern(matrix.T), csr_pattern(matrix)
+    covers, options = csr_arrays(problem.cover.T), csr_pattern(problem.cover)
     return Slots(
         *(rows + cells + covers + options),
         capacity=capacity,
@@ -53,8 +54,8 @@ def empty_slots(problem: Problem, weights: IntArray, rng: np.random.Generator) -
         full=np.zeros((len(capacity), len(every)), np.uint64),
         own=np.zeros((problem.cells, len(every)), np.uint64),
         held=np.zeros(problem.cells, np.int64),
-        coverage=np.zeros(len(problem.most)),
-        most=problem.most,
+        coverage=np.zeros(len(problem.max_coverage)),
+        most=problem.max_coverage,
         share=share,
         largest=float(share.max()),
         every=every,

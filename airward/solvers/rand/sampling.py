@@ -6,11 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
-from airward.errors import LimitExceeded, MethodNotApplicable
+from airward.errors import LimitExceeded
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import seeded
+from airward.solvers.core.features import Feature, objection
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem, neighbours
+from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import csr_pattern
 from airward.solvers.lotteries.combine import from_deployments
 from airward.solvers.rand import alteration
 
@@ -35,28 +37,12 @@ def comb_round(amounts: FloatArray, comb: IntArray, offsets: FloatArray) -> IntA
     return (whole + np.floor(ends + shift) - np.floor(starts + shift)).astype(np.int64)
 
 
-def objection(problem: Problem) -> str | None:
-    """Why Algorithm 1 does not apply, or None if the problem is PE0.
+def applies(problem: Problem) -> bool:
+    """Whether the problem is in the paper's class PE0, for which Algorithm 1 is stated.
 
     Cells outside every equality are allowed: a dummy cell completes theirs, as for marshals.
     """
-    if len(ordered := np.flatnonzero((problem.least > 0) | (problem.most % 1 > 0))):
-        return f"it cannot honour the standing order on {problem.target_name(int(ordered[0]))}"
-    if (problem.matrix.data < 0).any():
-        return "it has no notion of overflow between windows"
-    if len(rows := np.flatnonzero((problem.lower > 0) & (problem.lower < problem.upper))):
-        return f"{problem.row_name(int(rows[0]))} has a min above 0 but is no equality"
-    equalities = np.flatnonzero(problem.lower > 0)
-    holders = sparse.csc_array(problem.matrix[equalities])
-    if len(shared := np.flatnonzero(np.diff(holders.indptr) > 1)):
-        first, second = equalities[holders.indices[holders.indptr[shared[0]] :][:2]].tolist()
-        return f"the equalities {problem.row_name(first)} and {problem.row_name(second)} overlap"
-    return None
-
-
-def require_applicable(problem: Problem) -> None:
-    if reason := objection(problem):
-        raise MethodNotApplicable(f"The rand method does not apply here: {reason}. Use auto.")
+    return not any(objection(problem, feature) for feature in Feature)
 
 
 def sample_batch(
@@ -101,7 +87,7 @@ def equality_sampler(
     support = support[np.argsort(comb[support], kind="stable")]
 
     crowd = equalities.T @ totals
-    starts, cells = neighbours(limits)
+    starts, cells = csr_pattern(limits)
     by_crowd = np.lexsort(
         (
             -crowd[cells],
@@ -109,9 +95,9 @@ def equality_sampler(
             np.repeat(np.arange(len(starts) - 1), np.diff(starts)),
         )
     )
-    largest_first, columns = cells[by_crowd], neighbours(limits.T)
+    largest_first, columns = cells[by_crowd], csr_pattern(limits.T)
     smallest_first = np.argsort(totals, kind="stable")
-    sets = neighbours(equalities[smallest_first])
+    sets = csr_pattern(equalities[smallest_first])
 
     def draw() -> IntArray:
         counts = np.zeros(problem.cells, np.int64)
@@ -144,7 +130,7 @@ def marshal_sampler(
     group = np.repeat(np.arange(len(totals)), marshals)
     turn = np.arange(len(group)) - (np.cumsum(marshals) - marshals)[group]
     begins = np.cumsum(totals) - totals
-    flights, state = neighbours(problem.cover.T), seeded(rng)
+    flights, state = csr_pattern(problem.cover.T), seeded(rng)
 
     def draw() -> IntArray:
         marks = turn + rng.random(len(turn))

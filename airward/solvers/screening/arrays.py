@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.games import TsgGame
-from airward.solvers.core.problem import Stakes, incidence
+from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.sparse_rows import incidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Checkpoint:
     level: IntArray
     window: IntArray
     passengers: IntArray
-    stakes: Stakes
+    payoffs: Payoffs
     detection: FloatArray  # By team and attack method.
     allowed: BoolArray  # By risk level and team.
     uses: BoolArray  # By resource and team.
@@ -56,7 +57,7 @@ class Checkpoint:
             level,
             window,
             passengers,
-            Stakes.of(table[:, 4], table[:, 5], level, chances),
+            Payoffs.of(table[:, 4], table[:, 5], level, chances),
             detection=np.array([game.detection(team) for team in teams]),
             allowed=np.array(
                 [[t.id in (r.teams or [t.id]) for t in teams] for r in game.risk_levels]
@@ -104,7 +105,7 @@ class Checkpoint:
     def value(self, amounts: FloatArray, carried: FloatArray | IntArray) -> float:
         """The value of mean amounts by category and team, with the mean that overflows."""
         coverage = (amounts @ self.detection).min(axis=1) / self.passengers
-        return self.stakes.value(coverage) - float((self.overflow_cost * carried).sum())
+        return self.payoffs.value(coverage) - float((self.overflow_cost * carried).sum())
 
     def resource_name(self, resource: int, window: int) -> str:
         when = f" in window {self.game.windows[window]!r}" if self.game.windows else ""

@@ -60,11 +60,11 @@ def find_shortage(checkpoint: Checkpoint, monitor: Monitor) -> Infeasible | None
         return None
     staffing = Staffing(checkpoint, checkpoint.queue, monitor)
     program = staffing.program
-    program.limit_columns(staffing.shortfalls, 0, staffing.everyone)
-    program.aim(staffing.shortfalls, -1)
-    program.make_whole(np.concatenate([staffing.totals, staffing.shortfalls]))
-    solution = program.solve_whole(0.5, essential=True)
-    if solution is None or solution.ceiling > -0.5:
+    program.set_column_bounds(staffing.shortfalls, 0, staffing.everyone)
+    program.set_objective(staffing.shortfalls, -1)
+    program.set_integer(np.concatenate([staffing.totals, staffing.shortfalls]))
+    solution = program.solve_mip(0.5, essential=True)
+    if solution is None or solution.dual_bound > -0.5:
         return None
     short = np.rint(solution.x[staffing.shortfalls]).reshape(checkpoint.capacity.shape)
     faults = listed(

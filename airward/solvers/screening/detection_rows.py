@@ -44,15 +44,18 @@ class _Merged(Demands):
     """Categories of one queue with the same payoffs get the same mix of teams, at no loss."""
 
     def __init__(self, checkpoint: Checkpoint, monitor: Monitor) -> None:
-        stakes = checkpoint.stakes
-        alike = np.column_stack([checkpoint.queue, stakes.floor, stakes.gain])
+        payoffs = checkpoint.payoffs
+        alike = np.column_stack([checkpoint.queue, payoffs.uncovered_utility, payoffs.gain])
         pool = np.unique(alike, axis=0, return_inverse=True)[1].ravel()
         self.staffing = staffing = Staffing(checkpoint, pool, monitor)
         self.levels = staffing.program.add_columns(checkpoint.queue[-1] + 1, 1)
         methods, first, sizes = checkpoint.detection.shape[1], staffing.first, staffing.sizes
         rows = np.arange(len(first) * methods).reshape(-1, methods)
         self._level_of = self.levels[checkpoint.queue[first]].repeat(methods)
-        self._sizes, self._floors = sizes.repeat(methods), stakes.floor[first].repeat(methods)
+        self._sizes, self._floors = (
+            sizes.repeat(methods),
+            payoffs.uncovered_utility[first].repeat(methods),
+        )
         self._rows = staffing.program.add_terms(
             rows.size,
             -self._floors * self._sizes,
@@ -60,7 +63,7 @@ class _Merged(Demands):
             (
                 rows[:, None, :],
                 staffing.amounts[:, :, None],
-                stakes.gain[first, None, None] * checkpoint.detection,
+                payoffs.gain[first, None, None] * checkpoint.detection,
             ),
             (rows.ravel(), self._level_of, -self._sizes),
         )
@@ -74,7 +77,7 @@ class _Merged(Demands):
             row, level = int(self._rows[index]), int(self._level_of[index])
             program.drop_entry(row, level)
             needed = (solution.x[level] - self._floors[index]) * self._sizes[index]
-            program.limit_row(row, needed, np.inf)
+            program.set_row_bounds(row, needed, np.inf)
         return bool(len(blocking) and self._open.any())
 
     def by_category(self, solution: Solution) -> FloatArray:
@@ -95,18 +98,20 @@ class _Pooled(Demands):
 
     def __init__(self, checkpoint: Checkpoint, monitor: Monitor) -> None:
         self.staffing = staffing = Staffing(checkpoint, checkpoint.queue, monitor)
-        stakes, self._rates = checkpoint.stakes, checkpoint.detection[:, 0]
+        payoffs, self._rates = checkpoint.payoffs, checkpoint.detection[:, 0]
         best = (checkpoint.allowed * self._rates).max(axis=1)[checkpoint.level]
-        ceilings = np.minimum.reduceat(stakes.floor + stakes.gain * best, staffing.first)
+        ceilings = np.minimum.reduceat(
+            payoffs.uncovered_utility + payoffs.gain * best, staffing.first
+        )
         self.levels = staffing.program.add_columns(len(ceilings), ceilings)
         self._thresholds = np.unique(self._rates)
         self._above = np.maximum(self._rates - self._thresholds[:, None], 0)
         self._per_level = np.divide(
-            1, stakes.gain, out=np.zeros(len(best)), where=stakes.gain > FLAT
+            1, payoffs.gain, out=np.zeros(len(best)), where=payoffs.gain > FLAT
         )
         # Starting with a few tangents saves as many rounds.
         lowest = np.minimum.reduceat(
-            stakes.floor + stakes.gain * self._thresholds[0], staffing.first
+            payoffs.uncovered_utility + payoffs.gain * self._thresholds[0], staffing.first
         )
         for share in 0.3, 0.6, 1.0:
             self._cut(np.zeros(staffing.amounts.shape), lowest + share * (ceilings - lowest))
@@ -116,7 +121,7 @@ class _Pooled(Demands):
 
     def _cut(self, amounts: FloatArray, levels: FloatArray) -> bool:
         staffing, checkpoint = self.staffing, self.staffing.checkpoint
-        rate = (levels[staffing.pool] - checkpoint.stakes.floor) * self._per_level
+        rate = (levels[staffing.pool] - checkpoint.payoffs.uncovered_utility) * self._per_level
         width = len(self._thresholds) + 1
         bucket = staffing.pool * width + np.searchsorted(self._thresholds, rate)
 
@@ -150,7 +155,7 @@ class _Pooled(Demands):
                 supply[pool, order],
                 self._rates[order],
                 checkpoint.passengers[span],
-                checkpoint.stakes.floor[span],
+                checkpoint.payoffs.uncovered_utility[span],
                 self._per_level[span],
             )
         return amounts

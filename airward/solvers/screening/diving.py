@@ -28,17 +28,17 @@ def make_whole(
     def with_totals(fixed: FloatArray | None) -> Solution | None:
         found = None
         if fixed is not None:
-            program.limit_columns(totals, fixed, fixed)
+            program.set_column_bounds(totals, fixed, fixed)
             found = solve()
-        program.limit_columns(totals, 0, staffing.everyone)
+        program.set_column_bounds(totals, 0, staffing.everyone)
         return found
 
     best = with_totals(_round(staffing, relaxed))
     if best is None or relaxed.objective - best.objective > tolerance:
         needed = essential and best is None
-        program.make_whole(totals)
-        found = program.solve_whole(tolerance, None if needed else _NODES, essential=needed)
-        program.make_whole(totals, False)
+        program.set_integer(totals)
+        found = program.solve_mip(tolerance, None if needed else _NODES, essential=needed)
+        program.set_integer(totals, False)
         exact = with_totals(None if found is None else np.rint(found.x[totals]))
         if exact and (best is None or exact.objective > best.objective):
             best = exact
@@ -60,11 +60,11 @@ def _round(staffing: Staffing, solution: Solution) -> FloatArray | None:
         index = int((strength * fractional).argmax())
         trials = []
         for whole in np.floor(values[index]), np.ceil(values[index]):
-            program.limit_columns(totals[[index]], whole, whole)
+            program.set_column_bounds(totals[[index]], whole, whole)
             if found := program.solve():
                 trials.append((found, whole))
         if not trials:
             break
         solution, whole = max(trials, key=lambda trial: trial[0].objective)
-        program.limit_columns(totals[[index]], whole, whole)
+        program.set_column_bounds(totals[[index]], whole, whole)
     return None

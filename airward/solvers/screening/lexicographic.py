@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from airward.arrays import FloatArray, IntArray
-from airward.solvers.core.incumbent import Search
+from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.lp.highs import Solution
 from airward.solvers.lp.maximin import SPARE_WEIGHT
 from airward.solvers.screening.arrays import Checkpoint
@@ -25,15 +25,15 @@ _WORTHWHILE = 1e-4
 class Planner:
     """Gives a search its bound and, nearly always, a plan that meets it."""
 
-    def __init__(self, checkpoint: Checkpoint, search: Search) -> None:
-        self._checkpoint, self._search = checkpoint, search
-        self._demands = demands = demands_of(checkpoint, search.monitor)
+    def __init__(self, checkpoint: Checkpoint, incumbent: Incumbent) -> None:
+        self._checkpoint, self._incumbent = checkpoint, incumbent
+        self._demands = demands = demands_of(checkpoint, incumbent.monitor)
         self._staffing = staffing = demands.staffing
         self._program = program = staffing.program
         program.set(presolve="off" if program.columns < 5000 else "choose")
         queues = np.arange(len(demands.levels))
-        self._attacker = checkpoint.stakes.attacker[np.searchsorted(checkpoint.queue, queues)]
-        self._values = program.add_columns(len(checkpoint.stakes.probability), 1)
+        self._attacker = checkpoint.payoffs.attacker[np.searchsorted(checkpoint.queue, queues)]
+        self._values = program.add_columns(len(checkpoint.payoffs.probability), 1)
         program.add_terms(
             len(queues),
             0,
@@ -41,50 +41,50 @@ class Planner:
             (queues, demands.levels, 1.0),
             (queues, self._values[self._attacker], -1.0),
         )
-        self._costs = checkpoint.overflow_cost.ravel() / checkpoint.stakes.units.size
+        self._costs = checkpoint.overflow_cost.ravel() / checkpoint.payoffs.units.size
         # The columns whose levels the queues must really reach.
         self._wanted = self._values[self._attacker]
         self._essential = True
 
     def run(self) -> None:
-        search = self._search
-        search.monitor.report("linear program")
+        incumbent = self._incumbent
+        incumbent.monitor.report("linear program")
         solution = self._best_value()
         if solution is None:
-            if fault := find_shortage(self._checkpoint, search.monitor):
+            if fault := find_shortage(self._checkpoint, incumbent.monitor):
                 raise fault
             return
         self._essential = False
         self._offer(self._use_the_rest(solution))
 
     def _best_value(self) -> Solution | None:
-        staffing, search, stakes = self._staffing, self._search, self._checkpoint.stakes
+        staffing, incumbent, payoffs = self._staffing, self._incumbent, self._checkpoint.payoffs
         self._aim(
             np.concatenate([self._values, staffing.carried]),
-            np.concatenate([stakes.probability, -self._costs]),
+            np.concatenate([payoffs.probability, -self._costs]),
         )
         if not (relaxed := self._solve()):
             return None
-        search.tighten(
-            stakes.units.payoff(self._program.proven_ceiling(relaxed) / staffing.everyone)
+        incumbent.update_bound(
+            payoffs.units.payoff(self._program.proven_bound(relaxed) / staffing.everyone)
         )
-        search.worth = (
+        incumbent.shadow_prices = (
             np.maximum(relaxed.duals[staffing.capacity_rows], 0)
-            * stakes.units.size
+            * payoffs.units.size
             / staffing.everyone
         )
-        search.monitor.report("whole team totals")
-        loss = search.slack * min(0.5, _ROUNDING_GAP / search.tolerance) * staffing.everyone
+        incumbent.monitor.report("whole team totals")
+        loss = incumbent.slack * min(0.5, _ROUNDING_GAP / incumbent.tolerance) * staffing.everyone
         return make_whole(staffing, self._solve, relaxed, loss, essential=True)
 
     def _use_the_rest(self, solution: Solution) -> Solution:
         """Hold the value. Raise each queue's worst category, then let no useful place idle."""
         staffing, program, levels = self._staffing, self._program, self._demands.levels
-        checkpoint, stakes = self._checkpoint, self._checkpoint.stakes
-        program.limit_columns(self._values, solution.x[self._values], solution.x[self._values])
+        checkpoint, payoffs = self._checkpoint, self._checkpoint.payoffs
+        program.set_column_bounds(self._values, solution.x[self._values], solution.x[self._values])
         paid = float(self._costs @ solution.x[staffing.carried])
         program.add_terms(1, -np.inf, paid, (0, staffing.carried, self._costs))
-        weights = stakes.probability + SPARE_WEIGHT
+        weights = payoffs.probability + SPARE_WEIGHT
 
         x = solution.x.copy()
         x[levels] = x[self._wanted]
@@ -93,15 +93,15 @@ class Planner:
             solution, relaxed = self._improve(solution, levels, weights[self._attacker])
             if relaxed is None or not self._demands.settle(replace(solution, duals=relaxed.duals)):
                 break
-            program.limit_columns(levels, solution.x[levels], 1)
-        program.limit_columns(levels, solution.x[levels], solution.x[levels])
+            program.set_column_bounds(levels, solution.x[levels], 1)
+        program.set_column_bounds(levels, solution.x[levels], solution.x[levels])
 
         effort = np.bincount(
             staffing.pool,
-            checkpoint.passengers / np.maximum(stakes.gain, FLAT) * (stakes.gain > FLAT),
+            checkpoint.passengers / np.maximum(payoffs.gain, FLAT) * (payoffs.gain > FLAT),
         )
         worth = np.divide(
-            weights[stakes.attacker[staffing.first]],
+            weights[payoffs.attacker[staffing.first]],
             effort,
             out=np.zeros(len(effort)),
             where=effort > 0,
@@ -116,7 +116,7 @@ class Planner:
         self._aim(columns, gains)
         everyone = self._staffing.everyone
         now = float(gains @ solution.x[columns]) * everyone
-        relaxed = None if self._search.monitor.expired() else self._solve()
+        relaxed = None if self._incumbent.monitor.expired() else self._solve()
         if relaxed is None or relaxed.objective - now < _WORTHWHILE * everyone:
             return solution, relaxed
         tolerance = max(_WORTHWHILE * everyone, (relaxed.objective - now) / 100)
@@ -125,7 +125,7 @@ class Planner:
 
     def _aim(self, columns: IntArray, gains: FloatArray) -> None:
         # Counted for every passenger, so that one passenger's effect is not lost as rounding.
-        self._program.aim(columns, gains * self._staffing.everyone)
+        self._program.set_objective(columns, gains * self._staffing.everyone)
 
     def _solve(self) -> Solution | None:
         for _ in range(_CUT_ROUNDS):
@@ -135,14 +135,16 @@ class Planner:
         return self._program.solve(essential=self._essential)
 
     def _offer(self, solution: Solution) -> None:
-        checkpoint, search = self._checkpoint, self._search
-        search.monitor.report("dealing deployments")
+        checkpoint, incumbent = self._checkpoint, self._incumbent
+        incumbent.monitor.report("dealing deployments")
         totals = (
             np.rint(solution.x[self._staffing.totals])
             .astype(np.int64)
             .reshape(checkpoint.windows, -1)
         )
-        lottery = deal(checkpoint, self._demands.by_category(solution), totals, search.monitor.rng)
+        lottery = deal(
+            checkpoint, self._demands.by_category(solution), totals, incumbent.monitor.rng
+        )
         if lottery is not None:
             carried = checkpoint.carried(totals)
             base = np.concatenate([lottery.base, carried[checkpoint.may_overflow]])
@@ -150,4 +152,4 @@ class Planner:
             amounts = lottery.mean[: len(checkpoint.passengers) * checkpoint.teams].reshape(
                 -1, checkpoint.teams
             )
-            search.offer(checkpoint.value(amounts, carried), lottery, shuffled=True)
+            incumbent.update(checkpoint.value(amounts, carried), lottery, decorrelated=True)
