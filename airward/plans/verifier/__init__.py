@@ -1,7 +1,14 @@
 """Checks every deployment against the game itself, in integers, and computes the value.
 
-It reads the game's own fields and shares no logic with the solvers, so that a mistake in
-compiling or solving cannot vouch for itself.
+It states each kind's rules again from the game's own fields and imports nothing from the solvers,
+so that a mistake in compiling or solving cannot vouch for itself. Both sides do rely on:
+
+- the parsed game, with `TsgGame.detection`, `TsgFlight.payoffs_of`, `Ordered.coverage_range` and
+  `FamsGame.unreachable`;
+- `Lottery`: its layout of bits, `pack_bits`, `unpack_bits` and `mean`.
+
+tests/plans/test_shared_with_solvers.py checks those against independent answers. The bound is the
+solvers' own: it is only checked to be no lower than the verified value.
 """
 
 from collections.abc import Callable
