@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-package lint install
+.PHONY: run test test-package lint lint-console install
 
 run: install
 	$(BIN)/airward serve
@@ -16,11 +16,21 @@ test: .venv/.dev
 test-package: .venv/.dev
 	$(BIN)/pytest tests/package
 
-lint: .venv/.dev
+lint: .venv/.dev lint-console
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-console: node_modules/.installed
+	node_modules/.bin/biome check --error-on-warnings --no-errors-on-unmatched
+	$(PYTHON) tools/check_console_types.py
+
+# package.json pins exact versions. A lock file would add the registry's address.
+node_modules/.installed: package.json
+	@command -v npm >/dev/null || { echo "make lint needs Node.js and npm." >&2; exit 1; }
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --include=dev
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
