@@ -1,16 +1,21 @@
-"""Throwaway Postgres and Redis servers on loopback, for benchmarks and tests."""
+"""Throwaway Postgres, PgBouncer and Redis servers on loopback, for benchmarks and tests."""
 
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
 import redis
 
-from benchmarks.server import free_port, until
+from benchmarks.server import children, free_port, until
+
+# Postgres and PgBouncer refuse to run as root.
+_USER = "nobody" if os.geteuid() == 0 else None
 
 
 class NotInstalled(Exception):
@@ -28,11 +33,8 @@ class Postgres:
             raise NotInstalled("Postgres's initdb is not installed")
         self.programs = Path(found).resolve().parent
         self.port = free_port()
-        self._folder = Path(tempfile.mkdtemp(prefix="airward-postgres"))
-        # Postgres refuses to run as root.
-        self._user = "nobody" if os.geteuid() == 0 else None
-        if self._user:
-            shutil.chown(self._folder, self._user)
+        self._url = f"postgresql://airward@127.0.0.1:{self.port}"
+        self._folder = _folder_for("postgres")
         self._run("initdb", "--no-sync", "--auth=trust", "--username=airward", "--encoding=UTF8")
         with (self._folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(
@@ -45,10 +47,24 @@ class Postgres:
 
     def create_database(self, name: str) -> str:
         """The URL of a new, empty database."""
-        server = f"postgresql://airward@127.0.0.1:{self.port}"
-        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f'CREATE DATABASE "{name}"')
-        return f"{server}/{name}"
+        self.execute(f'CREATE DATABASE "{name}"')
+        return f"{self._url}/{name}"
+
+    def execute(self, statement: str) -> None:
+        with psycopg.connect(f"{self._url}/postgres", autocommit=True) as connection:
+            connection.execute(statement)
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Stop its processes for a while. Their sockets stay open, and nothing answers."""
+        postmaster = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        os.kill(postmaster, signal.SIGSTOP)
+        backends = children(postmaster)
+        try:
+            _signal(backends, signal.SIGSTOP)
+            yield
+        finally:
+            _signal([postmaster, *backends], signal.SIGCONT)
 
     def start(self) -> None:
         self._run("pg_ctl", "start", "--log=log")
@@ -63,7 +79,40 @@ class Postgres:
 
     def _run(self, program: str, *arguments: str) -> None:
         command = [self.programs / program, "--pgdata=data", *arguments]
-        subprocess.run(command, cwd=self._folder, user=self._user, check=True, capture_output=True)
+        subprocess.run(command, cwd=self._folder, user=_USER, check=True, capture_output=True)
+
+
+class PgBouncer:
+    """Transaction pooling in front of `postgres`, running by the time it is made."""
+
+    def __init__(self, postgres: Postgres, pool_size: int) -> None:
+        program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+        if program is None:
+            raise NotInstalled("pgbouncer is not installed")
+        self.port = free_port()
+        self._folder = _folder_for("pgbouncer")
+        (self._folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=airward\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\n"
+            "unix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+            f"default_pool_size = {pool_size}\nserver_round_robin = 1\n"
+        )
+        command = [program, "--quiet", "pgbouncer.ini"]
+        self._popen = subprocess.Popen(command, cwd=self._folder, user=_USER)
+        until(self._answers)
+
+    def url(self, database: str) -> str:
+        return f"postgresql://airward@127.0.0.1:{self.port}/{database}"
+
+    def close(self) -> None:
+        self._popen.kill()
+        self._popen.wait()
+        shutil.rmtree(self._folder)
+
+    def _answers(self) -> bool:
+        with suppress(psycopg.OperationalError), psycopg.connect(self.url("postgres")):
+            return True
+        return False
 
 
 class Redis:
@@ -91,3 +140,16 @@ class Redis:
                 return bool(client.ping())
         except redis.ConnectionError as error:
             return isinstance(error, redis.AuthenticationError)
+
+
+def _folder_for(server: str) -> Path:
+    folder = Path(tempfile.mkdtemp(prefix=f"airward-{server}"))
+    if _USER:
+        shutil.chown(folder, _USER)
+    return folder
+
+
+def _signal(pids: list[int], number: signal.Signals) -> None:
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)

@@ -32,6 +32,16 @@ def until(condition: Callable[[], Any], seconds: float = 120) -> Any:
     return value
 
 
+def children(pid: int) -> list[int]:
+    """The ids of the processes that this one started. Linux only."""
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError, IndexError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == pid:
+                found.append(int(stat.parent.name))
+    return found
+
+
 def environment(**settings: object) -> dict[str, str]:
     """This process's environment with only the given Airward settings."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("AIRWARD_")}
@@ -59,13 +69,8 @@ class Process:
         return self._log.read_text()
 
     def children(self) -> list[int]:
-        """The ids of its solver processes. Linux only."""
-        found = []
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            with suppress(OSError, IndexError):
-                if int(stat.read_text().rpartition(")")[2].split()[1]) == self.popen.pid:
-                    found.append(int(stat.parent.name))
-        return found
+        """The ids of its solver processes."""
+        return children(self.popen.pid)
 
     def stop(self) -> int:
         self.popen.terminate()

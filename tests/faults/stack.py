@@ -9,8 +9,9 @@ from pathlib import Path
 
 from airward.games.generators import random_fams
 from app.api.examples import FAMS
-from benchmarks.backends import NotInstalled
-from benchmarks.server import AIRWARD, Process, Server, environment, until
+from benchmarks import server
+from benchmarks.backends import NotInstalled, Postgres, Redis
+from benchmarks.server import Process, Server, environment, until
 from tests.needs import missing
 
 
@@ -49,10 +50,22 @@ class Stack(ExitStack):
         self.folder = folder
         self.settings = {"lease_seconds": 3, "concurrency": 1, **settings}
 
+    def own(self, backend, *arguments):
+        """Start a server that ends with the stack."""
+        running = started(backend, *arguments)
+        self.callback(running.close)
+        return running
+
+    def use_a_broker(self):
+        """Start Postgres, with an empty database, and Redis for the commands that follow."""
+        self.postgres, self.redis = self.own(Postgres), self.own(Redis)
+        url = self.postgres.create_database("airward")
+        self.settings |= {"database_url": url, "broker_url": self.redis.url}
+
     def run(self, *arguments, **settings):
         env = environment(**self.settings | settings)
         return subprocess.run(
-            [AIRWARD, *arguments],
+            [server.AIRWARD, *arguments],
             cwd=self.folder,
             env=env,
             capture_output=True,
@@ -60,8 +73,8 @@ class Stack(ExitStack):
             timeout=120,
         )
 
-    def start(self, command):
-        process = Process(self.folder, command, **self.settings)
+    def start(self, command, **settings):
+        process = Process(self.folder, command, **self.settings | settings)
         self.callback(process.kill)
         return process
 

@@ -9,9 +9,8 @@ from sqlalchemy import func, select, update
 from airward.store.database import Database
 from airward.store.tables import Cron, Job, JobPlan, Tally, now
 from app.api.examples import FAMS
-from benchmarks.backends import Postgres, Redis
 from benchmarks.server import until
-from tests.faults.stack import Stack, freeze, is_alive, started
+from tests.faults.stack import Stack, freeze, is_alive
 
 
 @pytest.fixture(scope="module")
@@ -20,15 +19,10 @@ def production(tmp_path_factory):
     for name in ("app", "worker", "celeryconfig"):
         (folder / f"{name}.py").write_text("raise SystemExit('the stray file was imported')")
     with Stack(folder) as stack:
-        stack.postgres = started(Postgres)
-        stack.callback(stack.postgres.close)
-        stack.redis = started(Redis)
-        stack.callback(stack.redis.close)
-        url = stack.postgres.create_database("airward")
-        stack.settings |= {"database_url": url, "broker_url": stack.redis.url}
+        stack.use_a_broker()
         assert "airward migrate" in stack.run("worker").stderr
         assert stack.run("migrate").returncode == 0
-        stack.database = Database(url)
+        stack.database = Database(stack.settings["database_url"])
         stack.callback(stack.database.close)
         stack.worker = stack.start("worker")
         stack.serve()

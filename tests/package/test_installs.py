@@ -1,10 +1,12 @@
-"""The built wheel, and an install from a git URL, work from any folder. Run by `make test-package`.
+"""Airward works as users install it, with no development tool. Run by `make test-package`.
 
-It installs into a new environment, so it needs the package index and a minute or two.
+Each install gets a new environment and compiles the solver, so it needs the package index and
+a few minutes. A git URL installs the last commit, not the working tree.
 """
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -12,9 +14,18 @@ import pytest
 
 from benchmarks import server
 from tests import oracle
-from tests.needs import ROOT
+from tests.faults.stack import Stack
+from tests.needs import ROOT, real_data
+from tests.package.pythons import newest_python
 
 GAME = json.loads((ROOT / "examples" / "marshals.json").read_text())
+# Any two choices of source, versions and Python meet in one of these.
+INSTALLS = [
+    ("wheel", "pinned", "this Python"),
+    ("git", "latest", "this Python"),
+    ("wheel", "latest", "newest Python"),
+    ("git", "pinned", "newest Python"),
+]
 
 
 def run(*command, **options):
@@ -24,30 +35,70 @@ def run(*command, **options):
 
 
 @pytest.fixture(scope="module")
-def environment(tmp_path_factory):
+def wheel(tmp_path_factory):
+    built = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", built, ROOT)
+    (file,) = built.glob("*.whl")
+    return file
+
+
+@pytest.fixture(scope="module", params=INSTALLS, ids="-".join)
+def installed(request, wheel, tmp_path_factory):
+    source, versions, python = request.param
     folder = tmp_path_factory.mktemp("environment")
-    run(sys.executable, "-m", "venv", folder)
-    return folder / "bin"
+    run(newest_python() if python == "newest Python" else sys.executable, "-m", "venv", folder)
+    pins = ["-c", ROOT / "constraints.txt"] if versions == "pinned" else []
+    package = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(folder / "bin" / "pip", "install", "--no-compile", *pins, package)
+    yield str(folder / "bin" / "airward")
+    shutil.rmtree(folder)
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def command(request, environment, tmp_path_factory):
-    source = f"git+{ROOT.as_uri()}"
-    if request.param == "wheel":
-        built = tmp_path_factory.mktemp("dist")
-        run(sys.executable, "-m", "build", "--outdir", built, ROOT)
-        (source,) = built.glob("*.whl")
-    run(environment / "pip", "uninstall", "--yes", "airward")
-    run(environment / "pip", "install", "-c", ROOT / "constraints.txt", source)
-    return str(environment / "airward")
-
-
-@pytest.mark.parametrize("strays", [[], ["app.py", "worker.py", "migrations.py"]], ids=str)
-def test_it_migrates_solves_serves_and_shows_the_console(command, strays, tmp_path, monkeypatch):
-    for name in strays:
-        (tmp_path / name).write_text("raise SystemExit('an unrelated file was imported')")
+@pytest.fixture
+def command(installed, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    monkeypatch.setattr(server, "AIRWARD", command)
+    monkeypatch.setattr(server, "AIRWARD", installed)
+    return installed
+
+
+@pytest.mark.parametrize("timetable", ["example", "real"])
+def test_a_beat_and_a_worker_turn_a_timetable_into_a_deployment(command, timetable, tmp_path):
+    real = timetable == "real"
+    file = real_data("timetables/us_2015-01-02.csv") if real else ROOT / "examples/timetable.csv"
+    with Stack(tmp_path, lease_seconds=60) as stack:
+        stack.use_a_broker()
+        assert stack.run("migrate").returncode == 0
+        processes = [stack.start("worker"), stack.start("beat"), stack.serve()]
+        api = stack.client
+        upload = api.post("/v1/timetables?repeat=daily", content=file.read_bytes())
+        bases = [{"airport": "ATL", "marshals": 40 if real else 4}]
+        game = {"kind": "fams_timetable", "timetable": upload.json()["id"], "bases": bases}
+        # Creating the cron queues today's job. Tomorrow's is due at once, but needs a tick.
+        body = {"name": "daily", "cron": "@daily", "lead_minutes": 1440, "game": game}
+        cron = api.post("/v1/crons", json=body).raise_for_status().json()
+
+        def tomorrows_job():
+            for process in processes:
+                assert process.popen.poll() is None, process.log
+            runs = api.get(f"/v1/crons/{cron['id']}/runs").json()["items"]
+            return len(runs) > 1 and runs[0]["job"]
+
+        url = f"/v1/jobs/{server.until(tomorrows_job)}"
+        job = api.get(url, params={"wait": 600}).json()
+        assert job["status"] == "succeeded", job
+        at = {"at": job["period"]["start"]}
+        drawn = api.post(f"/v1/crons/{cron['id']}/deployment", params=at).json()
+        assert drawn["job"] == job["id"] and drawn["assignments"]
+        assert oracle.play(api.get(f"{url}/game").json(), drawn["assignments"])[0]
+        assert api.get(f"{url}/deployment/export?format=xlsx").content.startswith(b"PK")
+        server.until(lambda: api.get("/readyz").json() == {"status": "ok"})
+        assert "airward_jobs_total" in api.get("/metrics").text
+        assert [process.stop() for process in processes] == [0, 0, 0]
+
+
+def test_it_migrates_solves_serves_and_shows_the_console_among_stray_files(command, tmp_path):
+    for name in ("app.py", "worker.py", "migrations.py"):
+        (tmp_path / name).write_text("raise SystemExit('an unrelated file was imported')")
     here = {"cwd": tmp_path, "env": server.environment()}
 
     assert "up to date" in run(command, "migrate", **here)
