@@ -23,6 +23,7 @@ from airward.plans.result import (
 )
 from airward.plans.verifier import verify
 from airward.solvers import run_components
+from airward.solvers.core import compilation
 from airward.solvers.core.candidate import Candidate
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.tolerances import COARSE
@@ -51,8 +52,8 @@ def solve(
     """Compute a plan. Every deployment in it is verified, and its value is computed from them.
 
     The search ends when `gap` is met, after `time_limit` seconds, or once `should_stop` returns
-    true, and keeps its best plan. Raises `InvalidInput`, `Infeasible`, `MethodNotApplicable` or
-    `NoPlanFound`.
+    true, and keeps its best plan. Compiling, on first use, does not count as time. Raises
+    `InvalidInput`, `Infeasible`, `MethodNotApplicable` or `NoPlanFound`.
     """
     settings = {
         "method": method,
@@ -67,8 +68,9 @@ def solve(
 
 def solve_with(game: Game, monitor: Monitor) -> Plan:
     """`solve`, for a checked game and a monitor of the caller's making."""
-    record = _solve(game, monitor)
-    orders = _cost_of_orders(game, record.result, monitor)
+    with compilation.observed(monitor.report_compiling):
+        record = _solve(game, monitor)
+        orders = _cost_of_orders(game, record.result, monitor)
     result = record.result.model_copy(update={"orders": orders, "seconds": monitor.seconds})
     return Plan(replace(record, result=result))
 

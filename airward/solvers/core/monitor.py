@@ -1,6 +1,5 @@
 """The clock, the stop switch and the progress line of one solve."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -9,6 +8,7 @@ import numpy as np
 
 from airward.games.options import Options
 from airward.plans.result import Progress, Quality
+from airward.solvers.core import compilation
 
 Ending = Literal["time_limit", "stopped"]
 
@@ -30,8 +30,9 @@ class Monitor:
     should_stop: Callable[[], bool] | None = None
     quality: Callable[[], Quality] = Quality
     ended: Ending | None = None
-    _start: float = field(default_factory=time.monotonic)
+    _start: float = field(default_factory=compilation.clock)
     _stopped_at: float = float("inf")
+    _stage: str = "starting"
     _reported: tuple[str, float] = ("", 0.0)
 
     def __post_init__(self) -> None:
@@ -39,7 +40,8 @@ class Monitor:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._start
+        """The time so far. Compiling is left out, so that it never counts against the limit."""
+        return compilation.clock() - self._start
 
     @property
     def seconds_left(self) -> float:
@@ -68,6 +70,14 @@ class Monitor:
 
     def report(self, stage: str) -> None:
         """Tell the caller of each new stage, and of the same stage now and then."""
+        self._stage = stage
+        self._send(stage)
+
+    def report_compiling(self, compiling: bool) -> None:
+        """Show the stage "compiling", or go back to the stage that it interrupted."""
+        self._send("compiling" if compiling else self._stage)
+
+    def _send(self, stage: str) -> None:
         now = self.seconds
         last_stage, last_time = self._reported
         if self.on_progress and (stage != last_stage or now - last_time >= _REPORT_SECONDS):

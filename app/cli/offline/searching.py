@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from airward.plans.result import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 2
+_COMPILING = "Compiling the solver on first use. This does not count as search time."
 
 
 def search_options(**flags: Any) -> dict[str, Any]:
@@ -37,6 +38,7 @@ def watched() -> Iterator[dict[str, Any]]:
     stop = threading.Event()
     terminal = sys.stderr.isatty()
     logged: Progress | None = None
+    logged_compiling = False
 
     def interrupt(*_: object) -> None:
         stop.set()
@@ -44,13 +46,18 @@ def watched() -> Iterator[dict[str, Any]]:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def show(progress: Progress) -> None:
-        nonlocal logged
+        nonlocal logged, logged_compiling
         value, bound, gap = quality_cells(progress)
         line = (
             f"{progress.seconds:5.1f} s  value {value}  bound {bound}  gap {gap}  {progress.stage}"
         )
+        compiling = progress.stage == "compiling"
         if terminal:
-            _overwrite(line)
+            _overwrite(_COMPILING if compiling else line)
+        elif compiling:
+            if not logged_compiling:
+                print(_COMPILING, file=sys.stderr)
+            logged_compiling = True
         elif not logged or abs(progress.seconds - logged.seconds) >= _SECONDS_BETWEEN_LOG_LINES:
             logged = progress
             print(line, file=sys.stderr)
