@@ -10,7 +10,8 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from airward.errors import Location
 
 MAX_FAULTS = 50
-_PROBABILITY_TOLERANCE = 1e-6
+# How far from 1 probabilities or shares may sum.
+SUM_TOLERANCE = 1e-6
 
 
 class Checks:
@@ -53,7 +54,8 @@ class Checks:
 
     def sum_to_one(self, field: str, items: Iterable[Any]) -> None:
         total = math.fsum(item.probability for item in items)
-        if abs(total - 1) > _PROBABILITY_TOLERANCE * 1.001:
+        # The extra thousandth admits three times 0.333333, whatever its rounding.
+        if abs(total - 1) > SUM_TOLERANCE * 1.001:
             self.fail((field,), f"the probability fields sum to {total:.9g}, not 1")
 
     def limit(self, field: str, size: int, most: int, what: str) -> None:

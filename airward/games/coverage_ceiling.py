@@ -9,6 +9,8 @@ from typing import Any
 Cell = tuple[str, str]
 
 _FULL = 1 + 1e-9
+# An integer program's bound is rougher than a sum. The verifier allows as much.
+MAX_COVERAGE = 1 + 1e-6
 _SEARCH_SECONDS = 5.0
 
 
@@ -32,7 +34,7 @@ class CoverageCeiling:
         found, ceiling = self._search(weights)
         if found > _FULL:
             return f"the coverage could reach {found:.6g}, above 1; lower a weight or add a limit"
-        if ceiling > 1 + 1e-6:
+        if ceiling > MAX_COVERAGE:
             return "the coverage could not be shown to stay within 1; add a limit on these cells"
         return None
 

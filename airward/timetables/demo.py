@@ -12,6 +12,7 @@ from airward.timetables.model import clock
 from airward.timetables.model.airports import distance_km
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.timetable import Timetable
+from airward.timetables.readers.assembly.arrivals import likely_minutes
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Leg
 from airward.timetables.readers.tabular.row_times import NOMINAL_DATE
@@ -58,7 +59,7 @@ def _legs(collector: Collector) -> Iterator[Leg]:
         for turn, spoke in enumerate(code for code in [*_SPOKES, *_HUBS] if code != hub):
             home, away = collector.airport(hub), collector.airport(spoke)
             km = distance_km(collector.airports[home], collector.airports[away])
-            minutes = 5 * round((35 + km / 13) / 5)
+            minutes = 5 * round(likely_minutes(km) / 5)
             # The last flight out must turn round before midnight, so that a trip fits the day.
             first = clock.to_utc(day * clock.DAY + 6 * 60, collector.airports[home].zone)
             midnight = clock.to_utc((day + 1) * clock.DAY, collector.airports[away].zone)

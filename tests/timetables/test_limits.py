@@ -101,7 +101,7 @@ def test_a_small_file_cannot_demand_huge_work(name):
     ("limit", "content"),
     [
         ("MAX_DISTINCT_VALUES", PLAIN),
-        ("MAX_FLIGHTS", "from,days,departure\nATL,Daily,0800"),
+        ("MAX_DATED_FLIGHTS", "from,days,departure\nATL,Daily,0800"),
         ("MAX_SHEETS", workbook({name: [] for name in "abcd"})),
         ("MAX_WORKBOOK_SETTINGS_BYTES", workbook({"a": []})),
     ],

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from airward.games import AraGame
+from airward.games.coverage_ceiling import MAX_COVERAGE
 from airward.plans.targets import Targets
 from airward.plans.verifier.row_totals import RowTotals, check_orders, require
 
@@ -46,7 +47,7 @@ def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
         ],
         float,
     )
-    require(coverage <= 1 + 1e-6, lambda i: f"{name(i)} has coverage above 1")
+    require(coverage <= MAX_COVERAGE, lambda i: f"{name(i)} has coverage above 1")
     check_orders(game.targets, coverage, name)
 
     types = {kind.id: index for index, kind in enumerate(game.attacker_types or [])}

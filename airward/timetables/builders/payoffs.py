@@ -10,7 +10,12 @@ from airward.arrays import BoolArray
 from airward.errors import InvalidInput
 from airward.games.fields import Payoff
 from airward.games.limits import MAX_PAYOFF
-from airward.timetables.builders.selectors import FlightRule, Flights
+from airward.timetables.builders.selectors import FlightRule, GameFlights
+
+# The stand-in loss is illustrative. It grows with the people and the fuel on board.
+_SEATS_PER_UNIT_LOSS = 25
+_KM_TO_DOUBLE_LOSS = 5000
+_MIN_LOSS = 0.1
 
 
 class PayoffRule(FlightRule):
@@ -28,11 +33,11 @@ class PayoffRule(FlightRule):
 
 
 class FlightPayoffs:
-    """Raises `InvalidInput` where the rules leave a flight with impossible payoffs."""
+    """Each flight's `defended` and `undefended`. Raises `InvalidInput` for impossible ones."""
 
-    def __init__(self, flights: Flights, rules: Iterable[PayoffRule]) -> None:
-        # The stand-in grows with the people and the fuel on board.
-        loss = np.maximum(flights.seats / 25 * (1 + flights.km / 5000), 0.1).round(1)
+    def __init__(self, flights: GameFlights, rules: Iterable[PayoffRule]) -> None:
+        loss = flights.seats / _SEATS_PER_UNIT_LOSS * (1 + flights.km / _KM_TO_DOUBLE_LOSS)
+        loss = np.maximum(loss, _MIN_LOSS).round(1)
         self._stand_in: BoolArray = np.isnan(flights.rows["undefended"])
         self.defended = np.nan_to_num(flights.rows["defended"])
         self.undefended = np.where(self._stand_in, -loss, flights.rows["undefended"])
@@ -64,6 +69,6 @@ class FlightPayoffs:
         return []
 
 
-def _refuse(flights: Flights, wrong: BoolArray, fault: str) -> None:
+def _refuse(flights: GameFlights, wrong: BoolArray, fault: str) -> None:
     if wrong.any():
         raise InvalidInput(f"flight {flights.ids(wrong)[0]!r} is left with {fault}", ("payoffs",))

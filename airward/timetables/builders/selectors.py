@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from airward.arrays import BoolArray, IntArray
 from airward.games.fields import Count, Id, Model
 from airward.timetables.model.fields import AirportCode
-from airward.timetables.model.flight_array import UNKNOWN, Listing, Rows
+from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
 from airward.timetables.model.flight_names import split_name
 
 # Illustrative: (flights shorter than this many kilometres, their seats).
@@ -19,34 +19,34 @@ _SEATS_BY_DISTANCE = [(500, 90), (1000, 130), (2500, 155), (5000, 180), (np.inf,
 _USUAL_KM = 1000
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
 
 
-_ONE_OR_MORE = BeforeValidator(_listed, json_schema_input_type=str | list[str])
-Names = Annotated[list[Id], Field(min_length=1, max_length=10_000), _ONE_OR_MORE]
+_ONE_OR_MORE = BeforeValidator(_as_list, json_schema_input_type=str | list[str])
+OneOrMoreIds = Annotated[list[Id], Field(min_length=1, max_length=10_000), _ONE_OR_MORE]
 Airports = Annotated[list[AirportCode], Field(min_length=1, max_length=10_000), _ONE_OR_MORE]
 
 
 class FlightRule(Model):
     """Picks the flights that meet every condition it has; with none, it picks all."""
 
-    flight: Names | None = Field(None, description="Flight ids, or names such as DL1173.")
+    flight: OneOrMoreIds | None = Field(None, description="Flight ids, or names such as DL1173.")
     origin: Airports | None = None
     destination: Airports | None = None
-    carrier: Names | None = None
+    carrier: OneOrMoreIds | None = None
     min_seats: Count | None = None
     max_seats: Count | None = None
 
 
-class Flights:
+class GameFlights:
     """The flights of one game, with seats estimated from distance where the file has none."""
 
-    def __init__(self, listing: Listing, rows: Rows) -> None:
+    def __init__(self, flight_array: FlightArray, rows: FlightRecords) -> None:
         self.rows = rows
         self._matches: dict[int, tuple[FlightRule, BoolArray]] = {}
-        self.details = listing.describe(rows)
-        self.km = np.nan_to_num(listing.distances(rows), nan=_USUAL_KM)
+        self.details = flight_array.describe(rows)
+        self.km = np.nan_to_num(flight_array.distances(rows), nan=_USUAL_KM)
         reaches, sizes = zip(*_SEATS_BY_DISTANCE, strict=True)
         usual = np.array(sizes)[np.searchsorted(reaches, self.km, side="right")]
         self.seats_estimated: BoolArray = rows["seats"] == UNKNOWN

@@ -1,4 +1,4 @@
-"""A timetable's inside: dated flights in one compact array, and the days on which they repeat."""
+"""A timetable's data: dated flights in one compact array, and the days on which they repeat."""
 
 import math
 from collections.abc import Sequence
@@ -33,11 +33,14 @@ FLIGHT = np.dtype(
         ("passengers", "<i4"),
         ("defended", "<f8"),
         ("undefended", "<f8"),
-        ("namesake", "<i4"),  # 0 if name, origin and day identify it; else its turn, from 1.
+        # 0 if name, origin and day identify the flight. Otherwise its id also gives its time and
+        # destination, and this numbers, from 1, the flights that have even those in common.
+        ("occurrence", "<i4"),
     ]
 )
-Rows = NDArray[Any]
-Name = tuple[str, str]
+# An array of FLIGHT, or of a wider record that has its fields.
+FlightRecords = NDArray[Any]
+FlightName = tuple[str, str]  # The carrier and the number.
 
 
 class TimetableFlight(BaseModel, frozen=True):
@@ -57,11 +60,11 @@ class TimetableFlight(BaseModel, frozen=True):
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
+class FlightArray:
     """`rows` are in order of departure, and refer to `names` and `airports` by number."""
 
-    rows: Rows
-    names: Sequence[Name]
+    rows: FlightRecords
+    names: Sequence[FlightName]
     airports: Sequence[Airport]
     report: ReadReport
 
@@ -77,19 +80,20 @@ class Listing:
         return self._places[code], self.airports[self._places[code]].zone
 
     def warnings(self) -> list[str]:
-        """What every game over this timetable should repeat."""
+        """The warnings that every game over this timetable carries: that it is generated."""
         return self.report.warnings if self.report.format == "generated" else []
 
     def covers(self, day: date) -> bool:
         return bool(self.report.repeat) or self.report.first_date <= day <= self.report.last_date
 
     def outside(self, day: date, loc: Location) -> InvalidInput:
+        """The error for a date that the timetable does not cover."""
         first, last = self.report.first_date, self.report.last_date
         span = f"only {first}" if first == last else f"{first} to {last}"
         advice = "to plan other dates, upload it as repeating daily or weekly"
         return InvalidInput(f"{day} is outside the timetable, which covers {span}; {advice}", loc)
 
-    def departing(self, start: int, end: int, origin: int | None = None) -> Rows:
+    def departing(self, start: int, end: int, origin: int | None = None) -> FlightRecords:
         """The flights that leave from one UTC minute up to another, repeats included."""
         rows = self.rows if origin is None else self.rows[self.rows["origin"] == origin]
         if self.report.repeat:
@@ -98,8 +102,11 @@ class Listing:
             rows = rows[np.argsort(rows["departure"], kind="stable")]
         return rows[(rows["departure"] >= start) & (rows["departure"] < end)]
 
-    def _repeated(self, rows: Rows, day: int) -> Rows:
-        """A day's flights, copied from the nearest like day where the file does not hold it."""
+    def _repeated(self, rows: FlightRecords, day: int) -> FlightRecords:
+        """A day's flights. Beyond the file's dates, copies of its nearest day or same weekday.
+
+        Copies keep their local times of departure and their durations across a change of clocks.
+        """
         period = 1 if self.report.repeat == "daily" else 7
         first = clock.day_number(self.report.first_date)
         last = max(clock.day_number(self.report.last_date), first + period - 1)
@@ -121,15 +128,15 @@ class Listing:
             copies["day"] = day
         return copies
 
-    def _origin_zones(self, rows: Rows) -> list[str]:
+    def _origin_zones(self, rows: FlightRecords) -> list[str]:
         return [self.airports[origin].zone for origin in rows["origin"].tolist()]
 
-    def leave_on(self, rows: Rows, day: date) -> BoolArray:
+    def leave_on(self, rows: FlightRecords, day: date) -> BoolArray:
         """Which flights depart on a date, by the clock at their origin."""
         local = map(clock.to_local, rows["departure"].tolist(), self._origin_zones(rows))
         return np.fromiter(local, np.int64) // clock.DAY == clock.day_number(day)
 
-    def distances(self, rows: Rows) -> FloatArray:
+    def distances(self, rows: FlightRecords) -> FloatArray:
         """Each flight's length in kilometres, or NaN."""
         airports = self.airports
         return np.array(
@@ -139,19 +146,19 @@ class Listing:
             ]
         )
 
-    def describe(self, rows: Rows) -> list[TimetableFlight]:
+    def describe(self, rows: FlightRecords) -> list[TimetableFlight]:
         return [self._flight(row) for row in rows.tolist()]
 
     def _flight(self, row: tuple[Any, ...]) -> TimetableFlight:
-        day, name, start, end, leaves, lands, seats, passengers, defended, undefended, turn = row
+        day, name, start, end, leaves, lands, seats, passengers, defended, undefended, nth = row
         carrier, number = self.names[name]
         origin = self.airports[start]
         departure = clock.local_time(leaves, origin.zone)
         destination = None if end == UNKNOWN else self.airports[end].code
         arrival = None if lands == UNKNOWN else clock.local_time(lands, self.airports[end].zone)
         parts = [carrier + number, origin.code, str(clock.day_date(day))]
-        if turn:
-            parts += [f"{departure:%H%M}", destination, str(turn) if turn > 1 else ""]
+        if nth:
+            parts += [f"{departure:%H%M}", destination, str(nth) if nth > 1 else ""]
         return TimetableFlight(
             id="-".join(filter(None, parts)),
             carrier=carrier or None,

@@ -2,14 +2,14 @@
 
 import re
 
-from airward.timetables.model.flight_array import Name
+from airward.timetables.model.flight_array import FlightName
 
 _DESIGNATOR = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])([ -]*)(\d{1,4}[A-Z]?)")
 _NUMBER = re.compile(r"0*(\d+[A-Z]?)(?:[.,]0+)?")
 _NAME_LENGTH = 40
 
 
-def split_name(carrier: str, flight: str) -> Name:
+def split_name(carrier: str, flight: str) -> FlightName:
     """(DL, 123) from `dl 0123` alone, or from `DL` and `123.0`."""
     carrier, flight = carrier.upper(), flight.upper()
     flight = re.sub(r"^([1-9])[,. '](\d{3})$", r"\1\2", flight)  # Formatted as thousands.
@@ -17,7 +17,7 @@ def split_name(carrier: str, flight: str) -> Name:
         flight = match[1]
     elif match := _DESIGNATOR.fullmatch(flight):
         carrier, gap, flight = match.groups()
-        # The zero in F101 is no padding.
+        # Strip padding zeros, but F101 may be flight 101 of F, so F1 and 01 must keep theirs.
         if gap or carrier.isalpha() or len(flight) >= 4:
             flight = re.sub(r"^0+(?=\d)", "", flight)
     # Hyphens separate the parts of a flight's id.

@@ -8,7 +8,7 @@ import numpy as np
 
 from airward.errors import InvalidInput
 from airward.timetables.model.airports import Airport
-from airward.timetables.model.flight_array import FLIGHT, Listing, TimetableFlight
+from airward.timetables.model.flight_array import FLIGHT, FlightArray, TimetableFlight
 from airward.timetables.model.report import ReadReport
 
 _MAGIC = b"airward-timetable"
@@ -18,27 +18,29 @@ _FORMAT_VERSION = 1
 class Timetable:
     """Flights in order of departure. Immutable, so safe to cache and share between threads."""
 
-    def __init__(self, listing: Listing) -> None:
-        self._listing = listing
+    def __init__(self, flight_array: FlightArray) -> None:
+        self._flight_array = flight_array
 
     @property
     def report(self) -> ReadReport:
         """How the file was read."""
-        return self._listing.report
+        return self._flight_array.report
 
     def __len__(self) -> int:
-        return len(self._listing.rows)
+        return len(self._flight_array.rows)
 
     def flights(self, offset: int = 0, limit: int = 100) -> list[TimetableFlight]:
         """A page of the file's flights."""
-        return self._listing.describe(self._listing.rows[offset : offset + limit])
+        return self._flight_array.describe(self._flight_array.rows[offset : offset + limit])
 
     def to_bytes(self) -> bytes:
         """A compressed, versioned form for storage."""
-        listing, report = self._listing, self.report.model_dump(mode="json")
-        head = json.dumps({"names": listing.names, "airports": listing.airports, "report": report})
+        flight_array, report = self._flight_array, self.report.model_dump(mode="json")
+        head = json.dumps(
+            {"names": flight_array.names, "airports": flight_array.airports, "report": report}
+        )
         # Column by column, since like values side by side compress far better.
-        columns = [listing.rows[field].tobytes() for field in FLIGHT.names or ()]
+        columns = [flight_array.rows[field].tobytes() for field in FLIGHT.names or ()]
         body = zlib.compress(b"".join([head.encode(), b"\n", *columns]), 3)
         return _MAGIC + bytes([_FORMAT_VERSION]) + body
 
@@ -56,9 +58,9 @@ class Timetable:
             start += rows[field].nbytes
         names = [(carrier, number) for carrier, number in head["names"]]
         airports = [Airport(*airport) for airport in head["airports"]]
-        return cls(Listing(rows, names, airports, report))
+        return cls(FlightArray(rows, names, airports, report))
 
 
-def listing_of(timetable: Timetable) -> Listing:
-    """For the timetable games. It is no method, because it is no part of the public interface."""
-    return timetable._listing
+def flight_array_of(timetable: Timetable) -> FlightArray:
+    """A timetable's data, for the builders. A method would be part of the public interface."""
+    return timetable._flight_array

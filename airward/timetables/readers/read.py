@@ -17,12 +17,14 @@ from airward.timetables.readers.files import text
 from airward.timetables.readers.files.archives import Opener, unpack
 from airward.timetables.readers.ssim import is_ssim, ssim_legs
 from airward.timetables.readers.tabular.legs import table_legs
-from airward.timetables.readers.tabular.table import Table
+from airward.timetables.readers.tabular.table import EncodedTable
 from airward.wording import listed
 
 _BROKEN_ARCHIVE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
 _BROKEN_WORKBOOK = (ExpatError, LookupError, ValueError, StopIteration)
-_START = 4096
+# The start of a text shows its format. More NULs than this share of it mean a binary file.
+_START_CHARACTERS = 4096
+_MAX_NUL_SHARE = 0.01
 
 
 def read_timetable(data: bytes, options: ReadOptions | None = None) -> Timetable:
@@ -54,10 +56,11 @@ def _refusing(errors: tuple[type[Exception], ...], message: str) -> Iterator[Non
 
 def _text_legs(source: Opener, collector: Collector) -> Iterator[Leg]:
     options, notes = collector.options, collector.notes
-    text.count_lines(source)
+    text.check_line_count(source)
     with text.open_text(source, options.encoding) as stream:
-        start = stream.read(_START)
-    if start.lstrip().startswith(("<", "{", "[{")) or start.count("\0") > len(start) / 100:
+        start = stream.read(_START_CHARACTERS)
+    binary = start.count("\0") > len(start) * _MAX_NUL_SHARE
+    if start.lstrip().startswith(("<", "{", "[{")) or binary:
         raise InvalidInput("the file is not a CSV, TSV, xlsx or SSIM timetable")
     with text.open_text(source, options.encoding) as stream:
         if is_ssim(start):
@@ -65,11 +68,11 @@ def _text_legs(source: Opener, collector: Collector) -> Iterator[Leg]:
             yield from ssim_legs(stream, start, collector)
         else:
             notes.format = "csv"
-            table = Table(text.read_rows(text.read_lines(stream)), options, notes)
+            table = EncodedTable(text.read_rows(text.read_lines(stream)), options, notes)
             yield from table_legs(table, collector)
 
 
-def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> Table:
+def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> EncodedTable:
     """The named sheet, or else the first that holds a timetable."""
     from airward.timetables.readers.files.xlsx import Workbook  # openpyxl is slow to import.
 
@@ -80,7 +83,7 @@ def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> Table:
     refusals = []
     for sheet in sheets:
         try:
-            table = Table(workbook.rows(sheet), options, notes)
+            table = EncodedTable(workbook.rows(sheet), options, notes)
         except InvalidInput as refusal:
             if isinstance(refusal, LimitExceeded):
                 raise
@@ -89,6 +92,6 @@ def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> Table:
         if others := [f"{name!r:.40}" for name in sheets if name != sheet]:
             notes.warn(f"Sheet {sheet!r:.40} was read, not {listed(others)}; sheet picks another.")
         return table
-    # The sheet that lacks least is the likeliest to be the one meant.
+    # Report on the sheet with the fewest missing columns, which is likeliest to be the one meant.
     empty = InvalidInput("the workbook has no sheet to read")
     raise min(refusals, key=lambda r: (not r.faults[0].loc, len(r.faults)), default=empty)

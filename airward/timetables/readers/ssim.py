@@ -52,9 +52,9 @@ def ssim_legs(text: io.TextIOWrapper, start: str, collector: Collector) -> Itera
     unbroken = "\n" not in start.strip()
     lines = iter(lambda: text.read(_WIDTH), "") if unbroken else read_lines(text)
     services, total = [], 0
-    for service in _Records(collector).services(lines):
+    for service in _RecordReader(collector).services(lines):
         total += sum(map(len, service.runs))
-        limits.enforce(total, limits.MAX_FLIGHTS, "dated flights")
+        limits.enforce(total, limits.MAX_DATED_FLIGHTS, "dated flights")
         services.append(service)
     for leg, runs, offset in services:
         zone, agrees = collector.airports[leg.origin].zone, True
@@ -69,7 +69,7 @@ def ssim_legs(text: io.TextIOWrapper, start: str, collector: Collector) -> Itera
             collector.notes.flag(leg.row, warning)
 
 
-class _Records:
+class _RecordReader:
     """Reads records in order, since a leg depends on its carrier's record and its first leg."""
 
     def __init__(self, collector: Collector) -> None:
@@ -147,7 +147,7 @@ class _Records:
         weeks = record[35].strip() or "1"
         if not re.fullmatch(r"[0-7 .]{7}", record[28:35]) or weeks not in "123456789":
             raise Unusable("bad_date")
-        late = self._unadjusted_days(record)
+        late = self._day_shift(record)
         weekdays = sorted(set(record[28:35]) & set("1234567"))
         starts = (first + (int(day) - clock.weekday(first)) % 7 for day in weekdays)
         runs = [range(start + late, last + late + 1, 7 * int(weeks)) for start in starts]
@@ -168,7 +168,7 @@ class _Records:
             raise Unusable("bad_date")
         return first, last
 
-    def _unadjusted_days(self, record: str) -> int:
+    def _day_shift(self, record: str) -> int:
         """Days to add to a leg that leaves on a later day, yet repeats its first leg's period.
 
         Each leg should state its own dates, but some systems give only the date variation.

@@ -16,19 +16,22 @@ from airward.games.limits import MAX_FLIGHTS
 from airward.games.reading import validated
 from airward.timetables import limits
 from airward.timetables.builders.base import BuiltGame, TimetableGameModel
-from airward.timetables.builders.marshals.connections import Network
-from airward.timetables.builders.marshals.orders import Coverage, CoverageOrder
+from airward.timetables.builders.marshals.connections import ConnectionNetwork
+from airward.timetables.builders.marshals.orders import CoverageLimits, CoverageOrder
+from airward.timetables.builders.marshals.params import TripParams
 from airward.timetables.builders.marshals.trip_sample import NO_LEG
 from airward.timetables.builders.marshals.trips import Trips
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
-from airward.timetables.builders.selectors import Flights
+from airward.timetables.builders.selectors import GameFlights
 from airward.timetables.model import clock
 from airward.timetables.model.fields import AirportCode, Between, Date, Minutes
-from airward.timetables.model.flight_array import UNKNOWN, Listing, Rows
-from airward.timetables.model.timetable import Timetable, listing_of
+from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
+from airward.timetables.model.timetable import Timetable, flight_array_of
 
 # A date begins 14 hours before UTC's in the far east, and ends 12 hours after in the far west.
 _EAST, _WEST = 14 * 60, 12 * 60
+# 4.1 hours times 60 falls just short of 246 in floating point.
+_MINUTE_ROUNDING = 1e-6
 
 
 class Base(Model):
@@ -64,7 +67,7 @@ class TripRules(Model):
 
     @property
     def max_minutes(self) -> int:
-        return int(self.max_trip_hours * 60 + 1e-6)
+        return int(self.max_trip_hours * 60 + _MINUTE_ROUNDING)
 
 
 class FamsTimetableGame(TimetableGameModel):
@@ -100,20 +103,20 @@ class FamsTimetableGame(TimetableGameModel):
 
     def check(self, timetable: Timetable) -> None:
         """Raise `InvalidInput` for the faults that show without building the trips."""
-        self._candidates(listing_of(timetable))
+        self._candidates(flight_array_of(timetable))
 
     def build(self, timetable: Timetable) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`."""
-        listing, rules = listing_of(timetable), self.rules
-        marshals, rows, on_date = self._candidates(listing)
-        flights = Flights(listing, rows)
+        flight_array, rules = flight_array_of(timetable), self.rules
+        marshals, rows, on_date = self._candidates(flight_array)
+        flights = GameFlights(flight_array, rows)
         payoffs = FlightPayoffs(flights, self.payoffs)
-        network = Network(rows, on_date, rules.waits, rules.max_minutes, rules.max_legs)
-        trips = Trips(network, marshals, -payoffs.undefended, rules.longer_trips)
+        network = ConnectionNetwork(rows, on_date, rules.waits, rules.max_minutes, rules.max_legs)
+        trips = Trips(network, marshals, -payoffs.undefended, rules.longer_trips, TripParams())
         in_game = on_date | trips.flown(trips.legs)
-        coverage = Coverage(flights, self.orders, trips.reachable(), in_game)
+        coverage = CoverageLimits(flights, self.orders, trips.reachable(), in_game)
         if self.orders:
-            trips.make_room(coverage.least > 0, allowed=in_game & (coverage.most > 0))
+            trips.add_for_orders(coverage.minimum > 0, allowed=in_game & (coverage.maximum > 0))
         game = self._schedules(trips.legs, flights)
         game["bound_covers"] = trips.description()
         game["flights"] = [
@@ -121,7 +124,7 @@ class FamsTimetableGame(TimetableGameModel):
             for index in np.flatnonzero(in_game).tolist()
         ]
         warnings = [
-            *listing.warnings(),
+            *flight_array.warnings(),
             *payoffs.warnings(in_game),
             *flights.rule_warnings("payoffs", self.payoffs, in_game),
             *flights.rule_warnings("orders", self.orders, in_game),
@@ -135,20 +138,22 @@ class FamsTimetableGame(TimetableGameModel):
             raise InvalidInput("required, except in a cron", ("date",))
         return self.date
 
-    def _candidates(self, listing: Listing) -> tuple[dict[int, int], Rows, BoolArray]:
+    def _candidates(
+        self, flight_array: FlightArray
+    ) -> tuple[dict[int, int], FlightRecords, BoolArray]:
         """Marshals by base, the flights that the game could hold, and which leave on its date."""
         date = self._date()
         marshals = {
-            listing.airport(base.airport, ("bases", index, "airport"))[0]: base.marshals
+            flight_array.airport(base.airport, ("bases", index, "airport"))[0]: base.marshals
             for index, base in enumerate(self.bases)
         }
         midnight = clock.day_number(date) * clock.DAY
         end = midnight + clock.DAY + _WEST + self.rules.max_minutes
-        rows = listing.departing(midnight - _EAST, end)
-        on_date = listing.leave_on(rows, date)
+        rows = flight_array.departing(midnight - _EAST, end)
+        on_date = flight_array.leave_on(rows, date)
         if not on_date.any():
-            if not listing.covers(date):
-                raise listing.outside(date, ("date",))
+            if not flight_array.covers(date):
+                raise flight_array.outside(date, ("date",))
             raise InvalidInput(f"no flight in the timetable departs on {date}", ("date",))
         limits.enforce(int(on_date.sum()), MAX_FLIGHTS, "flights on one date", ("date",))
         if (rows["arrival"][on_date] == UNKNOWN).all():
@@ -164,7 +169,7 @@ class FamsTimetableGame(TimetableGameModel):
         limits.enforce(pairs, limits.MAX_BASE_FLIGHT_PAIRS, "bases x flights", ("bases",))
         return marshals, rows[near], on_date[near]
 
-    def _schedules(self, trips: IntArray, flights: Flights) -> dict[str, Any]:
+    def _schedules(self, trips: IntArray, flights: GameFlights) -> dict[str, Any]:
         ids = [flight.id for flight in flights.details]
         by_base: dict[str, list[str]] = {base.airport: [] for base in self.bases}
         schedules = []
@@ -181,7 +186,7 @@ class FamsTimetableGame(TimetableGameModel):
         return {"schedules": schedules, "marshals": marshals}
 
 
-def _trip_warnings(groups: list[dict[str, Any]], on_date: Rows, later: int) -> list[str]:
+def _trip_warnings(groups: list[dict[str, Any]], on_date: FlightRecords, later: int) -> list[str]:
     warnings = [
         f"No legal trip starts and ends at {group['id']}, so its marshals have nothing to fly."
         for group in groups

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from airward.arrays import BoolArray
 from airward.errors import InvalidInput
 from airward.games.fields import Share
-from airward.timetables.builders.selectors import FlightRule, Flights
+from airward.timetables.builders.selectors import FlightRule, GameFlights
 from airward.wording import listed
 
 
@@ -29,36 +29,36 @@ class CoverageOrder(FlightRule):
         return self
 
 
-class Coverage:
+class CoverageLimits:
     """The least and most coverage of each flight. Raises `InvalidInput` if two orders clash."""
 
     def __init__(
         self,
-        flights: Flights,
+        flights: GameFlights,
         orders: Sequence[CoverageOrder],
         reachable: BoolArray,
         in_game: BoolArray,
     ) -> None:
-        self.least, self.most = np.zeros(len(flights)), np.ones(len(flights))
+        self.minimum, self.maximum = np.zeros(len(flights)), np.ones(len(flights))
         self.warnings: list[str] = []
         raised_by, lowered_by = np.zeros((2, len(flights)), int)
         for index, order in enumerate(orders):
             picked = flights.matching(order) & in_game
             if order.max_coverage is not None:
-                lowered = picked & (self.most > order.max_coverage)
-                self.most[lowered], lowered_by[lowered] = order.max_coverage, index
+                lowered = picked & (self.maximum > order.max_coverage)
+                self.maximum[lowered], lowered_by[lowered] = order.max_coverage, index
             if order.min_coverage:
                 # An order for a named flight is never waived: the game is infeasible instead.
                 if not order.flight:
                     self._waive(index, flights.ids(picked & ~reachable))
                     picked &= reachable
-                raised = picked & (self.least < order.min_coverage)
-                self.least[raised], raised_by[raised] = order.min_coverage, index
-        for place in np.flatnonzero(self.least > self.most)[:1].tolist():
+                raised = picked & (self.minimum < order.min_coverage)
+                self.minimum[raised], raised_by[raised] = order.min_coverage, index
+        for place in np.flatnonzero(self.minimum > self.maximum)[:1].tolist():
             message = (
-                f"asks for coverage of at least {self.least[place]:g} on flight "
+                f"asks for coverage of at least {self.minimum[place]:g} on flight "
                 f"{flights.details[place].id!r}, but orders[{lowered_by[place]}] allows at most "
-                f"{self.most[place]:g}"
+                f"{self.maximum[place]:g}"
             )
             raise InvalidInput(message, ("orders", int(raised_by[place])))
 
@@ -70,5 +70,5 @@ class Coverage:
             )
 
     def of(self, index: int) -> dict[str, float | None]:
-        least, most = self.least.item(index), self.most.item(index)
+        least, most = self.minimum.item(index), self.maximum.item(index)
         return {"min_coverage": least or None, "max_coverage": most if most < 1 else None}

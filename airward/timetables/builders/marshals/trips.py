@@ -6,36 +6,35 @@ import numpy as np
 
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.timetables import limits
-from airward.timetables.builders.marshals.connections import Network, Reach
-from airward.timetables.builders.marshals.trip_sample import NO_LEG, Sampler
-
-# Connections tried for each trip allowed, before listing them all is given up as too much work.
-_TRIES_A_TRIP = 200
-_LOOSENING_ROUNDS = 2
-_TRIES_A_FLIGHT = 10
-_TRIPS_AN_ORDER = 20
-_TRIPS_FOR_ORDERS = 20_000
+from airward.timetables.builders.marshals.connections import ConnectionNetwork, Reachability
+from airward.timetables.builders.marshals.params import TripParams
+from airward.timetables.builders.marshals.trip_sample import NO_LEG, TripSampler
 
 
 class Trips:
-    """All round trips, and all longer ones if there are at most `longer`; else about that many.
+    """All trips of two legs, and all longer ones if there are at most `longer`; else a sample.
 
     Either way, every flight that some legal trip of a staffed base reaches is on one of them.
     `legs` has a row of flight numbers for each trip, padded with `NO_LEG`.
     """
 
     def __init__(
-        self, network: Network, marshals: Mapping[int, int], stakes: FloatArray, longer: int
+        self,
+        network: ConnectionNetwork,
+        marshals: Mapping[int, int],
+        losses: FloatArray,
+        longer: int,
+        params: TripParams,
     ) -> None:
-        self._network, self._marshals = network, marshals
-        self._sampler = Sampler(network, marshals, stakes)
+        self._network, self._marshals, self._params = network, marshals, params
+        self._sampler = TripSampler(network, marshals, losses, params)
         self.legs: IntArray = np.zeros((0, network.max_legs), np.int64)
         self._complete_legs, room = 1, limits.MAX_ROUND_TRIPS
         for legs in range(2, network.max_legs + 1):
-            trips = _all_trips(network, list(marshals), legs, room)
+            trips = _all_trips(network, list(marshals), legs, room, params)
             if trips is None:
                 self._add(self._sampler.sample(room if legs > 2 else longer, self.legs))
-                self._loosen()
+                self._avoid_forced_partners()
                 break
             self._add(trips)
             self._complete_legs, room = legs, longer if legs == 2 else room - len(trips)
@@ -43,20 +42,26 @@ class Trips:
     def _add(self, trips: IntArray) -> None:
         self.legs = np.unique(np.concatenate([self.legs, trips]), axis=0)
 
-    def _loosen(self) -> None:
-        """Look for other ways to fly each flight whose trips so far all share a partner.
+    def _avoid_forced_partners(self) -> None:
+        """Add trips that let a flight be flown without its forced partners.
 
-        Flights that hang on one partner share its one marshal, which can fix the whole value.
+        A forced partner is another flight that is on every one of its trips so far. Flights with
+        the same one compete for that partner's single marshal, which can cap the plan's value.
         """
         partners: dict[int, set[int]] = {}
         for trip in self._staffed().tolist():
-            _narrow(partners, trip)
-        for _ in range(_LOOSENING_ROUNDS):
-            hanging = np.zeros(self._network.size, bool)
-            hanging[[flight for flight, others in partners.items() if others]] = True
-            count = min(_TRIES_A_FLIGHT * int(hanging.sum()), limits.MAX_LONGER_TRIPS)
-            tried = self._sampler.sample(count, self.legs, hanging, evenly=True)
-            self._add(tried[np.array([_narrow(partners, trip) for trip in tried.tolist()], bool)])
+            _update_partners(partners, trip)
+        for _ in range(self._params.partner_rounds):
+            constrained = np.zeros(self._network.size, bool)
+            constrained[[flight for flight, others in partners.items() if others]] = True
+            count = min(
+                self._params.partner_tries_per_flight * int(constrained.sum()),
+                limits.MAX_LONGER_TRIPS,
+            )
+            tried = self._sampler.sample(count, self.legs, constrained, evenly=True)
+            self._add(
+                tried[np.array([_update_partners(partners, trip) for trip in tried.tolist()], bool)]
+            )
 
     def flown(self, trips: IntArray) -> BoolArray:
         """The flights that are on one of these trips."""
@@ -70,13 +75,16 @@ class Trips:
         bases = [base for base, count in self._marshals.items() if count]
         return self.legs[np.isin(self._network.origin[self.legs[:, 0]], bases)]
 
-    def make_room(self, required: BoolArray, allowed: BoolArray) -> None:
+    def add_for_orders(self, required: BoolArray, allowed: BoolArray) -> None:
         """Add trips for the flights that orders require, and for those that a ban has cut off."""
         if self._complete_legs < self._network.max_legs:
             trips = self._staffed()
             open_trips = trips[(allowed[trips] | (trips == NO_LEG)).all(axis=1)]
             wanted = required | (self.reachable() & ~self.flown(open_trips))
-            count = min(_TRIPS_AN_ORDER * int(wanted.sum()), _TRIPS_FOR_ORDERS)
+            count = min(
+                self._params.trips_per_ordered_flight * int(wanted.sum()),
+                self._params.max_trips_for_orders,
+            )
             self._add(self._sampler.sample(count, open_trips, wanted, allowed))
 
     def description(self) -> str:
@@ -92,8 +100,8 @@ class Trips:
         )
 
 
-def _narrow(partners: dict[int, set[int]], trip: list[int]) -> bool:
-    """Keep for each flight the partners on all its trips. True if this trip frees it of one."""
+def _update_partners(partners: dict[int, set[int]], trip: list[int]) -> bool:
+    """Take a new trip into each flight's forced partners. True if some flight loses one."""
     legs, freed = set(trip) - {NO_LEG}, False
     for flight in legs:
         if flight not in partners:
@@ -104,19 +112,22 @@ def _narrow(partners: dict[int, set[int]], trip: list[int]) -> bool:
     return freed
 
 
-def _all_trips(network: Network, bases: list[int], legs: int, room: int) -> IntArray | None:
+def _all_trips(
+    network: ConnectionNetwork, bases: list[int], legs: int, room: int, params: TripParams
+) -> IntArray | None:
     """Every trip of exactly so many legs, or None if there are more than `room`."""
     found = []
-    tries = _TRIES_A_TRIP * max(room, limits.MAX_ROUND_TRIPS)
+    tries = params.connections_per_trip * max(room, limits.MAX_ROUND_TRIPS)
     for base in bases:
-        reach = Reach(network, base)
+        reach = Reachability(network, base)
         paths = np.flatnonzero(reach.fits(0, legs - 1))[:, None]
         for left in range(legs - 2, -1, -1):
-            # Only paths that can still get home in time grow, so none is more than a trip.
-            links = network.onward.only(reach.fits(legs - 1 - left, left))
+            # Only paths that can still get home in time are kept. Each ends in at least one trip,
+            # so more paths than `room` means more trips than `room`.
+            connections = network.onward.only(reach.fits(legs - 1 - left, left))
             deadline = network.departure[paths[:, 0]] + network.max_minutes
             grown, count = [], 0
-            for places, onward in links.pairs(paths[:, -1]):
+            for places, onward in connections.pairs(paths[:, -1]):
                 in_time = reach.onward.ends[left][onward] <= deadline[places]
                 grown.append(np.column_stack([paths[places[in_time]], onward[in_time]]))
                 count, tries = count + len(grown[-1]), tries - len(places)

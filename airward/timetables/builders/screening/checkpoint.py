@@ -6,12 +6,14 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from airward.games import TsgGame, limits
-from airward.games.checks import Checks
+from airward.games.checks import SUM_TOLERANCE, Checks
 from airward.games.fields import Cost, Count, Id, Model, Share
 from airward.games.tsg import Effectiveness, RiskLevel, Team
 from airward.timetables.model.fields import Between
 
 _MAX_LANES = 10_000
+# Keeps a whole capacity from being rounded down where floating point leaves it just short.
+_CAPACITY_ROUNDING = 1e-9
 Lanes = Annotated[Count, Between(0, _MAX_LANES)]
 
 
@@ -73,12 +75,13 @@ class Checkpoint(Model):
         for name in sorted(self.lanes.keys() - {resource.id for resource in self.resources}):
             checks.fail(("lanes", name), f"unknown resource {name!r}")
         total = math.fsum(level.share for level in self.risk_levels)
-        if abs(total - 1) > 1e-6:
+        if abs(total - 1) > SUM_TOLERANCE:
             checks.fail(("risk_levels",), f"the share fields sum to {total:.9g}, not 1")
         if self.teams == _TEAMS and {r.id for r in _RESOURCES} - {r.id for r in self.resources}:
             checks.fail(("teams",), "required, since the resources are not the default ones")
         checks.finish()
-        # The fields have the same names there, so its faults point at the right places here.
+        # Building a game runs TsgGame's checks. Its fields have the same names as these, so its
+        # errors point at the right places.
         self._empty_game(0, 60)
         return self
 
@@ -106,7 +109,7 @@ class Checkpoint(Model):
         resources = []
         for resource in self.resources:
             lanes = self._open_lanes(resource, peak, minutes)
-            capacity = int(lanes * resource.rate * minutes / 60 + 1e-9)
+            capacity = int(lanes * resource.rate * minutes / 60 + _CAPACITY_ROUNDING)
             fields = resource.model_dump(include={"id", "effectiveness", "overflow_cost"})
             resources.append(fields | {"capacity": capacity, "lanes": lanes or None})
         levels = [level.model_dump(exclude={"share"}) for level in self.risk_levels]

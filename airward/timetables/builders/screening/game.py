@@ -18,24 +18,24 @@ from airward.timetables.builders.base import BuiltGame, TimetableGameModel
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.screening.checkpoint import Checkpoint
 from airward.timetables.builders.screening.passengers import Demand, PassengerSettings
-from airward.timetables.builders.selectors import Flights, Names
+from airward.timetables.builders.selectors import GameFlights, OneOrMoreIds
 from airward.timetables.model import clock
 from airward.timetables.model.fields import AirportCode, Between, Moment
-from airward.timetables.model.flight_array import Listing, Rows
-from airward.timetables.model.timetable import Timetable, listing_of
+from airward.timetables.model.flight_array import FlightArray, FlightRecords
+from airward.timetables.model.timetable import Timetable, flight_array_of
 
 
 class CategoryPayoffRule(PayoffRule):
     """With `risk_level`, it sets the payoffs of those categories only."""
 
-    risk_level: Names | None = None
+    risk_level: OneOrMoreIds | None = None
 
 
 class TeamOrder(Model):
     """Passengers of a risk level may be sent only to these teams."""
 
     risk_level: Id
-    teams: Names
+    teams: OneOrMoreIds
 
 
 class TsgTimetableGame(TimetableGameModel):
@@ -83,24 +83,24 @@ class TsgTimetableGame(TimetableGameModel):
         """The same game from the start of the hour, on `zone`'s clock, that holds a moment."""
         start = clock.utc_minute(moment) - moment.astimezone(zones.zone(zone)).minute
         return self.model_copy(
-            update={"start": clock.local_time(start, self._zone(listing_of(timetable)))}
+            update={"start": clock.local_time(start, self._zone(flight_array_of(timetable)))}
         )
 
     def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
         """The start and the end of the game's hours, local to its airport."""
-        listing = listing_of(timetable)
-        edges, local = self._edges(listing), self._zone(listing)
+        flight_array = flight_array_of(timetable)
+        edges, local = self._edges(flight_array), self._zone(flight_array)
         return clock.local_time(edges[0], local), clock.local_time(edges[-1], local)
 
     def check(self, timetable: Timetable) -> None:
         """Raise `InvalidInput` for the faults that show without building the game."""
-        self._departures(listing_of(timetable))
+        self._departures(flight_array_of(timetable))
 
     def build(self, timetable: Timetable) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`."""
-        listing = listing_of(timetable)
-        flights = Flights(listing, self._departures(listing))
-        edges = self._edges(listing)
+        flight_array = flight_array_of(timetable)
+        flights = GameFlights(flight_array, self._departures(flight_array))
+        edges = self._edges(flight_array)
         shares = [level.share for level in self.checkpoint.risk_levels]
         demand = Demand(flights, self.passengers, self.airport, shares, np.array(edges))
         in_game = demand.present
@@ -111,10 +111,10 @@ class TsgTimetableGame(TimetableGameModel):
         for level in game["risk_levels"]:
             level["teams"] = teams[level["id"]]
         game["flights"] = self._flights(flights, demand, payoffs)
-        game["windows"] = _window_names(edges, self._zone(listing))
+        game["windows"] = _window_names(edges, self._zone(flight_array))
         warnings = [
-            *listing.warnings(),
-            *self._edge_warnings(listing),
+            *flight_array.warnings(),
+            *self._edge_warnings(flight_array),
             *payoffs.warnings(in_game),
             *flights.rule_warnings("payoffs", self.payoffs, in_game),
             *demand.warnings(),
@@ -122,41 +122,41 @@ class TsgTimetableGame(TimetableGameModel):
         ]
         return BuiltGame(validated(TsgGame, game), warnings)
 
-    def _zone(self, listing: Listing) -> str:
-        return listing.airport(self.airport, ("airport",))[1]
+    def _zone(self, flight_array: FlightArray) -> str:
+        return flight_array.airport(self.airport, ("airport",))[1]
 
-    def _edges(self, listing: Listing) -> range:
+    def _edges(self, flight_array: FlightArray) -> range:
         """The UTC minutes at which the windows start, and the last one ends."""
         if self.start is None:
             raise InvalidInput("required, except in a cron", ("start",))
-        zone = zones.zone(self._zone(listing))
+        zone = zones.zone(self._zone(flight_array))
         start = clock.utc_minute(self.start.replace(tzinfo=self.start.tzinfo or zone))
         return range(start, start + self.hours * 60 + 1, self.window_minutes)
 
-    def _dates(self, listing: Listing) -> list[dt.date]:
+    def _dates(self, flight_array: FlightArray) -> list[dt.date]:
         """The dates of the flights whose passengers may come in the game's hours."""
-        edges, zone = self._edges(listing), self._zone(listing)
+        edges, zone = self._edges(flight_array), self._zone(flight_array)
         ends = edges[0], edges[-1] + self.passengers.earliest - 1
         first, last = (clock.to_local(minute, zone) // clock.DAY for minute in ends)
         return [clock.day_date(day) for day in range(first, last + 1)]
 
-    def _departures(self, listing: Listing) -> Rows:
-        edges, dates = self._edges(listing), self._dates(listing)
-        origin = listing.airport(self.airport, ("airport",))[0]
-        rows = listing.departing(edges[0], edges[-1] + self.passengers.earliest, origin)
-        if not len(rows) and not listing.covers(dates[0]):
-            raise listing.outside(dates[0], ("start",))
+    def _departures(self, flight_array: FlightArray) -> FlightRecords:
+        edges, dates = self._edges(flight_array), self._dates(flight_array)
+        origin = flight_array.airport(self.airport, ("airport",))[0]
+        rows = flight_array.departing(edges[0], edges[-1] + self.passengers.earliest, origin)
+        if not len(rows) and not flight_array.covers(dates[0]):
+            raise flight_array.outside(dates[0], ("start",))
         limits.enforce(len(rows), game_limits.MAX_FLIGHTS, "flights", ("hours",))
         size = len(rows) * len(self.checkpoint.risk_levels) * (len(edges) - 1)
         what = "flights x risk levels x windows"
         limits.enforce(size, game_limits.MAX_CATEGORIES, what, ("hours",))
         return rows
 
-    def _edge_warnings(self, listing: Listing) -> list[str]:
+    def _edge_warnings(self, flight_array: FlightArray) -> list[str]:
         return [
             f"The timetable does not cover {date}, so that day's passengers are missing."
-            for date in self._dates(listing)
-            if not listing.covers(date)
+            for date in self._dates(flight_array)
+            if not flight_array.covers(date)
         ]
 
     def _teams_by_level(self) -> dict[str, list[str] | None]:
@@ -166,7 +166,7 @@ class TsgTimetableGame(TimetableGameModel):
             allowed[order.risk_level] = [t for t in order.teams if before is None or t in before]
         return allowed
 
-    def _flights(self, flights: Flights, demand: Demand, payoffs: FlightPayoffs) -> list[Any]:
+    def _flights(self, flights: GameFlights, demand: Demand, payoffs: FlightPayoffs) -> list[Any]:
         levels = [level.id for level in self.checkpoint.risk_levels]
         special = {
             level: FlightPayoffs(

@@ -12,13 +12,18 @@ from pydantic import Field, model_validator
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.games.fields import Count, Model, Share
 from airward.timetables import limits
-from airward.timetables.builders.selectors import Flights
+from airward.timetables.builders.selectors import GameFlights
 from airward.timetables.model.fields import Between
 from airward.timetables.model.flight_array import UNKNOWN
 
 # From public reports. Elsewhere nobody is taken to connect, which errs towards more passengers.
 _CONNECTING_SHARES = {"ATL": 0.63}
+# Steps of this size, modulo 1, give the risk levels offsets that are well spread.
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+# An offset too near 1 could round a whole number up to the next.
+_BELOW_ONE = 1 - 1e-9
+# Published show-up curves are rounded, so their shares may miss 1 by this much.
+_SHOW_UP_TOLERANCE = 0.005
 
 
 class ShowUp(Model):
@@ -51,7 +56,7 @@ class PassengerSettings(Model):
         if any(a.minutes_before >= b.minutes_before for a, b in pairwise(self.show_up)):
             raise ValueError("show_up must be in rising order of minutes_before")
         total = math.fsum(step.share for step in self.show_up)
-        if abs(total - 1) > 0.005:  # Published curves are rounded.
+        if abs(total - 1) > _SHOW_UP_TOLERANCE:
             raise ValueError(f"the shares in show_up sum to {total:.6g}, not 1")
         return self
 
@@ -64,13 +69,15 @@ class PassengerSettings(Model):
 class Demand:
     """`counts[flight, level, window]` people reach the checkpoint between consecutive `edges`.
 
-    Every split rounds running totals, at a phase that only the flight's id decides. So a flight's
-    passengers are all kept, however its day is cut into games and windows.
+    Passengers are split among levels, then windows, by systematic rounding: add an offset in
+    [0, 1) to the cumulative totals, round down, and take differences. The offset depends on the
+    flight's id and not on the game, so each passenger is counted exactly once, however the day is
+    cut into games and windows.
     """
 
     def __init__(
         self,
-        flights: Flights,
+        flights: GameFlights,
         settings: PassengerSettings,
         airport: str,
         shares: Sequence[float],
@@ -87,13 +94,13 @@ class Demand:
         local = np.rint(seats * settings.load_factor * (1 - self._connecting))
         totals = np.where(self._estimated, local, flights.rows["passengers"])
 
-        phase = np.array([zlib.crc32(f.id.encode()) / 2**32 for f in flights.details])[:, None]
-        by_level = np.diff(np.floor(totals[:, None] * _running(shares) + phase))
+        offset = np.array([zlib.crc32(f.id.encode()) / 2**32 for f in flights.details])[:, None]
+        by_level = np.diff(np.floor(totals[:, None] * _cumulative(shares) + offset))
         minutes = [0, *(step.minutes_before for step in settings.show_up)]
-        to_come = _running([step.share for step in settings.show_up])
-        come = 1 - np.interp(flights.rows["departure"][:, None] - edges, minutes, to_come)
-        phases = (phase + _GOLDEN_RATIO * np.arange(1, len(shares) + 1)) % 1 * (1 - 1e-9)
-        arrived = np.floor(by_level[:, :, None] * come[:, None, :] + phases[:, :, None])
+        to_come = _cumulative([step.share for step in settings.show_up])
+        share_arrived = 1 - np.interp(flights.rows["departure"][:, None] - edges, minutes, to_come)
+        offsets = (offset + _GOLDEN_RATIO * np.arange(1, len(shares) + 1)) % 1 * _BELOW_ONE
+        arrived = np.floor(by_level[:, :, None] * share_arrived[:, None, :] + offsets[:, :, None])
         self.counts: IntArray = np.diff(arrived).astype(np.int64)
         self.present: BoolArray = self.counts.sum(axis=(1, 2)) > 0
 
@@ -111,7 +118,7 @@ class Demand:
         ]
 
 
-def _running(shares: Sequence[float]) -> FloatArray:
+def _cumulative(shares: Sequence[float]) -> FloatArray:
     """Running totals from exactly 0 to exactly 1."""
     totals = np.cumsum([0.0, *shares])
     return totals / totals[-1]

@@ -10,6 +10,11 @@ from airward.timetables.model.flight_array import UNKNOWN
 
 BAD_ARRIVAL = "Arrivals that cannot be read, or cannot be right, are taken as unknown"
 
+# Rough figures, which only choose between two readings of a time or rule out an absurd one.
+_GROUND_MINUTES, _JET_KM_PER_MINUTE = 35, 13
+_STOPOVER_MINUTES, _SLOW_KM_PER_MINUTE = 10 * 60, 5
+_USUAL_MINUTES = 120
+
 
 def arrival_minute(
     departure: int,
@@ -54,4 +59,11 @@ def arrival_minute(
 def _durations(origin: Airport, destination: Airport) -> tuple[float, float]:
     """The likely minutes of a flight, and the most that a slow one with stops could take."""
     km = distance_km(origin, destination)
-    return (120, DAY) if math.isnan(km) else (35 + km / 13, min(10 * 60 + km / 5, DAY))
+    if math.isnan(km):
+        return _USUAL_MINUTES, DAY
+    return likely_minutes(km), min(_STOPOVER_MINUTES + km / _SLOW_KM_PER_MINUTE, DAY)
+
+
+def likely_minutes(km: float) -> float:
+    """About how long a jet takes from gate to gate."""
+    return _GROUND_MINUTES + km / _JET_KM_PER_MINUTE

@@ -5,20 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from airward.timetables.model.flight_array import UNKNOWN, Name, Rows
+from airward.timetables.model.flight_array import UNKNOWN, FlightName, FlightRecords
 from airward.timetables.model.report import Notes
 from airward.timetables.readers.assembly.leg import MARKETS, OPERATES, Leg
 
 # No airport sends more aircraft than this to one place in one minute; it bounds the comparisons.
-_COMPARED = 8
+_MAX_AIRCRAFT_COMPARED = 8
 _MERGED = (
     "Rows that seem to be one aircraft under several flight numbers are merged as code-shares; "
     "merge_codeshares=false keeps them apart"
 )
 
 
-def merge_repeats(legs: Rows, names: Sequence[Name], notes: Notes, codeshares: bool) -> Rows:
-    """Keep one leg an aircraft: the operator's where the file says, or else the first."""
+def merge_repeats(
+    legs: FlightRecords, names: Sequence[FlightName], notes: Notes, codeshares: bool
+) -> FlightRecords:
+    """Keep one leg for each aircraft: the operator's where the file says, or else the first."""
     slot = ["origin", "destination", "departure"]
     order = np.lexsort([legs[field] for field in ["row", "role", *slot]])
     slots = legs[slot][order]
@@ -39,14 +41,17 @@ def merge_repeats(legs: Rows, names: Sequence[Name], notes: Notes, codeshares: b
                 keep[order[place]] = False
                 break
         else:
-            if len(aircraft) == _COMPARED:
+            if len(aircraft) == _MAX_AIRCRAFT_COMPARED:
                 del aircraft[next(iter(aircraft))]
             aircraft[order[place]] = leg
     return legs[keep]
 
 
-def _relation(kept: Leg, leg: Leg, names: Sequence[Name]) -> str | None:
-    """What a leg is to another with its route and departure; None if it is another aircraft."""
+def _relation(kept: Leg, leg: Leg, names: Sequence[FlightName]) -> str | None:
+    """Whether `leg` is a "duplicate" or a "codeshare" of `kept`, or None for another aircraft.
+
+    The two have the same route and the same time of departure.
+    """
     carrier, number = names[leg.name]
     if leg.name == kept.name and number:
         return "duplicate"

@@ -9,7 +9,7 @@ from airward.arrays import IntArray
 from airward.errors import InvalidInput
 from airward.timetables.model import clock
 from airward.timetables.model.airports import Airport, find_airport
-from airward.timetables.model.flight_array import FLIGHT, Listing, Name, Rows
+from airward.timetables.model.flight_array import FLIGHT, FlightArray, FlightName, FlightRecords
 from airward.timetables.model.flight_names import split_name
 from airward.timetables.model.read_options import ReadOptions, Repeat
 from airward.timetables.model.report import LISTED_ROWS, Notes, ReadReport, rows_named
@@ -19,7 +19,7 @@ from airward.timetables.readers.assembly.leg import LEG, Leg, Unusable
 
 
 class Collector:
-    """Numbers a file's airports and flight names, and turns its legs into the timetable."""
+    """Numbers a file's airports and flight names, and numbers its legs into the timetable."""
 
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
@@ -28,7 +28,7 @@ class Collector:
         self.repeat: Repeat | None = options.repeat
         self._places: dict[str, int] = {}
         self._cities: dict[str, int] = {}
-        self._names: dict[Name, int] = {}
+        self._names: dict[FlightName, int] = {}
 
     def airport(self, text: str) -> int:
         """The number of the airport that a cell names. Raises `Unusable`."""
@@ -76,21 +76,29 @@ class Collector:
             (rows["arrival"], labels, ends, codes[rows["origin"]], rows["departure"])
         )
         flights = rows[list(FLIGHT.names or ())][order].astype(FLIGHT)
-        self._number_namesakes(flights, labels[order], names)
-        return Timetable(Listing(flights, names, self.airports, self._report(flights)))
+        self._disambiguate(flights, labels[order], names)
+        return Timetable(FlightArray(flights, names, self.airports, self._report(flights)))
 
-    def _number_namesakes(self, flights: Rows, labels: IntArray, names: list[Name]) -> None:
-        """Mark the flights whose ids need their time and destination, and perhaps a turn."""
-        _, namesakes = _turns(labels, flights["origin"], flights["day"])
+    def _disambiguate(
+        self, flights: FlightRecords, labels: IntArray, names: list[FlightName]
+    ) -> None:
+        """Set `occurrence` on the flights that name, origin and day do not identify."""
+        _, alike = _number_within_groups(labels, flights["origin"], flights["day"])
         unnumbered = np.array([not number for _, number in names])[flights["name"]]
-        vague = unnumbered | (namesakes > 1)
-        rows = flights[vague]
+        ambiguous = unnumbered | (alike > 1)
+        rows = flights[ambiguous]
         zones = (self.airports[origin].zone for origin in rows["origin"].tolist())
         times = np.fromiter(map(clock.to_local, rows["departure"].tolist(), zones), np.int64)
-        keys = labels[vague], rows["origin"], rows["day"], rows["destination"], times % clock.DAY
-        flights["namesake"][vague], _ = _turns(*keys)
+        keys = (
+            labels[ambiguous],
+            rows["origin"],
+            rows["day"],
+            rows["destination"],
+            times % clock.DAY,
+        )
+        flights["occurrence"][ambiguous], _ = _number_within_groups(*keys)
 
-    def _report(self, flights: Rows) -> ReadReport:
+    def _report(self, flights: FlightRecords) -> ReadReport:
         notes = self.notes
         counts = np.bincount(flights["origin"]).tolist()
         departures = [(a.code, n) for a, n in zip(self.airports, counts, strict=False) if n]
@@ -130,15 +138,15 @@ def _ranks(texts: list[str]) -> IntArray:
     return np.array([places[text] for text in texts], np.int64)
 
 
-def _turns(*keys: IntArray) -> tuple[IntArray, IntArray]:
-    """Each row's turn, from 1, among the rows with the same keys; and how many those are."""
+def _number_within_groups(*keys: IntArray) -> tuple[IntArray, IntArray]:
+    """Group rows by their keys. Returns each row's number in its group, from 1, and its size."""
     order = np.lexsort(keys)
     starts = np.zeros(len(order), bool)
     starts[:1] = True
     for key in keys:
         starts[1:] |= key[order[1:]] != key[order[:-1]]
     groups = np.cumsum(starts) - 1
-    turns, sizes = np.empty((2, len(order)), np.int64)
-    turns[order] = np.arange(len(order)) - np.flatnonzero(starts)[groups] + 1
+    numbers, sizes = np.empty((2, len(order)), np.int64)
+    numbers[order] = np.arange(len(order)) - np.flatnonzero(starts)[groups] + 1
     sizes[order] = np.bincount(groups)[groups]
-    return turns, sizes
+    return numbers, sizes

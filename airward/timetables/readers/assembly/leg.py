@@ -26,7 +26,7 @@ class Leg(NamedTuple):
     row: int = 0
     tail: int = 0
     role: int = UNSTATED
-    namesake: int = 0
+    occurrence: int = 0
 
 
 LEG = np.dtype(

@@ -64,7 +64,8 @@ def _gunzip(packed: Opener) -> Opener:
 
 
 def _open_zip(data: bytes) -> zipfile.ZipFile:
-    # Counted before zipfile makes an object of each entry. Packed data matches only by chance.
+    # Count the entries by their signature, before zipfile makes an object of each. Compressed
+    # data holds that signature too rarely to matter.
     limits.enforce(data.count(b"PK\x01\x02"), limits.MAX_ARCHIVE_FILES, "files in a zip")
     archive = zipfile.ZipFile(io.BytesIO(data))
     entries = archive.infolist()

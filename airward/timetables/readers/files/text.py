@@ -12,7 +12,7 @@ from airward.timetables.readers.files.archives import CHUNK, Opener
 
 Row = tuple[int, list[str]]
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -27,11 +27,14 @@ def open_text(opener: Opener, encoding: str | None) -> io.TextIOWrapper:
     """A byte-order mark outranks `encoding`, which outranks a guess."""
     with opener() as stream:
         sample = stream.read(CHUNK)
-    marked = next((name for mark, name in _MARKS.items() if sample.startswith(mark)), None)
+    marked = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if sample.startswith(mark)), None
+    )
     return io.TextIOWrapper(opener(), marked or encoding or _guess_encoding(sample), "replace")
 
 
 def _guess_encoding(sample: bytes) -> str:
+    # Half the bytes of Latin text are zero in UTF-16, and three quarters in UTF-32.
     if sample.count(0) > len(sample) / 3:
         width = "32" if sample.count(0) > len(sample) * 0.6 else "16"
         return f"utf-{width}-{'be' if sample[0] == 0 else 'le'}"
@@ -52,7 +55,7 @@ def read_lines(text: io.TextIOWrapper) -> Iterator[str]:
         yield line
 
 
-def count_lines(opener: Opener) -> None:
+def check_line_count(opener: Opener) -> None:
     """Refuse too many rows before the work of reading them."""
     count = 0
     with opener() as stream:
@@ -67,7 +70,7 @@ def read_rows(lines: Iterator[str]) -> Iterator[Row]:
     separator = max(_SEPARATORS, key=lambda mark: _count_outside_quotes(sample, mark))
     number, width, held = 1, 0, 0
 
-    def metered() -> Iterator[str]:
+    def limited_lines() -> Iterator[str]:
         nonlocal held
         for line in chain(sample, lines):
             held += len(line)
@@ -75,12 +78,13 @@ def read_rows(lines: Iterator[str]) -> Iterator[Row]:
                 raise _open_quote(number)
             yield line
 
-    reader = csv.reader(metered(), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(limited_lines(), delimiter=separator, skipinitialspace=True)
     for cells in reader:
         if len(cells) > width:
             width = len(cells)
             limits.enforce(width, limits.MAX_COLUMNS, "columns")
-        # A cell may hold a line break, but one that holds a whole row has swallowed it.
+        # A quoted cell may hold a line break. If it also holds a row's worth of separators, its
+        # quote was left open and has taken in the next row.
         if reader.line_num > number and any(
             "\n" in cell and cell.count(separator) >= max(width - 1, 2) for cell in cells
         ):

@@ -25,8 +25,10 @@ _Element = tuple[str, str, dict[str, str], str]
 
 _PIECE = 1 << 16
 _MAX_DEPTH = 32
-_MAX_LISTED = 100_000
+_MAX_FOUND = 100_000
 _MAX_TEXT = 1_000
+# Spreadsheets count days. A time with no date is under 1, or a little more if it is a sum.
+_MIN_DATE_SERIAL, _MAX_DATE_SERIAL = 10, 200_000
 
 
 class Workbook:
@@ -37,12 +39,12 @@ class Workbook:
         self._count_tags()
         links = {
             link["Id"]: (link["Type"].rpartition("/")[2], _resolve(link["Target"]))
-            for _, _, link in self._listed("xl/_rels/workbook.xml.rels", {"Relationship"})
+            for _, _, link in self._find_all("xl/_rels/workbook.xml.rels", {"Relationship"})
         }
         self._epoch = date(1899, 12, 30)
         self._paths: dict[str, str] = {}
         self.sheets: list[str] = []
-        for name, _, fields in self._listed("xl/workbook.xml", {"sheet", "workbookPr"}):
+        for name, _, fields in self._find_all("xl/workbook.xml", {"sheet", "workbookPr"}):
             if fields.get("date1904") in ("1", "true"):
                 self._epoch = date(1904, 1, 1)
             elif name == "sheet":
@@ -55,12 +57,14 @@ class Workbook:
             raise ValueError("two sheets are stored as one")
         parts = dict(links.values())
         self._formats = self._date_formats(parts["styles"]) if "styles" in parts else {}
-        self._strings = self._shared(parts["sharedStrings"]) if "sharedStrings" in parts else []
+        self._strings = (
+            self._shared_strings(parts["sharedStrings"]) if "sharedStrings" in parts else []
+        )
 
     def rows(self, sheet: str) -> Iterator[Row]:
         if sheet not in self._paths:
-            listed = ", ".join(f"{name!r:.40}" for name in self.sheets)
-            raise InvalidInput(f"the workbook has no such sheet, only {listed}", ("sheet",))
+            names = ", ".join(f"{name!r:.40}" for name in self.sheets)
+            raise InvalidInput(f"the workbook has no such sheet, only {names}", ("sheet",))
         cells: list[str] = []
         number, content = 0, ""
         for name, parent, fields, text in self._elements(self._paths[sheet]):
@@ -85,28 +89,28 @@ class Workbook:
         if kind == "s":
             return self._strings[int(content)]
         shows_time = self._formats.get(fields.get("s", "0"))
-        if kind != "n" or shows_time is None or not 0 <= float(content) < 200_000:
+        if kind != "n" or shows_time is None or not 0 <= float(content) < _MAX_DATE_SERIAL:
             return content
         days, minute = divmod(round(float(content) * DAY), DAY)
         time = f"{minute // 60:02}:{minute % 60:02}"
-        if days < 10:  # A time with no date, which a sum may have carried past midnight.
+        if days < _MIN_DATE_SERIAL:
             return f"{time}+{days}" if days else time
         day = self._epoch + timedelta(days)
         return f"{day} {time}" if shows_time or minute else str(day)
 
     def _date_formats(self, path: str) -> dict[str, bool]:
         """The styles that show a number as a date or a time, and whether they show hours."""
-        listed = self._listed(path, {"numFmt", "xf"})
+        styles = self._find_all(path, {"numFmt", "xf"})
         codes = BUILTIN_FORMATS | {
             int(fields["numFmtId"]): fields.get("formatCode", "")[:_MAX_TEXT]
-            for name, parent, fields in listed
+            for name, parent, fields in styles
             if (name, parent) == ("numFmt", "numFmts")
         }
         dated = {key: "h" in code.lower() for key, code in codes.items() if is_date_format(code)}
-        used = [int(f.get("numFmtId", 0)) for _, parent, f in listed if parent == "cellXfs"]
+        used = [int(f.get("numFmtId", 0)) for _, parent, f in styles if parent == "cellXfs"]
         return {str(style): dated[key] for style, key in enumerate(used) if key in dated}
 
-    def _shared(self, path: str) -> list[str]:
+    def _shared_strings(self, path: str) -> list[str]:
         strings, content = [], ""
         for name, parent, _, text in self._elements(path):
             if name == "t" and parent != "rPh":
@@ -117,14 +121,15 @@ class Workbook:
                 content = ""
         return strings
 
-    def _listed(self, path: str, names: set[str]) -> list[tuple[str, str, dict[str, str]]]:
+    def _find_all(self, path: str, names: set[str]) -> list[tuple[str, str, dict[str, str]]]:
+        """The name, parent and attributes of each element with one of these names."""
         size = self._archive.getinfo(path).file_size
         limits.enforce(size, limits.MAX_WORKBOOK_SETTINGS_BYTES, f"bytes in {path!r:.80}")
         found = []
         for element in self._elements(path):
             if element[0] in names:
                 found.append(element[:3])
-                limits.enforce(len(found), _MAX_LISTED, "styles or links in a workbook")
+                limits.enforce(len(found), _MAX_FOUND, "styles or links in a workbook")
         return found
 
     def _count_tags(self) -> None:

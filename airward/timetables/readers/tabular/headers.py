@@ -26,7 +26,8 @@ def _times(word: str, short: str, letter: str) -> str:
     return f"{' '.join(planned)} st{letter} s{'o' if letter == 'd' else 'i'}bt {plain}"
 
 
-# Headers without case, spaces or punctuation, the best first. An earlier field chooses first.
+# Each field's headers, without case, spaces or punctuation, in order of preference. Where two
+# fields could take one column, the field listed first gets it.
 _HEADERS = {
     "departure": _times("departure", "dep", "d") + " depart departs departing scheduledtime"
     " scheduled time etd actualdeparture actualdeparturetime actualdeptime atd departuredate",
@@ -62,7 +63,8 @@ _HEADERS = {
     "loss": "loss",
 }
 _QUALIFIER = re.compile(r"(local|lt|utc|gmt|zulu|hhmm)(time)?$|^(local|utc)")
-# Only records of flights that were flown have these, and they list each aircraft once.
+# These mark the on-time records of the US Bureau of Transportation Statistics (BTS), which list
+# each aircraft once, under its operator.
 _BTS_HEADERS = {"fldate", "crsdeptime", "depdelay", "departuredelay", "arrdelay", "taxiout"}
 _BTS_ACTUAL = {"deptime", "departuretime", "arrtime", "arrivaltime"}
 _DATA_EXPO = (
@@ -155,26 +157,26 @@ def _match(headers: list[str], options: ReadOptions) -> dict[str, int]:
         choice = next((place for place in found if place not in places.values()), None)
         if name not in options.columns and choice is not None:
             places[name] = choice
-    return _without_spares(places, options)
+    return _without_redundant(places, options)
 
 
-def _without_spares(places: dict[str, int], options: ReadOptions) -> dict[str, int]:
-    """Drop the fields that others make needless, so that the report lists only what is read."""
-    spare = set()
+def _without_redundant(places: dict[str, int], options: ReadOptions) -> dict[str, int]:
+    """Drop the fields that others supersede, so that the report lists only what is read."""
+    redundant = set()
     if {"year", "month", "day"} <= places.keys() and "date" not in options.columns:
-        spare |= {"date", "weekdays"}  # Their order is never in doubt.
+        redundant |= {"date", "weekdays"}  # Separate columns cannot confuse day and month.
     else:
-        spare |= {"year", "month", "day"}
+        redundant |= {"year", "month", "day"}
         if "day" in places and "date" not in places and "date" not in options.columns:
             places = places | {"date": places["day"]}
     if "date" in places:
-        spare.add("weekdays")
+        redundant.add("weekdays")
     if "number" in places:
-        spare.add("number" if "flight" in options.columns else "flight")
+        redundant.add("number" if "flight" in options.columns else "flight")
     if "undefended" in places:
-        spare.add("undefended" if "loss" in options.columns else "loss")
-    spare -= options.columns.keys()
-    return {field: place for field, place in places.items() if field not in spare}
+        redundant.add("undefended" if "loss" in options.columns else "loss")
+    redundant -= options.columns.keys()
+    return {field: place for field, place in places.items() if field not in redundant}
 
 
 def _faults(layout: Layout, options: ReadOptions) -> list[Fault]:

@@ -12,11 +12,11 @@ from airward.timetables.model.flight_names import split_name
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import MARKETS, OPERATES, UNSTATED, Leg, Unusable
 from airward.timetables.readers.tabular.row_times import RowTimes
-from airward.timetables.readers.tabular.table import Table
+from airward.timetables.readers.tabular.table import EncodedTable
 from airward.timetables.readers.values import scalars
 
 
-def table_legs(table: Table, collector: Collector) -> Iterator[Leg]:
+def table_legs(table: EncodedTable, collector: Collector) -> Iterator[Leg]:
     notes, airports = collector.notes, collector.airports
     _describe(table, collector)
     times = RowTimes(table, collector)
@@ -59,11 +59,11 @@ def table_legs(table: Table, collector: Collector) -> Iterator[Leg]:
             notes.skip(row, str(reason))
 
 
-def _has_arrivals(table: Table) -> bool:
+def _has_arrivals(table: EncodedTable) -> bool:
     return "destination" in table and ("arrival" in table or "duration" in table)
 
 
-def _describe(table: Table, collector: Collector) -> None:
+def _describe(table: EncodedTable, collector: Collector) -> None:
     layout, notes = table.layout, collector.notes
     actual = [f for f in ("departure", "arrival") if f in table and layout.is_actual(f)]
     notes.columns = {
@@ -80,7 +80,7 @@ def _describe(table: Table, collector: Collector) -> None:
         notes.warn("The file has no arrivals, so it serves for screening but not for marshals.")
 
 
-def _counts(table: Table, field: str, collector: Collector) -> Iterator[int]:
+def _counts(table: EncodedTable, field: str, collector: Collector) -> Iterator[int]:
     """Seats or passengers. A bad count does not lose the flight."""
     numbers = [scalars.number(text) for text in table.values(field)]
     counts = [
@@ -97,7 +97,7 @@ def _counts(table: Table, field: str, collector: Collector) -> Iterator[int]:
         yield count
 
 
-def _payoffs(table: Table, collector: Collector) -> Iterator[tuple[float, float]]:
+def _payoffs(table: EncodedTable, collector: Collector) -> Iterator[tuple[float, float]]:
     """Each row's (defended, undefended), or NaNs. A bad payoff refuses the file."""
 
     def column(field: str) -> Iterator[float]:
@@ -127,7 +127,7 @@ def _payoffs(table: Table, collector: Collector) -> Iterator[tuple[float, float]
         yield defended, undefended
 
 
-def _roles(table: Table, numbers: str, collector: Collector) -> Iterator[int]:
+def _roles(table: EncodedTable, numbers: str, collector: Collector) -> Iterator[int]:
     """Whether each row's carrier flies the aircraft, as far as the file says."""
     flown = table.layout.is_bts and not collector.options.merge_codeshares
     usual = OPERATES if flown and "operator" not in table else UNSTATED

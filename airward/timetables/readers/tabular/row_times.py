@@ -1,4 +1,4 @@
-"""The dates and times in a table's rows, read with what the whole table shows about them."""
+"""The dates and times in a table's rows, in the formats that its whole columns show."""
 
 import math
 from collections.abc import Iterator
@@ -17,16 +17,16 @@ from airward.timetables.model.read_options import DateOrder
 from airward.timetables.readers.assembly.arrivals import BAD_ARRIVAL, arrival_minute
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Unusable
-from airward.timetables.readers.tabular.table import Table
+from airward.timetables.readers.tabular.table import EncodedTable
 from airward.timetables.readers.values import dates, scalars
-from airward.timetables.readers.values.times import Stamp, date_part, read_times
+from airward.timetables.readers.values.times import ParsedTime, date_part, read_times
 
 # A Monday, on which a repeating timetable with no dates of its own is taken to start.
 NOMINAL_DATE = date(2024, 1, 1)
 _REDATED = "Arrivals that cannot fall on the departure's date, which they carry, are moved a day"
 
 
-class Time(NamedTuple):
+class DatedTime(NamedTuple):
     """A time cell, with its date as a day number."""
 
     minute: int
@@ -36,35 +36,37 @@ class Time(NamedTuple):
 
 
 class RowTime(NamedTuple):
-    """A time is a string where its cell is blank or cannot be read."""
+    """All that one row says of when it flies. A blank or unreadable time is kept as its text."""
 
     days: tuple[int, ...]
-    departure: Time | str
-    arrival: Time | str
+    departure: DatedTime | str
+    arrival: DatedTime | str
     arrival_day: int | None
     duration: float
     delay: float
 
 
 class RowTimes:
-    def __init__(self, table: Table, collector: Collector) -> None:
+    """Iterating gives each row's `RowTime`, which `moments` turns into flights' times in UTC."""
+
+    def __init__(self, table: EncodedTable, collector: Collector) -> None:
         self._table, self._collector, self._notes = table, collector, collector.notes
-        self._stamps = {f: read_times(table.values(f)) for f in ("departure", "arrival")}
+        self._parsed = {f: read_times(table.values(f)) for f in ("departure", "arrival")}
         self._dates = {f: list(map(date_part, table.values(f))) for f in ("date", "arrival_date")}
-        order = collector.options.date_order or self._settle_order()
+        order = collector.options.date_order or self._infer_date_order()
         self._read_date = cache(lambda text: dates.read_date(text, order))
         self._actual = table.layout.is_actual("departure")
         self._by_duration = "arrival" not in table
 
-    def _settle_order(self) -> DateOrder:
+    def _infer_date_order(self) -> DateOrder:
         texts = [*self._dates["date"], *self._dates["arrival_date"]]
-        for stamps in self._stamps.values():
-            texts += [stamp.date for stamp in stamps if stamp and isinstance(stamp.date, str)]
+        for column in self._parsed.values():
+            texts += [parsed.date for parsed in column if parsed and isinstance(parsed.date, str)]
         # BTS writes its dates month first, with a midnight that a spreadsheet would not keep.
         from_bts = self._table.layout.is_bts and any(
             text.endswith(" AM") for text in self._table.values("date")
         )
-        order, warning = dates.settle_order(dict.fromkeys(texts), "mdy" if from_bts else None)
+        order, warning = dates.infer_date_order(dict.fromkeys(texts), "mdy" if from_bts else None)
         if warning:
             self._notes.warn(warning)
         return order
@@ -81,20 +83,20 @@ class RowTimes:
             each("delay", list(map(scalars.number, values("delay")))),
         )
 
-    def _times(self, field: str) -> list[Time | str]:
+    def _times(self, field: str) -> list[DatedTime | str]:
         utc = 0 if field in self._table and self._table.layout.is_utc(field) else None
 
-        def time(text: str, stamp: Stamp | None) -> Time | str:
-            if stamp is None:
+        def time(text: str, parsed: ParsedTime | None) -> DatedTime | str:
+            if parsed is None:
                 return text
-            day = self._read_date(stamp.date) if isinstance(stamp.date, str) else stamp.date
-            if day is None and stamp.date is not None:
+            day = self._read_date(parsed.date) if isinstance(parsed.date, str) else parsed.date
+            if day is None and parsed.date is not None:
                 return text
-            return Time(
-                stamp.minute, day, utc if stamp.offset is None else stamp.offset, stamp.days
+            return DatedTime(
+                parsed.minute, day, utc if parsed.offset is None else parsed.offset, parsed.days
             )
 
-        return list(map(time, self._table.values(field), self._stamps[field]))
+        return list(map(time, self._table.values(field), self._parsed[field]))
 
     def _days(self) -> Iterator[tuple[int, ...]]:
         """The days on which each row flies, unless its departure has a date of its own."""
@@ -104,7 +106,7 @@ class RowTimes:
             return table.each_row("date", [() if day is None else (day,) for day in days])
         if "year" in table:
             return map(cache(_day_of), *map(table.texts, ("year", "month", "day")))
-        if any(stamp and stamp.date for stamp in self._stamps["departure"]):
+        if any(parsed and parsed.date for parsed in self._parsed["departure"]):
             return repeat(())
         start = clock.day_number(options.date or NOMINAL_DATE)
         if "weekdays" in table:
@@ -115,7 +117,7 @@ class RowTimes:
                 tuple(map(week.__getitem__, scalars.weekdays(v))) for v in table.values("weekdays")
             ]
             total = sum(map(len, table.each_row("weekdays", flown)))
-            limits.enforce(total, limits.MAX_FLIGHTS, "dated flights")
+            limits.enforce(total, limits.MAX_DATED_FLIGHTS, "dated flights")
             return table.each_row("weekdays", flown)
         if options.date or options.repeat == "daily" or not table.row_numbers:
             return repeat((start,))

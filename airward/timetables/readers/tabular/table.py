@@ -1,4 +1,4 @@
-"""A table's useful columns, held as each column's distinct values and a code for each row."""
+"""A table's recognized columns, held compactly."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -16,8 +16,12 @@ _T = TypeVar("_T")
 _BATCH = 1024
 
 
-class Table:
-    """Values repeat, so each is parsed once, and a whole column can show how it is written."""
+class EncodedTable:
+    """Dictionary-encoded columns: each is its distinct values, and an index into them for each row.
+
+    So a value is parsed once however often it repeats, and a column's format, such as its order
+    of day and month, can be judged from all of its values before any row is read.
+    """
 
     def __init__(self, rows: Iterator[Row], options: ReadOptions, notes: Notes) -> None:
         filled = (row for row in rows if "".join(row[1]).strip())
@@ -62,7 +66,7 @@ class Table:
         return self._values.get(field, [""])
 
     def each_row(self, field: str, parsed: Sequence[_T]) -> Iterator[_T]:
-        """For each row, the entry of `parsed` that stands where its value does in `values`."""
+        """Each row's parsed value, where `parsed[i]` was made from `values(field)[i]`."""
         if field not in self:
             return repeat(parsed[0], len(self.row_numbers))
         return map(parsed.__getitem__, self._codes[field])

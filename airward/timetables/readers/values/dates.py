@@ -1,4 +1,4 @@
-"""Reads dates as people write them, and settles a file's order of day and month."""
+"""Reads dates as people write them, and infers a file's order of day and month."""
 
 import re
 from collections.abc import Iterable
@@ -60,30 +60,30 @@ def read_date(text: str, order: DateOrder) -> int | None:
     return day_from_parts(year, *((second, first) if order == "dmy" else (first, second)))
 
 
-def settle_order(texts: Iterable[str], usual: DateOrder | None) -> tuple[DateOrder, str | None]:
+def infer_date_order(texts: Iterable[str], usual: DateOrder | None) -> tuple[DateOrder, str | None]:
     """The order that the dates show, and a warning if it had to be assumed.
 
     Dates that read both ways take the `usual` order of the layout, or day first if they are
     written with points. Otherwise this raises `InvalidInput`.
     """
     proof: dict[DateOrder, str] = {}
-    doubtful = None
+    ambiguous = None
     for text in texts:
         if _SHORT.fullmatch(" ".join(_words(text))):
             day_first, month_first = read_date(text, "dmy"), read_date(text, "mdy")
             if (day_first is None) != (month_first is None):
                 proof.setdefault("mdy" if day_first is None else "dmy", text)
             elif day_first != month_first:
-                doubtful = doubtful or text
+                ambiguous = ambiguous or text
     advice = "set date_order to dmy or mdy"
     if len(proof) > 1:
         message = f"{proof['dmy']!r} has the day first but {proof['mdy']!r} has the month first"
         raise InvalidInput(f"{message}; mend the file, or {advice}", ("date_order",))
-    if proof or not doubtful:
+    if proof or not ambiguous:
         return next(iter(proof), "dmy"), None
     if usual:
         return usual, None
-    if "." in doubtful:
-        return "dmy", f"Dates such as {doubtful!r} are read day first; date_order changes that."
-    message = f"day and month cannot be told apart in dates such as {doubtful!r}"
+    if "." in ambiguous:
+        return "dmy", f"Dates such as {ambiguous!r} are read day first; date_order changes that."
+    message = f"day and month cannot be told apart in dates such as {ambiguous!r}"
     raise InvalidInput(f"{message}; {advice}", ("date_order",))

@@ -13,12 +13,12 @@ _BLANKS = {"NA", "N/A", "#N/A", "NAN", "NAT", "NULL", "NONE", "\\N", "-", "--", 
 _DASHES = dict.fromkeys([0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212], "-")
 _YES = re.compile(r"1([.,]0*)?|TRUE|T|YES|Y|X|C|CX|CNX|CNL|CXL|CXLD|.*CANCEL.*", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WEEKDAYS = ["MO", "TU", "WE", "TH", "FR", "SA", "SU"]
 
 
 def clean(cell: str) -> str:
-    """A cell without padding, invisible characters, or what keeps it text in a spreadsheet."""
+    """A cell without padding, invisible characters, or a spreadsheet's ="..." or leading '."""
     text = cell[:MAX_RAW_LENGTH]
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFKC", text).translate(_DASHES)
@@ -45,7 +45,7 @@ def number(text: str, decimal: str | None = None) -> float:
     text = re.sub(r"[ '\u2019$€£]", "", text)
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
-    mark = decimal if decimal and _IN_DOUBT.fullmatch(text) else _decimal_mark(text)
+    mark = decimal if decimal and _AMBIGUOUS.fullmatch(text) else _decimal_mark(text)
     whole, _, fraction = text.partition(mark)
     if re.fullmatch(r"[+-]?\d{1,3}([.,]\d{3})+", whole):
         whole = re.sub("[.,]", "", whole)
@@ -60,14 +60,14 @@ def _decimal_mark(text: str) -> str:
 
 def decimal_mark(texts: Iterable[str], header: str) -> str:
     """The mark that a column's numbers show. Raises `InvalidInput` if all are like 1,500."""
-    doubtful = None
+    ambiguous = None
     for text in texts:
-        if _IN_DOUBT.fullmatch(text):
-            doubtful = text
+        if _AMBIGUOUS.fullmatch(text):
+            ambiguous = text
         elif re.search("[.,]", text) and not math.isnan(number(text)):
             return _decimal_mark(text)
-    if doubtful:
-        message = f"{doubtful!r} in column {header!r} may have decimals or thousands"
+    if ambiguous:
+        message = f"{ambiguous!r} in column {header!r} may have decimals or thousands"
         raise InvalidInput(f"{message}; set decimal to '.' or ','", ("decimal",))
     return "."
 

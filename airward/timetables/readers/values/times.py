@@ -27,8 +27,12 @@ _NUMERIC = re.compile(r"(\d{0,14})(?:[.,](\d*))?")
 _NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01")
 
 
-class Stamp(NamedTuple):
-    """`minute` counts from midnight and may be 1440. `days` is a mark such as +1."""
+class ParsedTime(NamedTuple):
+    """`minute` counts from midnight and may be 1440. The rest is None unless the cell gives it.
+
+    `date` is text that is still to be read, or a day number. `offset` is the minutes ahead of UTC,
+    and `days` a mark such as +1.
+    """
 
     minute: int
     date: str | int | None = None
@@ -36,7 +40,7 @@ class Stamp(NamedTuple):
     days: int | None = None
 
 
-def read_times(texts: Sequence[str]) -> list[Stamp | None]:
+def read_times(texts: Sequence[str]) -> list[ParsedTime | None]:
     """Read a column's values together, since they show what a bare number such as 8.30 means."""
     numbers = [_NUMERIC.fullmatch(text) if any(map(str.isdigit, text)) else None for text in texts]
     parts = [(int(match[1] or 0), match[2] or "") for match in numbers if match]
@@ -50,28 +54,33 @@ def read_times(texts: Sequence[str]) -> list[Stamp | None]:
     ]
 
 
-def _from_number(digits: str, decimals: str, dotted: bool, fractions: bool) -> Stamp | None:
+def _from_number(digits: str, decimals: str, dotted: bool, fractions: bool) -> ParsedTime | None:
+    """A time that is written as a number: 830, 201501020830, or a spreadsheet's serial 42006.35.
+
+    `dotted` says that the column writes 08:30 as 8.30, and `fractions` that it writes shares of a
+    day, such as 0.354.
+    """
     if digits in ("1", "2") and len(decimals) == 3:  # 1,455: formatted as thousands.
         digits, decimals = digits + decimals, ""
     if len(digits) in (12, 14):
         return _from_text(f"{digits[:8]}T{digits[8:]}")
     whole, part = int(digits or 0), float(f"0.{decimals}0")
     if len(digits) == 5 and whole > SERIAL_EPOCH:
-        return Stamp(round(part * DAY), whole - SERIAL_EPOCH) if whole < 100_000 else None
+        return ParsedTime(round(part * DAY), whole - SERIAL_EPOCH) if whole < 100_000 else None
     if whole + part <= 1 and (fractions or (part and len(decimals) > 2)):
-        return Stamp(round((whole + part) * DAY))
+        return ParsedTime(round((whole + part) * DAY))
     if len(digits) <= 2 and (dotted or part) and len(decimals) <= 2:
         minute = _minute(whole, int(decimals.ljust(2, "0"))) if dotted or decimals[1:] else None
     else:
         minute = None if part else _minute(*divmod(whole, 100))
-    return None if minute is None else Stamp(minute)
+    return None if minute is None else ParsedTime(minute)
 
 
 def _minute(hour: int, minute: int) -> int | None:
     return hour * 60 + minute if minute < 60 and hour * 60 + minute <= DAY else None
 
 
-def _from_text(text: str) -> Stamp | None:
+def _from_text(text: str) -> ParsedTime | None:
     text = text.upper()
     text = {"NOON": "12:00"}.get(text, text)
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
@@ -92,7 +101,7 @@ def _from_text(text: str) -> Stamp | None:
     # A spreadsheet's 07:59:59.999 is 08:00.
     minute += match["second"] == "59"
     days = int(match["days"].replace(" ", "")) if match["days"] else None
-    return Stamp(minute, None if match["date"] in _NO_DATE else match["date"], offset, days)
+    return ParsedTime(minute, None if match["date"] in _NO_DATE else match["date"], offset, days)
 
 
 def date_part(text: str) -> str:
