@@ -10,11 +10,16 @@ from airward.games import FamsGame, parse_game, to_ara
 from airward.games.kinds import KINDS, for_every_kind, models_by_kind
 from airward.games.reading import parse_kind
 from airward.planning import apply_changes, coverage_table, deployment_table
+from airward.solvers.formulations import FORMULATIONS
 from airward.timetables import TIMETABLE_KINDS, demo_timetable
 from airward.timetables.builders.base import start_field
 from app.api.examples import GAMES
 
 EXAMPLES = {game["kind"]: game for game in GAMES.values()}
+
+
+def test_the_solvers_have_a_formulation_of_every_kind():
+    assert FORMULATIONS.keys() == KINDS.keys()
 
 
 def test_the_api_has_an_example_of_every_kind():

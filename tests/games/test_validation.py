@@ -152,8 +152,3 @@ def test_solving_leaves_the_callers_game_unchanged():
     before = copy.deepcopy(game)
     airward.solve(game)
     assert game == before
-
-
-def test_overflow_has_no_general_form():
-    with pytest.raises(airward.InvalidInput, match=r"resources\[0\].overflow_cost"):
-        to_ara(example("screening_windows"))

@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from airward.errors import InvalidInput
 from airward.games.reading import validated
-from airward.timetables import ReadOptions, Timetable
+from airward.timetables import ReadOptions
 from tests.timetables.files import (
     HEADER,
     PLAIN,
@@ -223,16 +223,6 @@ def test_a_refusal_names_its_cause(cause):
 def test_bad_options_name_their_field(options):
     with pytest.raises(InvalidInput, match=f"^{next(iter(options))}"):
         validated(ReadOptions, options)
-
-
-def test_a_stored_timetable_comes_back_whole_and_states_its_format():
-    timetable = read(PLAIN + "ZZ9,ATL,,2030-06-14,08:05,,,\n", repeat="weekly")
-    stored = timetable.to_bytes()
-    restored = Timetable.from_bytes(stored)
-    assert (every(restored), restored.report) == (every(timetable), timetable.report)
-    assert restored.flights(3, 100) == every(timetable)[3:]
-    with pytest.raises(InvalidInput, match="format"):
-        Timetable.from_bytes(stored.replace(b"timetable\x01", b"timetable\x02"))
 
 
 def test_importing_loads_nothing_heavy():

@@ -9,8 +9,8 @@ import airward
 from airward.errors import InvalidInput
 from tests.needs import real_data
 from tests.oracle import play
+from tests.timetables.builders.legal_trips import is_legal
 from tests.timetables.files import US_BASES, every, marshal_game, read, read_real, screening_game
-from tests.timetables.legal_trips import is_legal
 
 US_DAY = "timetables/us_2015-01-02.csv"
 

@@ -1,12 +1,15 @@
 import random
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import pytest
 
 from airward.timetables import limits
+from airward.timetables.builders.marshals import game as marshal_builder
+from airward.timetables.builders.marshals.params import TripParams
+from tests.timetables.builders.legal_trips import brute_force
 from tests.timetables.files import every, marshal_game, table
-from tests.timetables.legal_trips import brute_force
 
 BASES = {"ATL": 3, "LAX": 1}
 
@@ -104,3 +107,14 @@ def test_a_ban_cuts_off_no_flight_that_a_legal_trip_could_still_reach():
     trips = trips_of(settings.build(timetable).game)
     assert reached(trips) == reached(brute_force(every(timetable), settings))
     assert trips > trips_of(marshal_game(BASES, rules=rules).build(timetable).game)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+def test_no_tuning_makes_a_trip_illegal_or_loses_a_flight(seed, monkeypatch):
+    least = {"candidates_per_leg": 1, "max_seeds_per_flight": 0, "partner_rounds": 0}
+    small = {"connections_per_trip": 0, "trips_per_batch": 3, "flights_per_batch": 5}
+    monkeypatch.setattr(marshal_builder, "TripParams", partial(TripParams, **least, **small))
+    timetable, settings = random_timetable(seed), marshal_game(BASES, rules=random_rules(seed))
+    game, legal = settings.build(timetable).game, brute_force(every(timetable), settings)
+    assert trips_of(game) < legal
+    assert flights_on(trips_of(game)) == flights_on(legal)
