@@ -144,6 +144,8 @@ def test_damage_to_one_row_of_a_table_spares_the_others():
         row = rng.randrange(1, len(lines))
         flights = every(read(damaged_line(lines, row, rng), date_order="dmy", encoding="utf-8"))
         spared = [flight for flight in whole if flight.id[:5].encode() != lines[row][:5]]
+        # Damage may give a row another's number, which rightly lengthens both their ids.
+        flights, spared = ([f.model_dump(exclude={"id"}) for f in fs] for fs in (flights, spared))
         assert [flight for flight in flights if flight in spared] == spared
 
 
