@@ -1,14 +1,18 @@
 # docs/deployment.md says how to set the two passwords and make the first key.
 name: airward
 
+# These win over env_file, so each takes the value from .env itself if there is one.
 x-environment: &environment
-  AIRWARD_DATABASE_URL: postgresql://airward@postgres:5432/airward
+  AIRWARD_DATABASE_URL: ${AIRWARD_DATABASE_URL:-postgresql://airward@postgres:5432/airward}
   PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
-  AIRWARD_BROKER_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}@redis:6379/0
-  AIRWARD_HEARTBEAT_FILE: /tmp/airward-heartbeat
+  AIRWARD_BROKER_URL: ${AIRWARD_BROKER_URL:-redis://:${REDIS_PASSWORD}@redis:6379/0}
+  AIRWARD_HEARTBEAT_FILE: ${AIRWARD_HEARTBEAT_FILE:-/tmp/airward-heartbeat}
+  AIRWARD_PORT: ${AIRWARD_PORT:-8000}
 
 x-airward: &airward
   build: .
+  # By itself, Compose reads .env only to fill in this file's variables.
+  env_file: .env
   environment: *environment
   init: true
   restart: unless-stopped
@@ -61,9 +65,9 @@ services:
     <<: *airward
     command: ["airward", "serve"]
     ports:
-      - "127.0.0.1:8000:8000"
+      - "127.0.0.1:${AIRWARD_PORT:-8000}:${AIRWARD_PORT:-8000}"
     healthcheck:
-      test: ["CMD", "python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/readyz', timeout=10)"]
+      test: ["CMD", "python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:${AIRWARD_PORT:-8000}/readyz', timeout=10)"]
       interval: 10s
       start_period: 30s
 

@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
+import pytest
 import yaml
 
 from app.api.examples import FAMS
@@ -17,13 +18,44 @@ from benchmarks.backends import Postgres, Redis
 from benchmarks.server import environment, free_port, until
 from tests.faults.stack import started
 from tests.needs import ROOT
+from worker.settings import Settings
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
+PASSWORDS = {"POSTGRES_PASSWORD": "secret", "REDIS_PASSWORD": "secret"}
+
+
+def services_with(dot_env, text=COMPOSE):
+    """The services as Compose's documentation has them, given the variables in `.env`."""
+
+    def value(found):
+        name, operator, default = found.groups()
+        return dot_env[name] if operator == "?" else dot_env.get(name, default or "")
+
+    replaced = 1
+    while replaced:  # The innermost first.
+        text, replaced = re.subn(r"\$\{(\w+)(?::([-?])([^{}]*))?\}", value, text)
+    services = yaml.safe_load(text.replace("$$", "$"))["services"]
+    for service in services.values():
+        inherited = dot_env if service.get("env_file") == ".env" else {}
+        service["environment"] = inherited | service["environment"]
+    return services
+
+
+def test_every_setting_in_dot_env_reaches_airwards_containers():
+    names = ["FORWARDED_ALLOW_IPS", *(f"AIRWARD_{name.upper()}" for name in Settings.model_fields)]
+    given = {name: f"my-{name}" for name in names}
+    services = services_with(PASSWORDS | given)
+    for name in ("migrate", "api", "worker", "beat"):
+        assert given.items() <= services[name]["environment"].items()
+    assert services["api"]["ports"] == ["127.0.0.1:my-AIRWARD_PORT:my-AIRWARD_PORT"]
 
 
 def test_no_secret_has_a_default_and_only_the_api_is_published():
-    assert {variable[-1] for variable in re.findall(r"\$\{\w+.{2}", COMPOSE)} == {"?"}
+    assert not re.search(r"PASSWORD:?-", COMPOSE)
+    for secret in ("POSTGRES_PASSWORD", "REDIS_PASSWORD"):
+        with pytest.raises(KeyError, match=secret):
+            services_with({name: "secret" for name in PASSWORDS if name != secret})
     compose = yaml.safe_load(COMPOSE)
     services = compose["services"]
     assert [name for name in services if "ports" in services[name]] == ["api"]
@@ -44,27 +76,26 @@ def test_the_image_is_not_root_and_its_context_holds_the_whole_package():
 
 
 def test_the_compose_commands_and_health_checks_make_a_working_service(tmp_path):
-    text = re.sub(r"\$\{\w+:\?[^}]*\}", "secret", COMPOSE).replace("$$", "$")
+    text, port = COMPOSE, free_port()
+    dot_env = PASSWORDS | {"AIRWARD_PORT": str(port), "AIRWARD_CONCURRENCY": "1"}
     with ExitStack() as cleanup:
         postgres = started(Postgres)
         cleanup.callback(postgres.close)
         postgres.create_database("airward")
-        redis = started(Redis, yaml.safe_load(text)["services"]["redis"]["command"])
+        redis = started(Redis, services_with(dot_env)["redis"]["command"])
         cleanup.callback(redis.close)
         # Only the addresses change: each container's become ones on loopback.
-        port = free_port()
         for theirs, ours in {
             "postgres:5432": f"127.0.0.1:{postgres.port}",
             "redis:6379": f"127.0.0.1:{redis.port}",
             "redis-cli": f"redis-cli -p {redis.port}",
-            ":8000/": f":{port}/",
         }.items():
             text = text.replace(theirs, ours)
-        services = yaml.safe_load(text)["services"]
+        services = services_with(dot_env, text)
 
         def container(name):
             programs = [Path(sys.executable).parent, postgres.programs, os.environ["PATH"]]
-            env = environment(port=port, concurrency=1) | services[name]["environment"]
+            env = environment() | {k: str(v) for k, v in services[name]["environment"].items()}
             env |= {"PATH": os.pathsep.join(map(str, programs)), "PGPORT": str(postgres.port)}
             env |= {"AIRWARD_HEARTBEAT_FILE": str(tmp_path / name), "no_proxy": "*"}
             return {"env": env, "cwd": tmp_path}
