@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from functools import cached_property
 
 from cronsim import CronSim, CronSimError
 
 from airward.errors import InvalidInput
 from airward.store.tables import Cron, now
+from airward.zones import zone, zone_names
 
 _SHORTHANDS = {
     "@hourly": "0 * * * *",
@@ -23,11 +23,9 @@ _SHORTHANDS = {
 _LONGEST_DEFAULT_LEAD = timedelta(hours=1)
 _MOST_PERIODS_AHEAD = 48
 
-_zones = cache(available_timezones)
-
 
 def check_zone(name: str) -> None:
-    if name not in _zones():
+    if name not in zone_names():
         message = f"unknown time zone {name!r:.80}; use a name such as America/New_York"
         raise InvalidInput(message, ("timezone",))
 
@@ -91,6 +89,19 @@ class Recurrence:
     def _fields(self) -> str:
         return _SHORTHANDS.get(self.expression.strip().lower(), self.expression)
 
+    @cached_property
+    def _canonical(self) -> str:
+        """One spelling for all expressions with the same minutes and hours.
+
+        Over a clock change cronsim goes by real time if either field starts with `*`, and by the
+        wall clock otherwise. Real time is right only for a cron that is due in every hour.
+        """
+        parsed = CronSim(self._fields, now())
+        minutes, hours = (",".join(map(str, sorted(f))) for f in (parsed.minutes, parsed.hours))
+        every_hour = len(parsed.hours) == 24
+        return " ".join([minutes, "*" if every_hour else hours, *self._fields.split()[2:]])
+
     def _times(self, moment: datetime, *, reverse: bool) -> Iterator[datetime]:
-        local = moment.astimezone(ZoneInfo(self.timezone))
-        return (due.astimezone(UTC) for due in CronSim(self._fields, local, reverse=reverse))
+        check_zone(self.timezone)
+        local = moment.astimezone(zone(self.timezone))
+        return (due.astimezone(UTC) for due in CronSim(self._canonical, local, reverse=reverse))

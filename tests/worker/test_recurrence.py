@@ -61,3 +61,31 @@ def test_every_moment_lies_in_the_period_of_its_latest_due_time(expression, zone
 def test_the_default_lead_suits_the_period(expression, lead, seconds):
     due = utc("2027-01-01T00:00")
     assert (due - Recurrence(expression, "UTC", lead).firing(due)).total_seconds() == seconds
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        ("0 */2 * * *", "0 0-22/2 * * *", "0 0,2,4,6,8,10,12,14,16,18,20,22 * * *"),
+        ("@hourly", "0 0-23 * * *", "*/60 */1 * * *"),
+        ("*/20 1,2 * * *", "0,20,40 1-2 * * *"),
+        ("*/30 * * * *", "0,30 0-23 * * *"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("zone", "start"),
+    [
+        ("America/New_York", f"{SPRING}T00:00"),
+        ("America/New_York", f"{AUTUMN}T00:00"),
+        ("America/Santiago", "2027-09-04T20:00"),
+        ("Australia/Lord_Howe", "2027-10-02T10:00"),
+    ],
+)
+def test_equal_schedules_are_due_at_the_same_times(spellings, zone, start):
+    first, *others = (dues(expression, start, 30, zone) for expression in spellings)
+    assert all(times == first for times in others)
+
+
+def test_a_stepped_hour_that_clocks_skip_is_due_when_the_gap_ends():
+    expected = [utc(f"{SPRING}T{hour:02}:00") for hour in (5, 7, 8, 10)]
+    assert dues("0 */2 * * *", f"{SPRING}T04:00", 4) == expected
