@@ -14,6 +14,7 @@ from app.api.application import create_app
 from app.api.routes.demo import start_demo
 from app.api.service import Dispatcher, Service
 from worker.settings import Settings
+from worker.shutdown import bound_shutdown
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +57,7 @@ def run_server(database: Database, settings: Settings, *, demo: bool) -> None:
     service = Service(database, settings, _dispatcher(database, settings))
     if demo:
         start_demo(service, audit.LOCAL)
+    bound_shutdown(service.closing)
     _Server(service).run()
 
 

@@ -103,7 +103,7 @@ def throughput(server: Server, count: int) -> str:
     )
 
 
-def production(stack: ExitStack, workers: int) -> Server:
+def production(stack: ExitStack, workers: int, *, durable_samples: bool = True) -> Server:
     """Postgres with fsync on, Redis, the API, and warm Celery workers with one solver each."""
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     postgres = stack.enter_context(closing(Postgres(durable=True)))
@@ -115,7 +115,7 @@ def production(stack: ExitStack, workers: int) -> Server:
     processes = [Process(folder, "worker", concurrency=1, **settings) for _ in range(workers)]
     for process in processes:
         stack.callback(process.stop)
-    server = Server(folder, requests_per_second=1e6, **settings)
+    server = Server(folder, requests_per_second=1e6, durable_samples=durable_samples, **settings)
     stack.callback(server.stop)
     use_a_key(server)
     until(lambda: server.solve(random_fams(300)) and all("job started" in p.log for p in processes))
@@ -129,15 +129,16 @@ def main(jobs: Annotated[int, typer.Option(help="Jobs in each throughput run.")]
     print(
         "| Database | Method | Deployments | /healthz ms | Draw ms | Ratio |\n" + "|---" * 6 + "|"
     )
-    with embedded_server(requests_per_second=1e6) as server:
-        use_a_key(server)
-        draw_costs(server, "SQLite")
+    for durable, audit in ((True, "flushed first"), (False, "flushed after")):
+        with embedded_server(requests_per_second=1e6, durable_samples=durable) as server:
+            use_a_key(server)
+            draw_costs(server, f"SQLite, {audit}")
+        with ExitStack() as stack:
+            draw_costs(production(stack, 1, durable_samples=durable), f"Postgres, {audit}")
     rows = []
     for workers in (1, 2):
         with ExitStack() as stack:
             server = production(stack, workers)
-            if workers == 1:
-                draw_costs(server, "Postgres")
             rows.append(f"| Celery, {workers} | {throughput(server, jobs)} |")
     with embedded_server(requests_per_second=1e6) as server:
         use_a_key(server)

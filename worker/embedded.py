@@ -1,10 +1,12 @@
 """Running jobs and crons from the API's process, with no broker. Solves have their own."""
 
 import threading
+from contextlib import suppress
 
 from airward.store.database import Database
-from airward.store.tables import now
+from airward.store.errors import StoreUnavailable
 from worker.firing import fire_due
+from worker.heartbeat import Heartbeat
 from worker.housekeeping import keep_doing, sweep
 from worker.runner import Runner
 from worker.settings import Settings
@@ -17,12 +19,17 @@ class Embedded:
         self._database = database
         self._settings = settings
         self._runner = Runner(database, settings)
+        self._heartbeat = Heartbeat(database, settings, self._runner)
         self._announced = threading.Semaphore(0)
         self._threads: list[threading.Thread] = []
 
     def start(self) -> None:
         self._runner.warm(1)
-        chores = [self._keep_time] + [self._solve] * self._settings.concurrency
+        # Before the first request, which would otherwise hear that there is no worker.
+        with suppress(StoreUnavailable):
+            self._heartbeat.beat()
+        chores = [self._heartbeat.beat_when_due, self._keep_time]
+        chores += [self._solve] * self._settings.concurrency
         self._threads = [keep_doing(chore, self._runner.closing) for chore in chores]
 
     def announce(self, job_id: str) -> None:
@@ -30,13 +37,14 @@ class Embedded:
             self._announced.release()
 
     def is_ready(self) -> bool:
-        return self._runner.can_solve
+        return True
 
     def close(self) -> None:
         self._runner.close()
         self._announced.release(self._settings.concurrency)
         for thread in self._threads:
             thread.join()
+        self._heartbeat.leave()
 
     def _solve(self) -> None:
         self._announced.acquire(timeout=_POLL_SECONDS)
@@ -44,6 +52,6 @@ class Embedded:
 
     def _keep_time(self) -> None:
         sweep(self._database, self._settings)
-        for job_id in fire_due(self._database, now()):
+        for job_id in fire_due(self._database):
             self.announce(job_id)
         self._runner.closing.wait(_POLL_SECONDS)

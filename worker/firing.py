@@ -11,10 +11,10 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy.orm import Session
 
 from airward.errors import AirwardError
-from airward.store import audit, crons, jobs
+from airward.store import audit, clock, crons, jobs
 from airward.store.database import Database
 from airward.store.errors import NotFound, StoreUnavailable
-from airward.store.tables import Cron, Job, Run, now
+from airward.store.tables import Cron, Job, Run
 from airward.timetables import TimetableGame
 from worker.recurrence import Recurrence
 from worker.stored_timetables import load_timetable
@@ -35,9 +35,13 @@ class _Period:
     error: AirwardError | None = None
 
 
-def fire_due(database: Database, moment: datetime) -> list[str]:
-    """Fire every cron whose time has come, and return the new jobs' ids."""
+def fire_due(database: Database, moment: datetime | None = None) -> list[str]:
+    """Fire every cron whose time has come, by default on the database's clock.
+
+    Returns the new jobs' ids.
+    """
     with database.read() as session:
+        moment = moment or clock.read(session)
         due = crons.to_fire(session, moment)
     fired = []
     for cron_id in due:
@@ -53,21 +57,21 @@ def fire_due(database: Database, moment: datetime) -> list[str]:
     return fired
 
 
-def resume(session: Session, database: Database, cron: Cron, moment: datetime) -> Run | None:
+def resume(session: Session, cron: Cron, moment: datetime) -> Run | None:
     """Set a new, resumed or rescheduled cron going, and solve the period under way."""
     recurrence = Recurrence.of(cron)
     _advance(cron, next(recurrence.after(moment)))
     due = recurrence.latest(moment)
-    period = _period(database, cron, due)
+    period = _period(session, cron, due)
     return _record(session, cron, period, due, moment) if period.end > moment else None
 
 
-def run_now(session: Session, database: Database, cron: Cron, actor: str, moment: datetime) -> Run:
+def run_now(session: Session, cron: Cron, actor: str, moment: datetime) -> Run:
     """Solve the period that holds `moment` again. Its new plan takes over when it is ready."""
-    period = _period(database, cron, Recurrence.of(cron).latest(moment))
+    period = _period(session, cron, Recurrence.of(cron).latest(moment))
     if period.end <= moment:
-        period = _period(database, cron, moment, between_dues=True)
-    return _add_run(session, cron, period, now(), actor)
+        period = _period(session, cron, moment, between_dues=True)
+    return _add_run(session, cron, period, clock.read(session), actor)
 
 
 def _fire_batch(database: Database, cron_id: str, moment: datetime) -> list[Run] | None:
@@ -82,7 +86,7 @@ def _fire_batch(database: Database, cron_id: str, moment: datetime) -> list[Run]
                 break
             due, following = cron.next_due, next(Recurrence.of(cron).after(cron.next_due))
             over = following <= moment
-            period = _Period(due, following) if over else _period(database, cron, due)
+            period = _Period(due, following) if over else _period(session, cron, due)
             if run := _record(session, cron, period, due, moment):
                 runs.append(run)
             _advance(cron, following)
@@ -96,19 +100,17 @@ def _advance(cron: Cron, due: datetime) -> None:
 
 
 def _period(
-    database: Database, cron: Cron, start: datetime, *, between_dues: bool = False
+    session: Session, cron: Cron, start: datetime, *, between_dues: bool = False
 ) -> _Period:
     end = next(Recurrence.of(cron).after(start))
     game = unpack_game(cron.game) if cron.timetable_id else None
     if not isinstance(game, TimetableGame):
         return _Period(start, end, cron.game)
     try:
-        timetable = load_timetable(database, game.timetable)
+        timetable = load_timetable(session, game.timetable)
         game = game.at(start, timetable, cron.timezone)
         game.check(timetable)
         first, last = (edge.astimezone(UTC) for edge in game.period(timetable, cron.timezone))
-    except StoreUnavailable:
-        raise
     except AirwardError as error:
         return _Period(start, end, error=error)
     return _Period(first if between_dues else start, min(end, last), pack_game(game))

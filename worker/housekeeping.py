@@ -5,10 +5,9 @@ import threading
 from collections.abc import Callable
 from datetime import timedelta
 
-from airward.store import attempts, audit, crons, jobs
+from airward.store import attempts, audit, clock, crons, jobs, workers
 from airward.store.database import Database
 from airward.store.errors import StoreUnavailable
-from airward.store.tables import now
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -19,15 +18,17 @@ _DELETIONS_A_SWEEP = 100
 def sweep(database: Database, settings: Settings) -> None:
     """Reclaim lost jobs, drop those whose period has passed, and delete the old."""
     with database.write() as session:
+        workers.remove_lapsed(session)
         lost = attempts.reclaim(session)
     for job in lost:
         log.warning("lease ran out; the job is now %s", job.status, extra={"job": job.id})
     with database.write() as session:
-        missed = crons.miss_expired(session, now())
+        moment = clock.read(session)
+        missed = crons.miss_expired(session, moment)
     for job_id in missed:
         log.warning("job missed its period", extra={"job": job_id})
     if settings.retention_days is not None:
-        before = now() - timedelta(days=settings.retention_days)
+        before = moment - timedelta(days=settings.retention_days)
         with database.write() as session:
             for job_id in jobs.remove_older(session, before, _DELETIONS_A_SWEEP):
                 audit.record(session, audit.CLOCK, "job.delete", job_id, "retention")

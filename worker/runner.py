@@ -25,8 +25,6 @@ class Runner:
         self._database = database
         self._settings = settings
         self.closing = threading.Event()
-        # False while solver processes die before they are warm.
-        self.can_solve = True
         self._warming = threading.Lock()
         self._solvers = [Solver() for _ in range(settings.concurrency)]
         # Last in, first out: a solver that is never needed is never started.
@@ -37,6 +35,20 @@ class Runner:
     @property
     def free(self) -> int:
         return self._free.qsize()
+
+    @property
+    def compiling(self) -> bool:
+        """Whether no solver is warm yet, and one is on its way."""
+        return not self._any_warm and any(solver.started for solver in self._solvers)
+
+    @property
+    def can_solve(self) -> bool:
+        """False while solver processes die before they are warm."""
+        return self._any_warm or not any(solver.failed_to_start for solver in self._solvers)
+
+    @property
+    def _any_warm(self) -> bool:
+        return any(solver.warm for solver in self._solvers)
 
     def warm(self, count: int) -> None:
         """Start this many solvers ahead of the first job."""
@@ -77,7 +89,7 @@ class Runner:
         """This comes before a claim, so that compiling costs no job its lease or its time."""
         if not (solver.warm or self.closing.is_set()):
             with self._warming:
-                self.can_solve = solver.wait_until_warm(self.closing)
+                solver.wait_until_warm(self.closing)
         return solver.warm and not self.closing.is_set()
 
     def _run_next(self, solver: Solver) -> bool:

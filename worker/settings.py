@@ -9,7 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL
 
 from airward.errors import Fault, InvalidInput
-from airward.store.database import Database
+from airward.store.database import TIMEOUT_SECONDS, Database
 
 
 class Settings(BaseSettings):
@@ -21,12 +21,14 @@ class Settings(BaseSettings):
     port: int = Field(8000, ge=1, le=65535)
     data_dir: Path = Path("airward-data")
     database_url: str | None = Field(None, repr=False)
+    database_timeout_seconds: float = Field(TIMEOUT_SECONDS, ge=1, le=3600)
     broker_url: str | None = Field(None, repr=False)
 
     concurrency: int = Field(2, ge=1, le=256)
     lease_seconds: float = Field(15, ge=1, le=3600)
     overrun_seconds: float = Field(120, ge=0, le=86_400)
     retention_days: float | None = Field(None, gt=0, le=36_500)
+    durable_samples: bool = True
 
     max_json_mb: int = Field(64, ge=1)
     max_upload_mb: int = Field(500, ge=1)
@@ -44,7 +46,7 @@ class Settings(BaseSettings):
 
     def open_database(self) -> Database:
         if self.database_url:
-            return Database(self.database_url)
+            return Database(self.database_url, self.database_timeout_seconds)
         folder = self.data_dir.expanduser().absolute()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         file = folder / "airward.db"

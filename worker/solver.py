@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -15,44 +16,63 @@ log = logging.getLogger(__name__)
 
 # -P keeps the working folder off the import path, where a stray worker.py would shadow ours.
 COMMAND = (sys.executable, "-P", "-m", "worker.solver_main")
+# Compiling counts against no job's time. Only a process that is stuck takes this long over it.
+COMPILE_SECONDS = 1800.0
 
 
 class Solver:
-    """One thread uses it at a time. After a kill or a crash, `start` makes a new process."""
+    """One thread uses it at a time, and any may read its state.
+
+    After a kill or a crash, `start` makes a new process.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._reports: SimpleQueue[Report] = SimpleQueue()
-        self._warm = False
+        self._ready = threading.Event()
+        self._failed = False
 
     @property
     def started(self) -> bool:
-        return self._process is not None and self._process.poll() is None
+        process = self._process
+        return process is not None and process.poll() is None
 
     @property
     def warm(self) -> bool:
-        return self._warm and self.started
+        return self._ready.is_set() and self.started
+
+    @property
+    def failed_to_start(self) -> bool:
+        """Whether a process has died before it was warm, and none has become warm since."""
+        died = self._process is not None and not self.started
+        return (self._failed or died) and not self._ready.is_set()
 
     def start(self) -> None:
         """Start a process unless one is running. It warms up in the background."""
         if self.started:
             return
+        self._failed = self.failed_to_start
         self.kill()
         started: Future[subprocess.Popen[bytes]] = Future()
-        self._reports = SimpleQueue()
-        threading.Thread(target=_relay, args=(started, self._reports), daemon=True).start()
-        self._process = started.result()
+        self._reports, self._ready = SimpleQueue(), threading.Event()
+        ends = started, self._ready, self._reports
+        threading.Thread(target=_relay, args=ends, daemon=True).start()
+        try:
+            self._process = started.result()
+        except OSError:
+            self._failed = True
+            raise
 
-    def wait_until_warm(self, closing: threading.Event) -> bool:
-        """False if the worker closes or the process dies first."""
+    def wait_until_warm(self, closing: threading.Event) -> None:
+        """Or until the worker closes, or the process dies."""
         self.start()
-        while not self._warm and not closing.is_set():
-            report = self.receive(0.1)
-            if isinstance(report, Died):
+        deadline = time.monotonic() + COMPILE_SECONDS
+        while not (self._ready.wait(0.1) or closing.is_set()):
+            if isinstance(report := self.receive(0), Died):
                 log.error("a solver could not start: %s", report.cause)
-                return False
-            self._warm = isinstance(report, Ready)
-        return self._warm
+                return
+            if time.monotonic() > deadline and self._process:
+                self._process.kill()
 
     def send(self, message: Task | Stop) -> None:
         # A broken pipe needs no handling here: `receive` reports the death.
@@ -68,7 +88,7 @@ class Solver:
             return None
 
     def kill(self) -> None:
-        process, self._process, self._warm = self._process, None, False
+        process, self._process = self._process, None
         if process and process.stdin:
             process.kill()
             process.wait()
@@ -76,7 +96,9 @@ class Solver:
                 process.stdin.close()
 
 
-def _relay(started: Future[subprocess.Popen[bytes]], reports: SimpleQueue[Report]) -> None:
+def _relay(
+    started: Future[subprocess.Popen[bytes]], ready: threading.Event, reports: SimpleQueue[Report]
+) -> None:
     # Linux ends the solver with the thread that started it, and this one lasts as long as it does.
     try:
         process = subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
@@ -87,7 +109,10 @@ def _relay(started: Future[subprocess.Popen[bytes]], reports: SimpleQueue[Report
     assert process.stdout
     with process.stdout, suppress(EOFError, pickle.UnpicklingError):
         while True:
-            reports.put(pickle.load(process.stdout))
+            if isinstance(report := pickle.load(process.stdout), Ready):
+                ready.set()
+            else:
+                reports.put(report)
     process.kill()
     code = process.wait()
     how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"

@@ -1,33 +1,39 @@
 """Timetables by the id that a game gives."""
 
-from functools import lru_cache
+import threading
+from collections import OrderedDict
+from datetime import datetime
 
 from sqlalchemy.orm import Session
 
 from airward.store import timetables
-from airward.store.database import Database
 from airward.timetables import Timetable, demo_timetable
 
 DEMO = "demo"
+
+_MOST_KEPT = 4
+# By id and time of upload, the least recently used first.
+_kept: OrderedDict[tuple[str, datetime], Timetable] = OrderedDict()
+# A crowd that asks for one timetable unpacks it once.
+_loading = threading.Lock()
 
 
 def hold_timetable(session: Session, name: str | None) -> None:
     """Keep the timetable from being deleted until the transaction that refers to it ends."""
     if name not in (None, DEMO):
-        timetables.get(session, str(name), lock=True)
+        timetables.hold(session, str(name))
 
 
-def load_timetable(database: Database, name: str) -> Timetable:
+def load_timetable(session: Session, name: str) -> Timetable:
     """The timetable as it now is. Raises `NotFound`."""
     if name == DEMO:
         return demo_timetable()
-    with database.read() as session:
-        version = timetables.get(session, name).version
-    return _load_version(database, name, version)
-
-
-@lru_cache(maxsize=4)
-def _load_version(database: Database, name: str, _version: int) -> Timetable:
-    with database.read() as session:
-        data = timetables.get(session, name).data
-    return Timetable.from_bytes(data)
+    row = timetables.get(session, name)
+    key = name, row.updated_at
+    with _loading:
+        if key not in _kept:
+            _kept[key] = Timetable.from_bytes(row.data)
+            if len(_kept) > _MOST_KEPT:
+                _kept.popitem(last=False)
+        _kept.move_to_end(key)
+        return _kept[key]

@@ -16,7 +16,7 @@ from airward.store.database import Database
 from airward.store.errors import StoreUnavailable
 from worker.messages import Built, Died, Failed, Progressed, Solved, Stop, Task
 from worker.settings import Settings
-from worker.solver import Solver
+from worker.solver import COMPILE_SECONDS, Solver
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,8 @@ class Supervision:
         self._closing = closing
         self._progress: dict[str, Any] | None = None
         self._stopping = False
+        # When the last report of progress came, and the seconds of compiling before that.
+        self._heard = self._compiled = 0.0
 
     def run(self, task: Task, *, stop: bool) -> None:
         """Return once the job has ended or is someone else's, with the solver free again."""
@@ -54,7 +56,7 @@ class Supervision:
             if self._closing.is_set():
                 self._solver.kill()
                 return self._end("job handed back", attempts.hand_back)
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline + min(self._compiling_seconds(), COMPILE_SECONDS):
                 self._solver.kill()
                 message = f"the solve was still running {grace:g} s past its limit of {limit:g} s"
                 return self._fail(Failed("time_limit_exceeded", message))
@@ -68,6 +70,7 @@ class Supervision:
         while time.monotonic() < until:
             match report := self._solver.receive(until - time.monotonic()):
                 case Progressed(progress):
+                    self._compiled, self._heard = self._compiling_seconds(), time.monotonic()
                     self._progress = progress
                 case Built(game, warnings):
                     self._write(partial(attempts.keep_built, game=game, warnings=warnings))
@@ -82,7 +85,16 @@ class Supervision:
                     self._solver.kill()
                     self._end(f"job lost: {cause}", partial(attempts.lose, cause=cause))
                     return False
+                case None:
+                    pass
+                case _:
+                    raise TypeError(f"a solver reported {type(report).__name__} during a job")
         return True
+
+    def _compiling_seconds(self) -> float:
+        """The time that this attempt has spent at the stage "compiling", which no limit counts."""
+        compiling = self._progress is not None and self._progress["stage"] == "compiling"
+        return self._compiled + (time.monotonic() - self._heard if compiling else 0)
 
     def _renew(self) -> bool:
         """False if the job was cancelled, deleted or given to another worker."""

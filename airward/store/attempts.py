@@ -1,14 +1,17 @@
-"""Claims and leases. Every write is conditional on the attempt, so a job ends exactly once."""
+"""Claims and leases. Every write is conditional on the attempt, so a job ends exactly once.
+
+Leases go by the database's clock, so no machine's own can end one early.
+"""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, and_, select, update
 from sqlalchemy.orm import Session
 
-from airward.store import jobs, tallies
-from airward.store.tables import Job, JobGame, JobPlan, now
+from airward.store import clock, jobs, tallies
+from airward.store.tables import Job, JobGame, JobPlan
 
 MAX_LOSSES = 3
 
@@ -25,20 +28,22 @@ class Attempt:
         return and_(Job.id == self.job_id, Job.attempt == self.number, Job.status == "running")
 
 
-def waiting(session: Session, most: int, since: datetime | None = None) -> list[str]:
-    """The ids at the head of the queue; with `since`, only those submitted before then."""
-    query = _QUEUE if since is None else _QUEUE.where(Job.created_at < since)
-    return list(session.scalars(query.limit(most)))
+def waiting(
+    session: Session,
+    most: int,
+) -> list[str]:
+    """The ids at the head of the queue."""
+    return list(session.scalars(_QUEUE.limit(most)))
 
 
 def claim(session: Session, lease: timedelta) -> Job | None:
     """Take the head of the queue, where crons' jobs come first."""
     head = _QUEUE.limit(1).with_for_update(skip_locked=True).scalar_subquery()
     claimed = update(Job).where(Job.id == head, Job.status == "queued")
-    start = now()
+    start, until = clock.in_sql(session), clock.in_sql(session, lease)
     return session.scalar(
         claimed.values(
-            status="running", attempt=Job.attempt + 1, started_at=start, lease_until=start + lease
+            status="running", attempt=Job.attempt + 1, started_at=start, lease_until=until
         ).returning(Job),
         execution_options={"synchronize_session": False},
     )
@@ -48,7 +53,8 @@ def renew(
     connection: Connection, attempt: Attempt, lease: timedelta, progress: dict[str, Any] | None
 ) -> bool | None:
     """Extend the lease. Returns whether to stop early, or None if the job is no longer held."""
-    renewal = update(Job).where(attempt.held).values(lease_until=now() + lease, progress=progress)
+    until = clock.in_sql(connection, lease)
+    renewal = update(Job).where(attempt.held).values(lease_until=until, progress=progress)
     return connection.scalars(renewal.returning(Job.stop_requested)).one_or_none()
 
 
@@ -103,7 +109,7 @@ def lose(session: Session, attempt: Attempt, cause: str) -> bool:
 
 def reclaim(session: Session) -> list[Job]:
     """Treat every job whose lease has run out as lost."""
-    expired = select(Job).where(Job.status == "running", Job.lease_until < now())
+    expired = select(Job).where(Job.status == "running", Job.lease_until < clock.in_sql(session))
     lost = list(session.scalars(expired.with_for_update(skip_locked=True)))
     for job in lost:
         _lose(session, job, "its worker stopped answering")

@@ -5,13 +5,15 @@ from datetime import datetime
 from sqlalchemy import delete, func, or_, select
 from sqlalchemy.orm import Session
 
-from airward.store import tallies
+from airward.store import clock, tallies
 from airward.store.errors import Conflict, NotFound
 from airward.store.pages import page
-from airward.store.tables import UNFINISHED, Cron, Job, JobGame, JobPlan, Status, now
+from airward.store.tables import UNFINISHED, Cron, Job, JobGame, JobPlan, Status
 
 
 def add(session: Session, job: Job, submitted: bytes) -> Job:
+    # The queue's order, and which of two plans is newer, must not depend on who submitted.
+    job.created_at = job.created_at or clock.read(session)
     session.add(job)
     session.flush()
     session.add(JobGame(job_id=job.id, submitted=submitted))
@@ -74,7 +76,8 @@ def unreachable(session: Session, job_id: str) -> list[str] | None:
 
 def end(session: Session, job: Job, status: Status, error: dict[str, str] | None = None) -> None:
     """Give a locked, unfinished job its last status."""
-    job.status, job.error, job.finished_at, job.lease_until = status, error, now(), None
+    job.finished_at = clock.read(session)
+    job.status, job.error, job.lease_until = status, error, None
     tallies.count(session, "jobs", status)
 
 
@@ -98,8 +101,8 @@ def request_stop(session: Session, job_id: str) -> Job:
 def remove(session: Session, job_id: str) -> None:
     job = get(session, job_id, lock=True)
     # Deleting and solving again would be a way to redraw a period's deployment off the record.
-    current = job.status == "succeeded" and job.period_end is not None and job.period_end > now()
-    if current and session.get(Cron, job.cron_id) is not None:
+    current = job.period_end is not None and job.period_end > clock.read(session)
+    if job.status == "succeeded" and current and session.get(Cron, job.cron_id) is not None:
         raise Conflict("in_use", "the job holds a cron's plan for a period that is not over")
     session.delete(job)
 

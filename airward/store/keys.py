@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from airward.errors import InvalidInput
-from airward.store import audit
+from airward.store import audit, clock
 from airward.store.database import upsert
 from airward.store.errors import Conflict, NotFound
 from airward.store.tables import Key, Role, SignIn, now
@@ -19,9 +19,7 @@ _NAME = re.compile(r"\w([\w .@+'-]{0,62}[\w.])?")
 _ANY = select(Key.name).limit(1)
 _LIVE = select(Key.name, Key.role).where(Key.revoked_at.is_(None))
 _BY_SECRET = _LIVE.where(Key.digest == bindparam("digest"))
-_BY_SIGN_IN = _LIVE.join(SignIn).where(
-    SignIn.digest == bindparam("digest"), SignIn.expires_at > bindparam("now")
-)
+_BY_SIGN_IN = _LIVE.join(SignIn).where(SignIn.digest == bindparam("digest"))
 
 
 def create(session: Session, actor: str, name: str, role: Role) -> tuple[Key, str]:
@@ -63,14 +61,15 @@ def holder(connection: Connection, secret: str) -> tuple[str, Role] | None:
 
 def signed_in(connection: Connection, token: str) -> tuple[str, Role] | None:
     """The name and role of the live key behind this sign-in."""
-    row = connection.execute(_BY_SIGN_IN, {"digest": digest(token), "now": now()}).first()
+    unexpired = _BY_SIGN_IN.where(SignIn.expires_at > clock.in_sql(connection))
+    row = connection.execute(unexpired, {"digest": digest(token)}).first()
     return row and (row.name, row.role)
 
 
 def sign_in(session: Session, name: str, lasts: timedelta) -> str:
-    token = secrets.token_urlsafe(32)
-    session.execute(delete(SignIn).where(SignIn.expires_at < now()))
-    session.add(SignIn(digest=digest(token), key_name=name, expires_at=now() + lasts))
+    token, moment = secrets.token_urlsafe(32), clock.read(session)
+    session.execute(delete(SignIn).where(SignIn.expires_at < moment))
+    session.add(SignIn(digest=digest(token), key_name=name, expires_at=moment + lasts))
     audit.record(session, name, "key.sign_in", name)
     return token
 

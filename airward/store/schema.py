@@ -1,5 +1,6 @@
 """Bringing a database up to date, and telling whether it is."""
 
+from contextlib import closing
 from importlib.resources import files
 
 from alembic import command
@@ -21,7 +22,8 @@ def migrate(database: Database) -> None:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
     if _is_current(database):
         return
-    with database.write() as session:
+    # A migration, or the wait for another process's, may rightly take long.
+    with closing(Database(database.url, timeout=None)) as patient, patient.write() as session:
         if not database.is_sqlite:
             session.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
         config = _config()

@@ -74,6 +74,7 @@ class Job(Base):
     __table_args__ = (
         UniqueConstraint("submitted_by", "idempotency_key"),
         Index(None, "status", "priority", "created_at"),
+        Index(None, "cron_id", "period_end"),
     )
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
@@ -90,7 +91,7 @@ class Job(Base):
     changes: Mapped[dict[str, Any] | None]
     # These two outlive what they name, so they are no foreign keys.
     timetable_id: Mapped[str | None]
-    cron_id: Mapped[str | None] = mapped_column(index=True)
+    cron_id: Mapped[str | None]
     period_start: Mapped[datetime | None]
     period_end: Mapped[datetime | None]
     submitted_by: Mapped[str]
@@ -131,7 +132,7 @@ class JobPlan(Base):
 
 
 class Official(Base):
-    """One draw of an official deployment. The highest number of a subject is in force."""
+    """One draw of an official deployment. `officials` says which is in force."""
 
     __tablename__ = "officials"
 
@@ -145,6 +146,18 @@ class Official(Base):
     drawn_by: Mapped[str]
     drawn_at: Mapped[datetime]
     reason: Mapped[str | None]
+    # Set by a redraw. For a cron, the start of the period that was drawn again.
+    replaced_from: Mapped[datetime | None]
+
+
+class Worker(Base):
+    """A process that can take jobs."""
+
+    __tablename__ = "workers"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    compiling: Mapped[bool]
+    lease_until: Mapped[datetime]
 
 
 class StoredTimetable(Base):

@@ -24,6 +24,13 @@ def get(session: Session, timetable_id: str, *, lock: bool = False) -> StoredTim
     return row
 
 
+def hold(session: Session, timetable_id: str) -> None:
+    """Keep it as it is until the transaction ends. Any number of transactions may at once."""
+    query = select(StoredTimetable.id).filter_by(id=timetable_id)
+    if session.scalar(query.with_for_update(read=True, key_share=True)) is None:
+        raise NotFound("timetable", timetable_id)
+
+
 def newest(session: Session, offset: int, limit: int) -> tuple[int, list[StoredTimetable]]:
     query = select(StoredTimetable).order_by(StoredTimetable.created_at.desc(), StoredTimetable.id)
     return page(session, query, offset, limit)

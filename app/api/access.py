@@ -69,7 +69,14 @@ def authorize(request: Request, least: Role) -> Principal:
             raise Refusal(403, "csrf", f"send the sign-in's token in the {CSRF_HEADER} header")
     if _RANK[principal.role] < _RANK[least]:
         raise Refusal(403, "forbidden", f"this needs the {least} role; the key is {principal.role}")
+    request.state.least_role = least
     return principal
+
+
+def confirm(request: Request) -> None:
+    """Check the caller again after a wait, during which their key may have been revoked."""
+    if least := getattr(request.state, "least_role", None):
+        authorize(request, least)
 
 
 def bearer(request: Request) -> str | None:

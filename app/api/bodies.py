@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 
 from airward.errors import LimitExceeded
 from airward.games.reading import read_json, validated
+from app.api.access import confirm
 from app.api.openapi import json_body
 from app.api.problems import Refusal
 from app.api.service import ServiceDep
@@ -55,8 +56,12 @@ class JsonBody:
     async def __call__(self, request: Request, service: ServiceDep) -> Any:
         megabytes = service.settings.max_json_mb if self._large else self._megabytes
         body = b"".join([chunk async for chunk in limited(request, megabytes)])
-        run = service.heavy if len(body) > MB else run_in_threadpool
-        return await run(partial(self._read, body, service.settings.max_json_mb * _VALUES_A_MB))
+        read = partial(self._read, body, service.settings.max_json_mb * _VALUES_A_MB)
+        if len(body) > MB:
+            return await service.heavy(request, read)
+        # The sender decides how long a body takes to arrive.
+        await run_in_threadpool(confirm, request)
+        return await run_in_threadpool(read)
 
     def _read(self, body: bytes, most_values: int) -> Any:
         if sum(map(body.count, b",[{")) > most_values:

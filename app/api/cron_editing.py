@@ -61,7 +61,7 @@ def create(service: Service, actor: str, new: NewCron) -> Cron:
     with service.database.write() as session:
         if crons.count(session) >= most:
             raise LimitExceeded(f"there are already {most:,} crons, which is the limit")
-        run = _apply(service, session, crons.add(session, cron))
+        run = _apply(session, crons.add(session, cron))
         audit.record(session, actor, "cron.create", cron.id)
     announce(service, run)
     return cron
@@ -83,7 +83,7 @@ def change(service: Service, actor: str, cron_id: str, changes: CronChange) -> C
             setattr(cron, name, value)
         if (cron.expression, cron.timezone) != before:
             cron.next_due = None
-        run = _apply(service, session, cron)
+        run = _apply(session, cron)
         audit.record(session, actor, "cron.change", cron.id, ", ".join(given))
     announce(service, run)
     return cron
@@ -94,7 +94,7 @@ def announce(service: Service, run: Run | None) -> None:
         service.dispatcher.announce(run.job_id)
 
 
-def _apply(service: Service, session: Session, cron: Cron) -> Run | None:
+def _apply(session: Session, cron: Cron) -> Run | None:
     """Bring the cron's next firing in line with its settings."""
     recurrence = Recurrence.of(cron)
     recurrence.check()
@@ -102,7 +102,7 @@ def _apply(service: Service, session: Session, cron: Cron) -> Run | None:
     if cron.paused:
         cron.next_due = cron.next_firing = None
     elif cron.next_due is None:
-        return resume(session, service.database, cron, now())
+        return resume(session, cron, now())
     else:
         cron.next_firing = recurrence.firing(cron.next_due)
     return None

@@ -10,26 +10,29 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from sqlalchemy.orm import Session
 
-from airward.store import crons, jobs, tallies
-from airward.store.tables import Outcome, now
+from airward.store import clock, crons, jobs, tallies, workers
+from airward.store.tables import Outcome
 
 
 class StoreMetrics(Collector):
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._now = clock.read(session)
 
     def collect(self) -> Iterator[Metric]:
         queued, oldest = jobs.backlog(self._session)
         yield GaugeMetricFamily("airward_queue_depth", "Jobs that wait for a worker.", queued)
         yield GaugeMetricFamily(
-            "airward_queue_age_seconds", "The age of the oldest queued job.", _since(oldest)
+            "airward_queue_age_seconds", "The age of the oldest queued job.", self._since(oldest)
         )
+        alive = len(workers.alive(self._session))
+        yield GaugeMetricFamily("airward_workers", "Workers that can take jobs.", alive)
         running, _ = jobs.backlog(self._session, "running")
         yield GaugeMetricFamily("airward_jobs_running", "Jobs that a worker holds.", running)
         yield GaugeMetricFamily(
             "airward_cron_delay_seconds",
             "How long the most overdue firing has waited for a clock.",
-            _since(crons.most_overdue(self._session)),
+            self._since(crons.most_overdue(self._session)),
         )
         ends = ("succeeded", "failed", "cancelled")
         yield self._counter("jobs", "Jobs that have ended.", "status", ends)
@@ -52,6 +55,5 @@ class StoreMetrics(Collector):
         total = sum(tally.total for tally in found.values())
         return HistogramMetricFamily(f"airward_{metric}", about, buckets, total)
 
-
-def _since(moment: datetime | None) -> float:
-    return max((now() - moment).total_seconds(), 0) if moment else 0
+    def _since(self, moment: datetime | None) -> float:
+        return max((self._now - moment).total_seconds(), 0) if moment else 0

@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from sqlalchemy.orm import Session
 
 from airward.store import audit, blobs, jobs, officials
+from airward.store.officials import Shift
 from airward.store.tables import Job, Official
 from app.api.access import Principal
 from app.api.problems import Refusal
@@ -18,20 +19,21 @@ from app.api.views import Period, period_of
 
 class OfficialView(BaseModel):
     job: str = Field(description="The job whose plan it was drawn from.")
+    kind: str = Field(description="That job's kind of game.")
     cron: str | None
     period: Period | None
     draw: int = Field(description="1, and one more for each time it was drawn again.")
     drawn_by: str
     drawn_at: datetime
     reason: str | None = Field(description="Why it was drawn again.")
-    outdated: bool = Field(description="Its period has a newer plan, which a redraw would use.")
+    outdated: bool = Field(description="The cron has a newer plan for some of its period.")
     assignments: list[dict[str, Any]]
 
 
-def read(service: Service, caller: Principal, job: Job, form: str | None = None) -> Official:
+def read(service: Service, caller: Principal, shift: Shift, form: str | None = None) -> Official:
     """The draw in force, with the reading audited. Its `seed` must never be shown."""
     with service.database.write() as session:
-        official = officials.latest(session, job)
+        official = officials.in_force(session, shift)
         if official is None:
             message = "the official deployment has not been drawn; a POST here draws it"
             raise Refusal(404, "not_drawn", message)
@@ -39,20 +41,18 @@ def read(service: Service, caller: Principal, job: Job, form: str | None = None)
     return official
 
 
-def draw(service: Service, caller: Principal, job: Job) -> Official:
+def draw(service: Service, caller: Principal, shift: Shift) -> Official:
     """Draw it unless someone has, and return the draw in force."""
-    assignments = _fresh(service, job)
+    assignments = _fresh(service, shift.job)
     with service.database.write() as session:
-        jobs.get(session, job.id, lock=True)
-        drawn = officials.draw_once(session, caller.name, job, assignments)
-    return drawn or read(service, caller, job)
+        drawn = officials.draw_once(session, caller.name, shift, assignments)
+    return drawn or read(service, caller, shift)
 
 
-def redraw(service: Service, caller: Principal, job: Job, reason: str) -> Official:
-    assignments = _fresh(service, job)
+def redraw(service: Service, caller: Principal, shift: Shift, reason: str) -> Official:
+    assignments = _fresh(service, shift.job)
     with service.database.write() as session:
-        jobs.get(session, job.id, lock=True)
-        return officials.redraw(session, caller.name, job, assignments, reason)
+        return officials.redraw(session, caller.name, shift, assignments, reason)
 
 
 def history(service: Service, caller: Principal, job: Job) -> list[OfficialView]:
@@ -80,6 +80,7 @@ def _view(session: Session, official: Official) -> OfficialView:
     source = jobs.get(session, official.job_id)
     return OfficialView(
         job=source.id,
+        kind=source.kind,
         cron=source.cron_id,
         period=period_of(source),
         draw=official.number,

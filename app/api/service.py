@@ -8,9 +8,10 @@ import anyio
 from fastapi import Depends, Request
 
 from airward.plans.plan import Plan
-from airward.store import jobs
+from airward.store import audit, jobs
 from airward.store.database import Database
 from airward.store.tables import Job
+from app.api.access import Principal, confirm
 from app.api.plan_cache import PlanCache
 from worker.settings import Settings
 
@@ -44,9 +45,26 @@ class Service:
         """Raises `NotFound`, or `Conflict` if the job has not succeeded."""
         return self.plans.get(self.job(job_id).id)
 
-    async def heavy(self, work: Callable[[], _T]) -> _T:
-        """Do work that takes seconds or much memory, a few at a time, off the event loop."""
-        return await anyio.to_thread.run_sync(work, limiter=self._heavy)
+    def record_reading(
+        self, caller: Principal, action: str, subject: str, detail: str | None = None
+    ) -> None:
+        """Put a reading in the audit trail. Call it before anything that was read is sent."""
+        with self.database.write() as session:
+            audit.record(session, caller.name, action, subject, detail)
+
+    async def heavy(self, request: Request, work: Callable[[], _T]) -> _T:
+        """Do work that takes seconds or much memory, a few at a time, off the event loop.
+
+        The caller is checked again when their turn comes, and when the work is done.
+        """
+
+        def confirmed() -> _T:
+            confirm(request)
+            done = work()
+            confirm(request)
+            return done
+
+        return await anyio.to_thread.run_sync(confirmed, limiter=self._heavy)
 
 
 async def _service(request: Request) -> Service:

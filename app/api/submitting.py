@@ -26,7 +26,8 @@ GameBody = Annotated[Submission, Depends(GAME_BODY)]
 def timetable_of(service: Service, game: TimetableGame) -> Timetable:
     """The game's timetable. An unknown one is a fault in the game, not a missing page."""
     try:
-        return load_timetable(service.database, game.timetable)
+        with service.database.read() as session:
+            return load_timetable(session, game.timetable)
     except NotFound as error:
         raise InvalidInput(str(error), ("timetable",)) from None
 

@@ -1,5 +1,7 @@
 """A job as the API shows it. What an operator may not see is left out here, in one place."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -7,8 +9,12 @@ from pydantic import BaseModel, Field
 
 from airward.games.options import Options
 from airward.plans.result import Progress, Result
+from airward.store import workers
+from airward.store.errors import StoreUnavailable
 from airward.store.tables import Job, Status
+from airward.store.workers import Wait
 from app.api.access import Principal
+from app.api.service import Service
 
 
 class ErrorView(BaseModel):
@@ -28,6 +34,10 @@ class JobView(BaseModel):
 
     id: str
     status: Status
+    waiting: Wait | None = Field(
+        description="Why it is queued. `no_worker`: none is alive and able to take it. "
+        "`compiling`: the solver is starting, on no job's time. `turn`: it runs when one is free."
+    )
     kind: str
     label: str | None
     parent: str | None
@@ -47,7 +57,27 @@ class JobView(BaseModel):
     error: ErrorView | None
 
 
-def job_view(job: Job, reader: Principal, unreachable: list[str] | None = None) -> JobView:
+def job_view(
+    service: Service, job: Job, reader: Principal, unreachable: list[str] | None = None
+) -> JobView:
+    return _view(job, reader, _wait(service, [job]), unreachable)
+
+
+def job_views(service: Service, found: Sequence[Job], reader: Principal) -> list[JobView]:
+    wait = _wait(service, found)
+    return [_view(job, reader, wait, None) for job in found]
+
+
+def _wait(service: Service, found: Sequence[Job]) -> Wait | None:
+    if all(job.status != "queued" for job in found):
+        return None
+    # The job may just have been stored, and a 503 would say that it was not.
+    with suppress(StoreUnavailable), service.database.read() as session:
+        return workers.wait(session)
+    return None
+
+
+def _view(job: Job, reader: Principal, wait: Wait | None, unreachable: list[str] | None) -> JobView:
     secrets = {
         "changes": job.changes,
         "progress": job.progress,
@@ -58,6 +88,7 @@ def job_view(job: Job, reader: Principal, unreachable: list[str] | None = None) 
     return JobView(
         id=job.id,
         status=job.status,
+        waiting=wait if job.status == "queued" else None,
         kind=job.kind,
         label=job.label,
         parent=job.parent_id,

@@ -47,7 +47,7 @@ def worker(
 
 def beat() -> None:
     """Run the Celery clock, which tells the workers to fire the crons that are due."""
-    from worker.celery_worker import run_beat
+    from worker.beat import run_beat
 
     _exit_cleanly_on_sigterm()
     run_beat(_settings())

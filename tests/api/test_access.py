@@ -1,12 +1,13 @@
+import json
 import re
 from datetime import timedelta
 
 import pytest
 from sqlalchemy import select, update
 
-from airward.store import jobs
+from airward.store import audit, jobs, keys
 from airward.store.tables import Base, SignIn, now
-from app.api.examples import FAMS
+from app.api.examples import FAMS, TIMETABLE
 from tests.api.client import INFEASIBLE, Api, last, refusal
 
 OPEN = {"GET /healthz", "GET /readyz", "POST /v1/session"}
@@ -182,3 +183,54 @@ def test_answers_and_refusals_carry_safe_headers(api):
         assert headers["X-Content-Type-Options"] == "nosniff"
         assert headers["Cache-Control"] == "no-store"
         assert "frame-ancestors 'none'" in headers["Content-Security-Policy"]
+
+
+def test_every_reading_of_a_game_or_a_plan_is_audited(api):
+    cron = api.add_cron()
+    job = api.solve()
+    paths = api.get("/openapi.json").json()["paths"]
+    api.post(f"{job}/deployment")
+    api.post(f"{cron}/deployment")
+    silent = set()
+    for path in (p for p in paths if "get" in paths[p] and re.search(r"{(job|cron)_id}", p)):
+        before = api.get("/v1/audit").json()["total"]
+        url = path.format(job_id=last(job), cron_id=last(cron))
+        api.get(url, params={"before": last(job)}).raise_for_status()
+        if api.get("/v1/audit").json()["total"] == before:
+            silent.add(re.sub("{.*}", "x", path))
+    # Clients poll these, and they hold no game, probability or deployment.
+    assert silent == {"/v1/jobs/x", "/v1/jobs/x/sweep", "/v1/crons/x", "/v1/crons/x/runs"}
+    details = {entry["detail"] for entry in api.items("/v1/audit", action="plan.read")}
+    assert details == {"plan", "deployments", "explanation", "comparison"}
+
+
+def revoke(api, name):
+    with api.database.write() as session:
+        keys.revoke(session, audit.LOCAL, name)
+
+
+def test_a_long_poll_is_refused_if_its_key_was_revoked_meanwhile(api, monkeypatch):
+    url, planner = api.submit(), api.key("planner")
+
+    async def while_it_waits(_seconds):
+        revoke(api, "planner")
+        api.work()
+
+    monkeypatch.setattr("app.api.routes.jobs.anyio.sleep", while_it_waits)
+    refusal(api.get(url, params={"wait": 60}, headers=planner), 401)
+
+
+@pytest.mark.parametrize(
+    ("url", "body"),
+    [("/v1/jobs", json.dumps(FAMS)), ("/v1/timetables", TIMETABLE)],
+    ids=["job", "upload"],
+)
+def test_a_body_is_refused_if_its_key_was_revoked_while_it_arrived(api, url, body):
+    admin, planner = api.key("admin"), api.key("planner")
+
+    def slowly():
+        revoke(api, "planner")
+        yield body.encode()
+
+    refusal(api.post(url, content=slowly(), headers=planner), 401)
+    assert api.get(url, headers=admin).json()["total"] == 0

@@ -1,9 +1,12 @@
+import zoneinfo
 from datetime import UTC, datetime, timedelta
+from importlib.resources import files
 
 import pytest
+from sqlalchemy import update
 
 from airward.games import parse_game
-from airward.store.tables import now
+from airward.store.tables import Cron, now
 from app.api.examples import FAMS, TSG
 from tests.api.client import INFEASIBLE, fields, last, refusal
 from worker.firing import fire_due
@@ -72,6 +75,7 @@ def test_a_new_schedule_gets_a_plan_for_its_own_period(api, monkeypatch):
     api.work()
     at = {"at": moment.isoformat()}
     hourly = api.post(f"{url}/deployment", params=at).json()
+    at = {"at": (moment + timedelta(hours=1)).isoformat()}
 
     for change in ({"cron": "@daily"}, {"paused": True}, {"paused": False}):
         api.patch(url, json=change)
@@ -137,3 +141,40 @@ def test_a_bad_cron_is_refused_at_its_field(api, change, field):
     body = {"name": "n", "cron": "@hourly", "game": FAMS, **change}
     assert fields(api.post("/v1/crons", json=body)) == [field]
     assert api.items("/v1/crons") == api.items("/v1/jobs") == []
+
+
+def test_a_crons_zone_comes_from_the_package_whatever_the_host_has(api, tmp_path):
+    (tmp_path / "Asia").mkdir()
+    for name in ("Asia/Tokyo", "localtime"):
+        (tmp_path / name).write_bytes((files("tzdata") / "zoneinfo" / "UTC").read_bytes())
+    before = zoneinfo.TZPATH
+    zoneinfo.reset_tzpath([tmp_path])
+    zoneinfo.ZoneInfo.clear_cache()
+    try:
+        cron = api.get(api.add_cron(cron="@daily", timezone="Asia/Tokyo")).json()
+        body = {"name": "n", "cron": "@daily", "game": FAMS, "timezone": "localtime"}
+        assert fields(api.post("/v1/crons", json=body)) == ["timezone"]
+    finally:
+        zoneinfo.reset_tzpath(before)
+        zoneinfo.ZoneInfo.clear_cache()
+    assert cron["next_due"][0].endswith("T00:00:00+09:00")
+    assert [entry["offset"] for entry in cron["utc_offsets"]] == ["+09:00"]
+
+
+def test_a_cron_lists_its_zones_clock_changes(api, monkeypatch):
+    monkeypatch.setattr("app.api.routes.crons.now", lambda: datetime(2024, 6, 1, tzinfo=UTC))
+    offsets = api.get(api.add_cron(timezone="America/New_York")).json()["utc_offsets"]
+    assert len(offsets) == 7
+    assert offsets[3:5] == [
+        {"since": "2024-03-10T07:00:00Z", "offset": "-04:00"},
+        {"since": "2024-11-03T06:00:00Z", "offset": "-05:00"},
+    ]
+
+
+def test_a_stored_cron_in_a_zone_that_only_its_host_knew_is_listed_and_can_be_mended(api):
+    url = api.add_cron()
+    with api.database.write() as session:
+        session.execute(update(Cron).values(timezone="localtime"))
+    assert [cron["next_due"] for cron in api.items("/v1/crons")] == [[]]
+    assert fields(api.post(f"{url}/runs")) == ["timezone"]
+    assert api.patch(url, json={"timezone": "UTC"}).json()["next_due"]

@@ -1,4 +1,5 @@
 import gzip
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import pytest
@@ -111,3 +112,12 @@ def test_one_call_starts_the_demo(api):
     assert api.post("/v1/demo").json()["cron"] == demo["cron"]
     assert "generated" in api.get("/v1/timetables/demo").json()["warnings"][0]
     refusal(api.delete("/v1/timetables/demo"), 409, "built_in")
+
+
+def test_a_crowd_of_crons_on_one_upload_does_not_empty_the_pool(api):
+    body = {"name": "n", "cron": "@daily", "game": marshals(upload(api, repeat="daily"))}
+    with ThreadPoolExecutor(20) as pool:
+        created = list(pool.map(lambda _: api.post("/v1/crons", json=body), range(20)))
+        assert {answer.status_code for answer in created} == {201}
+        runs = pool.map(api.post, [f"{answer.headers['Location']}/runs" for answer in created])
+        assert {answer.json()["status"] for answer in runs} == {"queued"}

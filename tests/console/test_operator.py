@@ -7,7 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import until
+from tests.faults.stack import Stack, freeze
 from tests.planning.games import screening_game
+from tests.tiny_games import RING
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -138,3 +140,33 @@ def test_the_board_drops_an_expired_deployment_and_moves_on_by_itself(user, serv
     user.page.clock.fast_forward(5000)
     user.sees(heading(coming))
     user.sees("in order of arrival")
+
+
+def test_a_crons_times_follow_the_servers_zone_rules_not_the_browsers(user, server, keys):
+    body = {"name": "Far", "cron": "@daily", "timezone": "Asia/Tokyo", "game": screening_game()}
+    url = server.client.post("/v1/crons", json=body).headers["Location"]
+    cron = server.client.get(url).json()
+    # As if Japan had moved its clocks, and only the server knew.
+    cron["utc_offsets"][0]["offset"] = "+10:00"
+    user.page.route(f"**{url}?*", lambda route: route.fulfill(json=cron))
+    user.open(f"crons/{cron['id']}")
+    sign_in(user, keys["operator"])
+    user.sees(re.compile(r"Coming periods start .* 01:00 GMT\+10"))
+
+
+def test_the_console_says_when_no_worker_is_there_and_when_it_is_compiling(browser, tmp_path):
+    with Stack(tmp_path) as stack:
+        stack.use_a_broker()
+        assert stack.run("migrate").returncode == 0
+        page = stack.enter_context(browser.new_context(base_url=stack.serve().url)).new_page()
+        page.goto(stack.submit(RING).replace("/v1", "/#"))
+        banner = page.get_by_text("No worker is available")
+        expect(banner).to_be_visible()
+        expect(page.get_by_text("No worker is there to take this job")).to_be_visible()
+
+        worker = stack.start("worker")
+        # Held in its warm-up, which is all that a long compilation looks like from outside.
+        freeze(until(worker.children))
+
+        expect(page.get_by_text("Compiling the solver")).to_be_visible()
+        expect(banner).to_have_count(0)

@@ -1,6 +1,7 @@
 """No job is lost or doubled, whichever process or server fails."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
@@ -76,7 +77,7 @@ def test_jobs_are_accepted_without_redis_and_run_when_it_returns_empty(stack):
     running, published = stack.solving(), stack.submit()
     freeze([stack.redis.popen.pid])
     while_silent = stack.submit()
-    assert stack.client.get("/readyz").json() == {"status": "degraded"}
+    assert stack.client.get("/readyz").json()["causes"][0] == "broker_unavailable"
     stack.redis.close()
     while_down = stack.submit()
     assert stack.stop_early(running)["attempts"] == 1
@@ -88,7 +89,7 @@ def test_jobs_are_accepted_without_redis_and_run_when_it_returns_empty(stack):
 
     for url in (published, while_silent, while_down, after_the_task):
         assert stack.ended(url)["status"] == "succeeded"
-    assert stack.client.get("/readyz").json() == {"status": "ok"}
+    until(lambda: stack.client.get("/readyz").json() == {"status": "ok"})
 
 
 def test_a_postgres_crash_gives_503_and_loses_nothing(stack):
@@ -108,6 +109,22 @@ def test_a_postgres_crash_gives_503_and_loses_nothing(stack):
     finally:
         stack.postgres.start()
     assert stack.stop_early(running)["status"] == stack.ended(queued)["status"] == "succeeded"
+
+
+def test_a_frozen_postgres_gives_503_and_holds_up_no_shutdown(stack):
+    running = stack.solving()
+    calls = [("GET", "/readyz"), ("GET", running), ("POST", f"{running}/deployment")] * 20
+    with stack.postgres.frozen():
+        with ThreadPoolExecutor(len(calls)) as pool:
+            answers = pool.map(lambda call: stack.client.request(*call, timeout=30), calls)
+            assert {answer.status_code for answer in answers} == {503}
+        for process in (stack.server, stack.worker):
+            process.popen.terminate()
+        assert [process.popen.wait(40) for process in (stack.server, stack.worker)] == [0, 0]
+    stack.worker = stack.start("worker")
+    stack.serve()
+    stack.searching(running, attempt=2)
+    assert stack.stop_early(running)["status"] == "succeeded"
 
 
 def test_a_job_runs_though_the_api_died_before_publishing_it(stack):
@@ -148,5 +165,6 @@ def test_two_clocks_fire_once_even_while_every_solver_is_busy(stack):
 def test_a_worker_that_is_told_to_stop_hands_its_job_back(stack):
     url = stack.solving()
     assert stack.worker.stop() == 0
-    assert stack.client.get(url).json()["status"] == "queued"
+    job = stack.client.get(url).json()
+    assert (job["status"], job["waiting"]) == ("queued", "no_worker")
     stack.client.post(f"{url}/cancel")

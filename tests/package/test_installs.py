@@ -17,6 +17,7 @@ from tests import oracle
 from tests.faults.stack import Stack
 from tests.needs import ROOT, real_data
 from tests.package.pythons import newest_python
+from tests.tiny_games import KNOWN
 
 GAME = json.loads((ROOT / "examples" / "marshals.json").read_text())
 # Any two choices of source, versions and Python meet in one of these.
@@ -59,6 +60,16 @@ def command(installed, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setattr(server, "AIRWARD", installed)
     return installed
+
+
+def test_the_first_job_says_that_it_waits_for_compiling_and_loses_no_time(command, tmp_path):
+    ring, optimum, _ = KNOWN["ring"]
+    with Stack(tmp_path, lease_seconds=60, overrun_seconds=5) as stack:
+        api = stack.serve().client
+        queued = api.post("/v1/jobs?time_limit=3", json=ring)
+        assert queued.json()["waiting"] == "compiling"
+        job = api.get(queued.headers["Location"], params={"wait": 600}).json()
+        assert job["result"]["value"] == pytest.approx(optimum, abs=0.01)
 
 
 @pytest.mark.parametrize("timetable", ["example", "real"])

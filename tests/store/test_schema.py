@@ -1,16 +1,26 @@
+import gzip
+import json
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import text
+from sqlalchemy import MetaData, insert, select, text
 
 from airward.errors import InvalidInput
-from airward.store import blobs, schema
+from airward.store import blobs, jobs, officials, schema
 from airward.store.database import Database
 from airward.store.errors import WrongSchema
+from airward.store.officials import Shift
 from airward.store.tables import Base
+from tests.api.client import Api
+from tests.compatibility.breaks import lost
+from tests.needs import ROOT
 from worker.settings import Settings
+
+FIRST_RELEASE = ROOT / "tests" / "compatibility" / "releases" / "1.0.0"
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -58,3 +68,69 @@ def test_an_unusable_url_is_refused_without_being_repeated(url):
     with pytest.raises(InvalidInput, match="AIRWARD_DATABASE_URL") as error:
         Database(url)
     assert url not in str(error.value)
+
+
+@pytest.fixture
+def first_release(empty):
+    """A database with release 1.0.0's tables, and those tables."""
+    database, tables, config = empty.open_database(), MetaData(), schema._config()
+    with database.write() as session:
+        config.attributes["connection"] = session.connection()
+        command.upgrade(config, "0001")
+        tables.reflect(session.connection(), only=lambda name, _: name != "alembic_version")
+    yield database, tables
+    database.close()
+
+
+def test_the_first_releases_data_gives_the_same_answers_once_migrated(first_release, tmp_path):
+    database, tables = first_release
+    recorded = tmp_path / "recorded.db"
+    recorded.write_bytes(gzip.decompress((FIRST_RELEASE / "airward.db.gz").read_bytes()))
+    with Database(f"sqlite:///{recorded}").read() as source, database.write() as session:
+        for table in tables.sorted_tables:
+            # Today's column types, which keep times in UTC, but only the old columns.
+            today = Base.metadata.tables[table.name]
+            rows = source.execute(select(*(today.c[column.name] for column in table.c)))
+            for row in rows.mappings():
+                session.execute(insert(today).values(dict(row)))
+        if not database.is_sqlite:
+            session.execute(text("SELECT setval('audit_id_seq', max(id)) FROM audit"))
+    with pytest.raises(WrongSchema):
+        schema.require_current(database)
+
+    schema.migrate(database)
+
+    stored = json.loads((FIRST_RELEASE / "stored.json").read_text())
+    with Api(database, None) as api:
+        api.headers["Authorization"] = f"Bearer {stored['key']}"
+        answers = {path: api.get(path).json() for path in stored["answers"]}
+    assert list(lost(stored["answers"], answers)) == []
+
+
+def test_migrating_keeps_in_force_what_the_first_release_had_in_force(first_release):
+    database, tables = first_release
+
+    def hour(number):
+        return datetime(2040, 6, 1, tzinfo=UTC) + timedelta(hours=number)
+
+    # A day was drawn; an edited schedule then had its afternoon drawn anew, and redrawn.
+    periods = {"day": (0, 24), "afternoon": (12, 24), "tomorrow": (24, 48)}
+    draws = [("day", 1), ("afternoon", 1), ("afternoon", 2), ("tomorrow", 1)]
+    job = {"status": "succeeded", "priority": 0, "kind": "fams", "options": {}, "warnings": []}
+    job |= {"submitted_by": "", "attempt": 1, "losses": 0, "stop_requested": False}
+    job |= {"cron_id": "cron", "created_at": hour(0)}
+    with database.write() as session:
+        for name, (start, end) in periods.items():
+            row = job | {"id": name, "period_start": hour(start), "period_end": hour(end)}
+            session.execute(insert(tables.tables["jobs"]).values(row))
+        for order, (name, number) in enumerate(draws):
+            row = {"subject": name, "job_id": name, "number": number, "drawn_at": hour(order)}
+            row |= {"assignments": b"", "seed": "", "drawn_by": ""}
+            session.execute(insert(tables.tables["officials"]).values(row))
+
+    schema.migrate(database)
+
+    with database.read() as session:
+        shifts = [Shift(jobs.get(session, "day"), hour(number)) for number in (11, 12, 30)]
+        found = [officials.in_force(session, shift) for shift in shifts]
+    assert [(draw.job_id, draw.number) for draw in found] == [draws[0], draws[2], draws[3]]

@@ -3,15 +3,15 @@
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Depends, Response
 from pydantic import BaseModel, Field
 
 from airward.errors import InvalidInput
 from airward.games.options import Options
-from airward.store import audit, blobs, crons, jobs
+from airward.store import audit, blobs, crons, jobs, officials
 from airward.store.tables import Cron, Job, Outcome, Run, Status, now
+from airward.zones import zone, zone_names
 from app.api import cron_editing, examples
 from app.api.access import Operator, Planner, Principal
 from app.api.bodies import JsonBody
@@ -20,6 +20,7 @@ from app.api.moments import At
 from app.api.paging import Limit, Offset, Page
 from app.api.service import ServiceDep
 from app.api.submitting import require_room
+from app.api.utc_offsets import UtcOffset, utc_offsets
 from app.api.views import ErrorView, Period, error_view
 from worker import firing
 from worker.recurrence import Recurrence
@@ -38,6 +39,7 @@ class CronView(BaseModel):
     name: str
     cron: str
     timezone: str
+    utc_offsets: list[UtcOffset] = Field(description="The zone's, from last year to next year.")
     lead_minutes: float | None
     paused: bool
     kind: str
@@ -85,9 +87,10 @@ def get_cron(_caller: Operator, service: ServiceDep, cron_id: str) -> CronView:
 
 
 @router.get("/{cron_id}/game", response_model=Submission)
-def get_cron_game(_caller: Planner, service: ServiceDep, cron_id: str) -> Any:
+def get_cron_game(caller: Planner, service: ServiceDep, cron_id: str) -> Any:
     with service.database.read() as session:
         blob = crons.get(session, cron_id).game
+    service.record_reading(caller, "game.read", cron_id, "cron")
     return Response(blobs.unpack(blob), media_type="application/json")
 
 
@@ -107,7 +110,10 @@ def delete_cron(caller: Planner, service: ServiceDep, cron_id: str) -> None:
     """Delete the cron and its runs, and cancel its unfinished jobs. Finished jobs stay."""
     with service.database.write() as session:
         crons.remove(session, cron_id)
-        audit.record(session, caller.name, "cron.delete", cron_id)
+        # A new cron for the same hours would draw afresh, so the trail says that one is lost.
+        current = officials.any_current(session, cron_id)
+        detail = "with an official deployment" if current else None
+        audit.record(session, caller.name, "cron.delete", cron_id, detail)
 
 
 @router.post("/{cron_id}/runs", status_code=202)
@@ -119,7 +125,7 @@ def run_cron_now(caller: Planner, service: ServiceDep, cron_id: str, at: At = No
     with service.database.write() as session:
         require_room(service, session, 1)
         cron = crons.get(session, cron_id, lock=True)
-        run = firing.run_now(session, service.database, cron, caller.name, moment)
+        run = firing.run_now(session, cron, caller.name, moment)
         job = jobs.get(session, run.job_id) if run.job_id else None
     cron_editing.announce(service, run)
     return _run_view(run, job, caller)
@@ -136,18 +142,21 @@ def list_runs(
 
 
 def cron_view(cron: Cron) -> CronView:
-    coming = [] if cron.paused else islice(Recurrence.of(cron).after(now()), 5)
+    # Release 1.0.0 also took names that only its host knew, such as "localtime".
+    known = cron.timezone in zone_names()
+    coming = islice(Recurrence.of(cron).after(now()), 5) if known and not cron.paused else []
     return CronView(
         id=cron.id,
         name=cron.name,
         cron=cron.expression,
         timezone=cron.timezone,
+        utc_offsets=utc_offsets(cron.timezone, now().year) if known else [],
         lead_minutes=cron.lead_minutes,
         paused=cron.paused,
         kind=cron.kind,
         timetable=cron.timetable_id,
         options=Options(**cron.options),
-        next_due=[due.astimezone(ZoneInfo(cron.timezone)) for due in coming],
+        next_due=[due.astimezone(zone(cron.timezone)) for due in coming],
         next_firing=cron.next_firing,
         created_at=cron.created_at,
     )

@@ -1,5 +1,6 @@
 """Liveness, readiness and metrics."""
 
+from datetime import timedelta
 from typing import Literal
 
 from fastapi import APIRouter, Response
@@ -7,7 +8,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel, Field
 
-from airward.store import keys
+from airward.store import audit, clock, crons, workers
 from app.api.access import Operator
 from app.api.metrics import StoreMetrics
 from app.api.openapi import OPEN
@@ -16,24 +17,40 @@ from app.api.service import ServiceDep
 router = APIRouter(tags=["health"])
 
 
+Cause = Literal["broker_unavailable", "no_worker", "crons_late"]
+
+# Ticks come every few seconds, so a firing as overdue as this is not on its way.
+_LATE = timedelta(minutes=1)
+
+
 class Health(BaseModel):
     status: Literal["ok", "degraded"] = Field(
-        description="`degraded`: the broker is down or no solver starts, so jobs must wait."
+        description="`degraded`: requests work, but jobs or crons must wait."
     )
+    causes: list[Cause] = Field([], description="Why it is degraded. Left out when it is not.")
 
 
-@router.get("/healthz", openapi_extra=OPEN)
+@router.get("/healthz", openapi_extra=OPEN, response_model_exclude_defaults=True)
 async def healthz() -> Health:
     """The process is answering."""
     return Health(status="ok")
 
 
-@router.get("/readyz", openapi_extra=OPEN)
+@router.get("/readyz", openapi_extra=OPEN, response_model_exclude_defaults=True)
 def readyz(service: ServiceDep) -> Health:
-    """503 without the database. Without the broker requests still work, so that is a 200."""
-    with service.database.statement() as connection:
-        keys.any_exists(connection)
-    return Health(status="ok" if service.dispatcher.is_ready() else "degraded")
+    """503 unless the database takes writes. With no worker, draws still work, so that is a 200."""
+    with service.database.statement(writes=True) as connection:
+        audit.require_writable(connection)
+    with service.database.read() as session:
+        alive, firing = workers.alive(session), crons.most_overdue(session)
+        late = firing is not None and firing < clock.read(session) - _LATE
+    found: dict[Cause, bool] = {
+        "broker_unavailable": not service.dispatcher.is_ready(),
+        "no_worker": not alive,
+        "crons_late": late,
+    }
+    causes = [cause for cause, holds in found.items() if holds]
+    return Health(status="degraded" if causes else "ok", causes=causes)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

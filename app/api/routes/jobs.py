@@ -12,13 +12,13 @@ from starlette.concurrency import run_in_threadpool
 from airward.games import Game
 from airward.games.fields import Id
 from airward.games.options import Options
-from airward.store import audit, blobs, jobs
+from airward.store import audit, blobs, jobs, officials
 from airward.store.tables import UNFINISHED, Job, Status
-from app.api.access import Operator, Planner, Principal
+from app.api.access import Operator, Planner, Principal, confirm
 from app.api.paging import Limit, Offset, Page
 from app.api.service import Service, ServiceDep
 from app.api.submitting import GAME_BODY, GameBody, check_quickly, enqueue_once
-from app.api.views import JobView, job_view
+from app.api.views import JobView, job_view, job_views
 from worker.submissions import Submission, pack_game, timetable_id
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -57,7 +57,7 @@ def submit_job(
         job.fingerprint = hashlib.sha256(request).hexdigest()
     job = enqueue_once(service, job, packed)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return job_view(job, caller)
+    return job_view(service, job, caller)
 
 
 @router.get("")
@@ -75,7 +75,7 @@ def list_jobs(
         total, found = jobs.newest(
             session, offset, limit, status=status, parent_id=parent, cron_id=cron
         )
-    return Page(total=total, items=[job_view(job, caller) for job in found])
+    return Page(total=total, items=job_views(service, found, caller))
 
 
 @router.get("/{job_id}")
@@ -92,9 +92,10 @@ async def get_job(
     while True:
         view = await run_in_threadpool(_read, service, caller, job_id)
         left = deadline - time.monotonic()
-        if view.status not in UNFINISHED or left <= 0:
-            return view
-        if service.closing.is_set() or await request.is_disconnected():
+        over = view.status not in UNFINISHED or left <= 0 or service.closing.is_set()
+        if over or await request.is_disconnected():
+            if wait:
+                await run_in_threadpool(confirm, request)
             return view
         # Waiting holds neither a thread nor a connection.
         await anyio.sleep(min(pause, left))
@@ -107,7 +108,7 @@ def cancel_job(caller: Planner, service: ServiceDep, job_id: str) -> JobView:
     with service.database.write() as session:
         job = jobs.cancel(session, job_id)
         audit.record(session, caller.name, "job.cancel", job_id)
-    return job_view(job, caller)
+    return job_view(service, job, caller)
 
 
 @router.post("/{job_id}/stop", status_code=202)
@@ -116,31 +117,37 @@ def stop_job(caller: Planner, service: ServiceDep, job_id: str) -> JobView:
     with service.database.write() as session:
         job = jobs.request_stop(session, job_id)
         audit.record(session, caller.name, "job.stop", job_id)
-    return job_view(job, caller)
+    return job_view(service, job, caller)
 
 
 @router.delete("/{job_id}", status_code=204)
 def delete_job(caller: Planner, service: ServiceDep, job_id: str) -> None:
     """Delete the job with its game, plan and official deployments. A running solve is ended."""
     with service.database.write() as session:
+        # Submitting the game again would give another draw, so the trail says that one is lost.
+        draws = officials.history(session, jobs.get(session, job_id, lock=True))
+        drawn = any(official.job_id == job_id for official in draws)
         jobs.remove(session, job_id)
-        audit.record(session, caller.name, "job.delete", job_id)
+        detail = "with an official deployment" if drawn else None
+        audit.record(session, caller.name, "job.delete", job_id, detail)
     service.plans.forget(job_id)
 
 
 @router.get("/{job_id}/game", response_model=Game)
-def get_game(_caller: Planner, service: ServiceDep, job_id: str) -> Any:
+def get_game(caller: Planner, service: ServiceDep, job_id: str) -> Any:
     """The explicit game that was solved."""
     with service.database.read() as session:
         blob = jobs.explicit_game(session, job_id)
+    service.record_reading(caller, "game.read", job_id, "game")
     return Response(blobs.unpack(blob), media_type="application/json")
 
 
 @router.get("/{job_id}/request", response_model=Submission)
-def get_request(_caller: Planner, service: ServiceDep, job_id: str) -> Any:
+def get_request(caller: Planner, service: ServiceDep, job_id: str) -> Any:
     """The game as it was submitted, before it was built from a timetable or changed."""
     with service.database.read() as session:
         blob = jobs.submitted_game(session, job_id)
+    service.record_reading(caller, "game.read", job_id, "request")
     return Response(blobs.unpack(blob), media_type="application/json")
 
 
@@ -148,4 +155,4 @@ def _read(service: Service, caller: Principal, job_id: str) -> JobView:
     with service.database.read() as session:
         job = jobs.get(session, job_id)
         unreachable = jobs.unreachable(session, job_id) if job.result else None
-    return job_view(job, caller, unreachable)
+    return job_view(service, job, caller, unreachable)

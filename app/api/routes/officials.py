@@ -8,7 +8,8 @@ from pydantic import field_validator
 
 from airward.games.fields import Model, Text
 from airward.store import crons
-from airward.store.tables import Job, now
+from airward.store.officials import Shift
+from airward.store.tables import now
 from app.api import official
 from app.api.access import Operator, Planner
 from app.api.bodies import JsonBody
@@ -34,47 +35,48 @@ class Redraw(Model):
 _REDRAW = JsonBody(Redraw, {"leak": {"reason": "The printed roster was left in a public area."}})
 
 
-def named_job(_caller: Operator, service: ServiceDep, job_id: str) -> Job:
-    return service.job(job_id)
+def shift_of_job(_caller: Operator, service: ServiceDep, job_id: str) -> Shift:
+    return Shift.nearest(service.job(job_id), now())
 
 
-def job_in_force(_caller: Operator, service: ServiceDep, cron_id: str, at: At = None) -> Job:
+def shift_of_cron(_caller: Operator, service: ServiceDep, cron_id: str, at: At = None) -> Shift:
+    moment = at or now()
     with service.database.read() as session:
-        return crons.in_force(session, cron_id, at or now())
+        return Shift(crons.in_force(session, cron_id, moment), moment)
 
 
-def _add_routes(noun: str, find: Callable[..., Job]) -> None:
+def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     path = f"/{noun}s/{{{noun}_id}}/deployment"
     found = Depends(find)
 
     @router.post(path, name=f"draw_{noun}_deployment")
-    def draw(caller: Operator, service: ServiceDep, job: Annotated[Job, found]) -> OfficialView:
+    def draw(caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]) -> OfficialView:
         """Draw the official deployment. Every later call returns the same one."""
-        return official.view(service, official.draw(service, caller, job))
+        return official.view(service, official.draw(service, caller, shift))
 
     @router.get(path, name=f"get_{noun}_deployment")
-    def get(caller: Operator, service: ServiceDep, job: Annotated[Job, found]) -> OfficialView:
+    def get(caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]) -> OfficialView:
         """The official deployment. 404 until it is drawn."""
-        return official.view(service, official.read(service, caller, job))
+        return official.view(service, official.read(service, caller, shift))
 
     @router.post(f"{path}/redraw", name=f"redraw_{noun}_deployment", openapi_extra=_REDRAW.openapi)
     def redraw(
         caller: Planner,
         service: ServiceDep,
         body: Annotated[Redraw, Depends(_REDRAW)],
-        job: Annotated[Job, found],
+        shift: Annotated[Shift, found],
     ) -> OfficialView:
         """Draw again, on the record. Choosing among draws voids the plan's guarantee."""
-        return official.view(service, official.redraw(service, caller, job, body.reason))
+        return official.view(service, official.redraw(service, caller, shift, body.reason))
 
     @router.get(f"{path}/history", name=f"list_{noun}_draws")
     def history(
-        caller: Operator, service: ServiceDep, job: Annotated[Job, found]
+        caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]
     ) -> Page[OfficialView]:
         """Every official draw, the first first."""
-        draws = official.history(service, caller, job)
+        draws = official.history(service, caller, shift.job)
         return Page(total=len(draws), items=draws)
 
 
-_add_routes("job", named_job)
-_add_routes("cron", job_in_force)
+_add_routes("job", shift_of_job)
+_add_routes("cron", shift_of_cron)

@@ -34,8 +34,9 @@ class Deployment(BaseModel):
 
 
 @router.get("")
-def get_plan(_caller: Planner, service: ServiceDep, job_id: str) -> PlanView:
+def get_plan(caller: Planner, service: ServiceDep, job_id: str) -> PlanView:
     plan = service.plan(job_id)
+    service.record_reading(caller, "plan.read", job_id, "plan")
     return PlanView(
         result=plan.result, targets=plan.targets(), expected_assignments=plan.expected_assignments()
     )
@@ -43,10 +44,11 @@ def get_plan(_caller: Planner, service: ServiceDep, job_id: str) -> PlanView:
 
 @router.get("/deployments", response_model=Page[Deployment])
 def list_deployments(
-    _caller: Planner, service: ServiceDep, job_id: str, offset: Offset = 0, limit: Limit = 100
+    caller: Planner, service: ServiceDep, job_id: str, offset: Offset = 0, limit: Limit = 100
 ) -> Any:
     # Streamed, because a page of a national plan runs to tens of megabytes.
     chunks = _page(service.plan(job_id), offset, limit)
+    service.record_reading(caller, "plan.read", job_id, "deployments")
     return StreamingResponse(chunks, media_type="application/json")
 
 

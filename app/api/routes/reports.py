@@ -2,12 +2,11 @@
 
 from typing import Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 
 from airward.planning import coverage_table, plan_table
 from airward.planning.table import Format
 from airward.plans.explanation import Explanation
-from airward.store import audit
 from app.api.access import Planner
 from app.api.downloads import SPREADSHEETS, download
 from app.api.service import ServiceDep
@@ -18,15 +17,18 @@ _TABLES = {"coverage": coverage_table, "deployments": plan_table}
 
 
 @router.get("/explanation")
-def get_explanation(_caller: Planner, service: ServiceDep, job_id: str) -> Explanation:
+def get_explanation(caller: Planner, service: ServiceDep, job_id: str) -> Explanation:
     """The attacker's best targets, each resource's use and worth, and the gain from planning."""
-    return service.plan(job_id).explanation
+    explanation = service.plan(job_id).explanation
+    service.record_reading(caller, "plan.read", job_id, "explanation")
+    return explanation
 
 
 @router.get("/plan/export", response_class=Response, responses=SPREADSHEETS)
 async def export_plan(
     caller: Planner,
     service: ServiceDep,
+    request: Request,
     job_id: str,
     table: Literal["coverage", "deployments"] = "coverage",
     format: Format = "csv",
@@ -35,8 +37,7 @@ async def export_plan(
 
     def export() -> Response:
         file = download(_TABLES[table](service.plan(job_id)), format, job_id)
-        with service.database.write() as session:
-            audit.record(session, caller.name, "plan.export", job_id, table)
+        service.record_reading(caller, "plan.export", job_id, table)
         return file
 
-    return await service.heavy(export)
+    return await service.heavy(request, export)

@@ -3,11 +3,13 @@
 These routes check access themselves: a dependency would cost a second hop to a thread.
 """
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 from pydantic_core import to_json
+from sqlalchemy import Connection
 
 from airward.plans.plan import Plan
 from airward.store import crons, samples
@@ -36,7 +38,7 @@ def sample_job(request: Request, job_id: str) -> Any:
     secret, plan = bearer(request), service.plans.cached(job_id)
     if secret and plan is not None:
         # Every role may draw, so one round trip can both check the key and audit the draw.
-        with service.database.statement(writes=True) as connection:
+        with _auditing(service) as connection:
             recorded = samples.record_for_key(connection, secret, job_id)
         if recorded:
             return _drawn(plan)
@@ -55,12 +57,16 @@ def sample_cron(request: Request, cron_id: str) -> Any:
 
 def _audited_plan(service: Service, caller: Principal, job_id: str) -> Plan:
     plan = service.plans.get(job_id)
-    with service.database.statement(writes=True) as connection:
+    with _auditing(service) as connection:
         recorded = samples.record(connection, caller.name, job_id)
     if not recorded:
         service.plans.forget(job_id)
         raise NotFound("job", job_id)
     return plan
+
+
+def _auditing(service: Service) -> AbstractContextManager[Connection]:
+    return service.database.statement(writes=True, flush=service.settings.durable_samples)
 
 
 def _drawn(plan: Plan, **about: Any) -> Response:

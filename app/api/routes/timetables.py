@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 
 from airward.store import audit, timetables
@@ -27,14 +27,14 @@ class TimetableView(ReadReport, frozen=True):
 
 
 async def _parsed(
-    service: ServiceDep, upload: Annotated[Upload, Depends(read_upload)]
+    service: ServiceDep, request: Request, upload: Annotated[Upload, Depends(read_upload)]
 ) -> dict[str, Any]:
     def parse() -> dict[str, Any]:
         timetable = read_timetable(upload.data, upload.options)
         report = timetable.report.model_dump(mode="json")
         return {"name": upload.options.name, "report": report, "data": timetable.to_bytes()}
 
-    return await service.heavy(parse)
+    return await service.heavy(request, parse)
 
 
 async def _uploaded_id(timetable_id: str) -> str:
@@ -86,7 +86,8 @@ def list_flights(
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=0, le=50_000)] = 100,
 ) -> Page[TimetableFlight]:
-    timetable = load_timetable(service.database, timetable_id)
+    with service.database.read() as session:
+        timetable = load_timetable(session, timetable_id)
     return Page(total=len(timetable), items=timetable.flights(offset, limit))
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, Field
 
 import airward
@@ -30,11 +30,15 @@ class Validation(BaseModel):
 
 @router.post("/v1/validate", openapi_extra=_UNCHECKED.openapi)
 async def validate_game(
-    _caller: Planner, service: ServiceDep, data: Annotated[Any, Depends(_UNCHECKED)]
+    _caller: Planner,
+    service: ServiceDep,
+    request: Request,
+    data: Annotated[Any, Depends(_UNCHECKED)],
 ) -> Validation:
     """A game's errors and warnings, with 200 either way. Nothing is solved or stored."""
     try:
-        return Validation(valid=True, warnings=await service.heavy(lambda: _check(service, data)))
+        warnings = await service.heavy(request, lambda: _check(service, data))
+        return Validation(valid=True, warnings=warnings)
     except (InvalidInput, Infeasible) as error:
         faults = error.faults if isinstance(error, InvalidInput) else [Fault((), str(error))]
         return Validation(valid=False, code=error.code, errors=list(map(FieldError.of, faults)))

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
 
 from airward.errors import InvalidInput
 from airward.games import Game, parse_game
@@ -60,6 +61,7 @@ class Curve(BaseModel):
 async def derive_job(
     caller: Planner,
     service: ServiceDep,
+    request: Request,
     job_id: str,
     changes: Annotated[Changes, Depends(_CHANGES)],
     variant: Annotated[Variant, Query()],
@@ -67,20 +69,21 @@ async def derive_job(
 ) -> JobView:
     """Queue this job's explicit game with changes. It need not have succeeded."""
 
-    def derive() -> Job:
+    def checked() -> _Parent:
         parent = _Parent.load(service, job_id)
         # The worker makes the changes; trying them here turns a mistake into a 422.
         apply_changes(parent.game, changes)
-        return _queue(service, caller, parent, variant, [changes])[0]
+        return parent
 
-    job = await service.heavy(derive)
+    parent = await service.heavy(request, checked)
+    (job,) = await run_in_threadpool(_queue, service, caller, parent, variant, [changes])
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return job_view(job, caller)
+    return await run_in_threadpool(job_view, service, job, caller)
 
 
 @router.get("/comparison")
 def compare_jobs(
-    _caller: Planner,
+    caller: Planner,
     service: ServiceDep,
     job_id: str,
     before: Annotated[str | None, Query(description="A job's id. Default: the parent.")] = None,
@@ -89,24 +92,30 @@ def compare_jobs(
     before = before or service.job(job_id).parent_id
     if before is None:
         raise InvalidInput("required, since this job has no parent", ("before",))
-    return compare(service.plan(before), service.plan(job_id))
+    comparison = compare(service.plan(before), service.plan(job_id))
+    for subject in dict.fromkeys((before, job_id)):
+        service.record_reading(caller, "plan.read", subject, "comparison")
+    return comparison
 
 
 @router.post("/sweep", status_code=202, openapi_extra=_SWEEP.openapi)
 async def start_sweep(
     caller: Planner,
     service: ServiceDep,
+    request: Request,
     job_id: str,
     sweep: Annotated[Sweep, Depends(_SWEEP)],
     variant: Annotated[Variant, Query()],
 ) -> Curve:
     """Queue a what-if for each amount, all or none. A GET here then gives their values."""
 
-    def derive() -> list[Job]:
+    def checked() -> tuple[_Parent, Iterable[Changes]]:
         parent = _Parent.load(service, job_id)
-        return _queue(service, caller, parent, variant, sweep.steps(parent.game).values())
+        return parent, sweep.steps(parent.game).values()
 
-    return _curve(service, sweep.resource, await service.heavy(derive))
+    parent, steps = await service.heavy(request, checked)
+    derived = await run_in_threadpool(_queue, service, caller, parent, variant, steps)
+    return _curve(service, sweep.resource, derived)
 
 
 @router.get("/sweep")

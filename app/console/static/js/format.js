@@ -50,18 +50,19 @@ export function duration(seconds) {
 const CLOCK = { hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZoneName: "short" };
 const DAY = { day: "numeric", month: "short", year: "numeric" };
 const times = (options, timeZone) => new Intl.DateTimeFormat("en-US", { ...options, timeZone });
+// A zone is a name, or a function that gives one for each moment, as `zoneOf` does.
+const written = (options, iso, zone) =>
+  times(options, typeof zone === "function" ? zone(iso) : zone).format(new Date(iso));
 
 export const ownZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 /** A moment in `zone`, or in the reader's own, always with the zone's name. */
-export const moment = (iso, zone) =>
-  iso ? times({ ...DAY, ...CLOCK }, zone).format(new Date(iso)) : NONE;
+export const moment = (iso, zone) => (iso ? written({ ...DAY, ...CLOCK }, iso, zone) : NONE);
 
-export const clock = (iso, zone) => times(CLOCK, zone).format(new Date(iso));
+export const clock = (iso, zone) => written(CLOCK, iso, zone);
 
 export function period(start, end, zone) {
-  const day = times(DAY, zone);
-  const sameDay = day.format(new Date(start)) === day.format(new Date(end));
+  const sameDay = written(DAY, start, zone) === written(DAY, end, zone);
   return `${moment(start, zone)} to ${sameDay ? clock(end, zone) : moment(end, zone)}`;
 }
 

@@ -13,6 +13,7 @@ import { match, reload, show } from "./router.js";
 import { actionButton } from "./ui/actions.js";
 import { fill, h } from "./ui/dom.js";
 import { claimDrafts, forgetDrafts } from "./ui/drafts.js";
+import { serviceNotice } from "./ui/service-notice.js";
 
 const ROUTES = [
   ["", home],
@@ -58,7 +59,7 @@ function route() {
     if (!session) await loadSession();
     if (session) claimDrafts(session.name);
     drawTopBar();
-    return session ? match(ROUTES)(visit) : signInPage(reload);
+    return session ? [serviceNotice(visit), await match(ROUTES)(visit)] : signInPage(reload);
   });
 }
 

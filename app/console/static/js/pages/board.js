@@ -1,6 +1,7 @@
 // The operator's page: the deployment in force now, and never an expired one.
 
 import { api, serverNow, unless } from "../api.js";
+import { zoneOf } from "../cron-zone.js";
 import { period } from "../format.js";
 import { kindOf } from "../plan/kinds.js";
 import { officialCard } from "../shift/official.js";
@@ -28,12 +29,12 @@ export async function board({ poll, signal }, id) {
   }
 
   function display(official) {
-    const key = JSON.stringify([official.period.start, official.draw, official.outdated]);
+    const key = JSON.stringify([official.job, official.draw, official.outdated]);
     ends = Date.parse(official.period.end);
     if (key === shown) return;
     const wantsRoster = view?.showsRoster();
-    [shown, view] = [key, officialCard(official, kindOf(cron.kind), { zone: cron.timezone })];
-    fill(when, period(official.period.start, official.period.end, cron.timezone));
+    [shown, view] = [key, officialCard(official, kindOf(official.kind), { zone: zoneOf(cron) })];
+    fill(when, period(official.period.start, official.period.end, zoneOf(cron)));
     fill(body, view.element);
     if (wantsRoster) view.showRoster().catch(console.warn);
   }

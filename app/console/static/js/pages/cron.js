@@ -1,6 +1,7 @@
 // One cron: when it fires next, and how its runs went.
 
 import { api, seesPlans } from "../api.js";
+import { zoneOf } from "../cron-zone.js";
 import { moment, period } from "../format.js";
 import { kindOf } from "../plan/kinds.js";
 import { go, reload } from "../router.js";
@@ -11,20 +12,21 @@ import { liveList } from "../ui/live-list.js";
 import { table } from "../ui/table.js";
 import { boardLink, pauseButton, scheduleOf, stateOf } from "./crons.js";
 
-function coming({ paused, next_firing: firing, next_due: due, timezone }) {
+function coming(cron) {
+  const { paused, next_firing: firing, next_due: due } = cron;
   if (paused) return notice("warn", "This cron is paused, so no new period gets a plan.");
   return card(
     {
       title: "Next firing",
       note: "A cron fires ahead of its period, so that the plan is ready in time.",
     },
-    h("p.lead", h("strong", moment(firing, timezone))),
+    h("p.lead", h("strong", moment(firing, zoneOf(cron)))),
     h(
       "p.muted.small",
       "Coming periods start ",
       due
         .slice(0, 3)
-        .map((start) => moment(start, timezone))
+        .map((start) => moment(start, zoneOf(cron)))
         .join("; "),
       ".",
     ),
@@ -58,7 +60,7 @@ export async function cronPage(visit, id) {
     return 10_000;
   });
   const runs = liveList(visit, `${path}/runs`, {
-    draw: (items) => runTable(items, cron.timezone),
+    draw: (items) => runTable(items, zoneOf(cron)),
     nothing: () =>
       empty("No runs yet", "Each firing is listed here, with those that failed or were missed."),
   });

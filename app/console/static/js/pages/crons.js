@@ -1,6 +1,7 @@
 // Every cron.
 
 import { api, seesPlans } from "../api.js";
+import { zoneOf } from "../cron-zone.js";
 import { moment } from "../format.js";
 import { kindOf } from "../plan/kinds.js";
 import { actionButton } from "../ui/actions.js";
@@ -48,7 +49,7 @@ export function cronList(visit) {
   const columns = [
     { label: "Cron", show: name },
     { label: "State", show: (_, cron) => stateOf(cron) },
-    { label: "Next firing", value: (cron) => moment(cron.next_firing, cron.timezone) },
+    { label: "Next firing", value: (cron) => moment(cron.next_firing, zoneOf(cron)) },
     { label: h("span.unseen", "Actions"), show: actions },
   ];
   const list = liveList(visit, "crons", {

@@ -9,9 +9,17 @@ import { card, figures } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { isUnfinished } from "../ui/live-list.js";
 
+const COMPILING =
+  "Compiling the solver. After an install this can take a minute, and none of it counts against the time limit.";
+const WAITING = {
+  no_worker: "No worker is there to take this job. It starts as soon as one is.",
+  compiling: COMPILING,
+  turn: "Waiting for a free solver.",
+};
+
 function stage(job) {
-  if (job.status === "queued")
-    return "Waiting for a solver. The first solve after installing also compiles, which can take a minute.";
+  if (job.status === "queued") return WAITING[job.waiting] ?? "Queued.";
+  if (job.progress?.stage === "compiling") return COMPILING;
   if (job.stop_requested) return "Stopping, and checking the best plan so far.";
   return job.progress ? `Now at this step: ${job.progress.stage}.` : "Preparing the game.";
 }
@@ -48,6 +56,8 @@ export function progress({ job: first, poll, signal }, onUpdate) {
     const now = job.progress;
     if (!now) return fill(state, h("progress", { "aria-label": "Working" }));
     if (now.seconds < (history.at(-1)?.seconds ?? 0)) history.length = 0;
+    // The solver's clock stands still while it compiles.
+    if (now.stage === "compiling") heard = performance.now();
     if (now.seconds !== history.at(-1)?.seconds) {
       history.push(now);
       heard = performance.now();

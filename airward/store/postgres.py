@@ -1,0 +1,105 @@
+"""Engines for Postgres, direct or behind a pooler such as PgBouncer in transaction mode.
+
+A pooler lends each transaction any of its connections, so nothing here outlasts a transaction:
+no setting, and no prepared statement.
+"""
+
+import selectors
+import time
+from collections.abc import Generator
+from typing import Any, TypeVar
+
+import psycopg
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
+from sqlalchemy.engine import ExceptionContext
+
+_T = TypeVar("_T")
+
+# The default selector would make a kernel object for each look.
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
+
+# A dead or unreachable server must turn into an error within seconds.
+_TIMEOUTS = {
+    "connect_timeout": "3",
+    "tcp_user_timeout": "10000",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+}
+_REFUSALS = psycopg.errors.ReadOnlySqlTransaction | psycopg.errors.InsufficientPrivilege
+# After an attempt to connect has timed out, others fail at once for this long.
+_REST_SECONDS = 1.0
+
+
+class _Connection(psycopg.Connection[Any]):
+    """Gives up on a silent server. TCP's timeouts cannot: a frozen one's kernel still answers."""
+
+    timeout: float | None = None
+
+    def wait(self, gen: Generator[Any, Any, _T], *args: Any, **kwargs: Any) -> _T:
+        # psycopg waits for the server nowhere else. It wakes ten times a second with no event.
+        return super().wait(self._watched(gen), *args, **kwargs)
+
+    def _watched(self, exchange: Generator[Any, Any, _T]) -> Generator[Any, Any, _T]:
+        heard = time.monotonic()
+        try:
+            wanted = next(exchange)
+            while True:
+                if ready := (yield wanted):
+                    heard = time.monotonic()
+                elif self.timeout is not None and time.monotonic() - heard > self.timeout:
+                    self.pgconn.finish()
+                    raise psycopg.OperationalError(f"it was silent for {self.timeout:g} s")
+                wanted = exchange.send(ready)
+        except StopIteration as end:
+            return end.value
+
+
+class Connector:
+    """Makes the engines of one database, and their connections."""
+
+    def __init__(self, url: URL, timeout: float | None) -> None:
+        self._url = url.set(drivername="postgresql+psycopg", query={**_TIMEOUTS, **url.query})
+        self._timeout = timeout
+        self._resting_until = 0.0
+
+    def engine(self, *, autocommit: bool, **options: Any) -> Engine:
+        engine = create_engine(self._url, connect_args={"prepare_threshold": None}, **options)
+        event.listen(engine, "do_connect", self._connect)
+        event.listen(engine, "checkout", _refuse_closed)
+        event.listen(engine, "handle_error", _drop_if_refused)
+        if not autocommit:
+            event.listen(engine, "begin", _begin)
+        return engine
+
+    def _connect(self, _dialect: Any, _record: Any, args: Any, params: Any) -> _Connection:
+        # Otherwise a crowd of requests would wait out the timeout a pool's worth at a time.
+        if time.monotonic() < self._resting_until:
+            raise psycopg.OperationalError("it did not answer a moment ago")
+        try:
+            connection = _Connection.connect(*args, **params)
+        except psycopg.errors.ConnectionTimeout:
+            self._resting_until = time.monotonic() + _REST_SECONDS
+            raise
+        connection.timeout = self._timeout
+        return connection
+
+
+def _begin(connection: Connection) -> None:
+    if connection.get_execution_options().get("writes"):
+        # A process that freezes inside a transaction must not keep its row locks.
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '20s'")
+
+
+def _refuse_closed(connection: Any, _record: Any, _proxy: Any) -> None:
+    # An idle connection has something to read only if the server has hung up. Unlike a ping,
+    # looking costs no round trip.
+    with _Selector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        if selector.select(0):
+            raise exc.DisconnectionError
+
+
+def _drop_if_refused(context: ExceptionContext) -> None:
+    # A server that takes no writes is an outage. After a failover, a new connection may do.
+    if isinstance(context.original_exception, _REFUSALS):
+        context.is_disconnect = True
