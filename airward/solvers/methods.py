@@ -59,7 +59,7 @@ def _auto(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
     if (
         not incumbent.done
         and incumbent.problem.is_packing
-        and len(incumbent.problem.min_coverage) > _CLIMBED_TARGETS
+        and incumbent.problem.feasible.targets > _CLIMBED_TARGETS
     ):
         yield from packing.climb(incumbent)
         start = start if incumbent.best is None else incumbent.best
@@ -79,7 +79,7 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
     marginals, start = lp.refine(), None
     if problem.is_packing:
         monitor.report("packing")
-        wanted = np.zeros(problem.cells) if marginals is None else marginals
+        wanted = np.zeros(problem.feasible.cells) if marginals is None else marginals
         start = packing.pack(incumbent, wanted, lp.secured_utility)
         incumbent.update_if_feasible(start, decorrelated=True)
     if marginals is None or incumbent.done:
@@ -89,9 +89,9 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
         return exact
     if start is None and (start := cell_classes.plan_by_classes(incumbent)) is not None:
         incumbent.update_if_feasible(start)
-    if start is None and sampling.applies(problem):
+    if start is None and sampling.applies(problem.feasible):
         start = sampling.sample_batch(
-            problem, marginals, sampling.equality_sampler, _SEED_SAMPLES, monitor
+            problem.feasible, marginals, sampling.equality_sampler, _SEED_SAMPLES, monitor
         )
         if start is not None:
             incumbent.update_if_feasible(start)
@@ -101,10 +101,12 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
 def _decompose(incumbent: Incumbent, marginals: FloatArray) -> Lottery | None:
     """A lottery with exactly these marginals, if the constraints are found to be a bihierarchy."""
     problem = incumbent.problem
-    if (np.bincount(problem.matrix.indices) ** 2).sum() > _MOST_COMPARISONS:
+    if (np.bincount(problem.feasible.rows.matrix.indices) ** 2).sum() > _MOST_COMPARISONS:
         return None
-    family = bihierarchy.laminar_bipartition(problem)
-    return None if family is None else bihierarchy.split_exactly(problem, family, marginals)
+    family = bihierarchy.laminar_bipartition(problem.feasible)
+    return (
+        None if family is None else bihierarchy.split_exactly(problem.feasible, family, marginals)
+    )
 
 
 def _exact(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
@@ -121,7 +123,11 @@ def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
     incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
     if relaxation.marginals is not None:
         batch = sampling.sample_batch(
-            problem, relaxation.marginals, formulation.sampler, monitor.options.samples, monitor
+            problem.feasible,
+            relaxation.marginals,
+            formulation.sampler,
+            monitor.options.samples,
+            monitor,
         )
         if batch is None:
             raise formulation.infeasibility(monitor) or NoPlanFound(

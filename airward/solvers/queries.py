@@ -45,7 +45,9 @@ def is_bihierarchical(game: Game | Mapping[str, Any]) -> bool:
 
     If so, the marginal LP's optimum can be reached. If not, it still may be.
     """
-    return laminar_bipartition(explicit_formulation_of(parse_game(game)).problem) is not None
+    return (
+        laminar_bipartition(explicit_formulation_of(parse_game(game)).problem.feasible) is not None
+    )
 
 
 def best_response(
@@ -70,15 +72,18 @@ def best_response(
     if not math.isclose(chances.sum(), 1, abs_tol=1e-6):
         raise InvalidInput(f"the probabilities sum to {chances.sum():.9g}, not 1", ("attack",))
 
-    problem, payoffs = formulation.problem, formulation.problem.payoffs
-    values = problem.cover.T @ (chances * payoffs.gain) - problem.cost / payoffs.units.size
+    problem, payoffs = formulation.problem, formulation.problem.objective.payoffs
+    values = (
+        problem.feasible.cover.T @ (chances * payoffs.gain)
+        - problem.objective.cost / payoffs.units.size
+    )
     counts, ceiling = Pricing(problem, monitor).best(values, essential=True)
     if counts is None:
         raise NoPlanFound("The time limit ended before a legal deployment was found.")
     used = np.flatnonzero(counts[: formulation.assignable])
     cells = formulation.keys(used)
     # Fractional orders bind a plan, which one deployment is not.
-    rules = game.without_orders() if len(problem.with_orders) else game
+    rules = game.without_orders() if len(problem.feasible.with_orders) else game
     verify(rules or game, cells, Lottery.certain(counts[used]))
     undefended = float(chances @ payoffs.undefended)
     return BestResponse(

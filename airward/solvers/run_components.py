@@ -93,7 +93,7 @@ def _finish(incumbent: Incumbent, method: Method) -> None:
     if incumbent.decorrelated or incumbent.best is None:
         return
     problem, monitor = incumbent.problem, incumbent.monitor
-    lottery = decorrelate(problem, incumbent.best, monitor.rng)
+    lottery = decorrelate(problem.feasible, incumbent.best, monitor.rng)
     if problem.is_packing and method.fills_idle_resources:
         lottery = packing.topped_up(problem, lottery, monitor.rng)
     incumbent.update_if_feasible(lottery, decorrelated=True)

@@ -44,14 +44,17 @@ def test_any_marginal_of_a_bihierarchy_splits_exactly():
     rng, tried = np.random.default_rng(0), 0
     for game in filter(by_brute_force, map(random_ara, range(80))):
         problem = explicit_formulation_of(parse_game(game)).problem
-        matrix = problem.matrix.toarray()
-        limits = np.vstack([matrix, -matrix]), np.concatenate([problem.upper, -problem.lower])
-        corners = [linprog(rng.normal(size=problem.cells), *limits).x for _ in range(4)]
+        matrix = problem.feasible.rows.matrix.toarray()
+        limits = (
+            np.vstack([matrix, -matrix]),
+            np.concatenate([problem.feasible.rows.upper, -problem.feasible.rows.lower]),
+        )
+        corners = [linprog(rng.normal(size=problem.feasible.cells), *limits).x for _ in range(4)]
         if corners[0] is None:
             continue
         mean = rng.dirichlet(np.ones(4)) @ corners
-        lottery = split_exactly(problem, laminar_bipartition(problem), mean)
+        lottery = split_exactly(problem.feasible, laminar_bipartition(problem.feasible), mean)
         assert lottery.mean == pytest.approx(mean, abs=1e-11)
-        assert all(problem.allows(lottery.counts(index)) for index in range(len(lottery)))
+        assert all(problem.feasible.allows(lottery.counts(index)) for index in range(len(lottery)))
         tried += 1
     assert tried > 20

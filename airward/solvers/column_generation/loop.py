@@ -27,21 +27,21 @@ class ColumnGeneration:
         self._incumbent, self._tuned = incumbent, tuned
         self._problem, self._monitor = problem, monitor = incumbent.problem, incumbent.monitor
         self._pricing = Pricing(problem, monitor)
-        large = len(problem.min_coverage) > _REBUILT_TARGETS
+        large = problem.feasible.targets > _REBUILT_TARGETS
         self._master = Master(problem, monitor, incumbent.best if large else None)
         if start is not None:
             seeds = monitor.rng.permutation(len(start))[: _SEEDS // 10 if large else _SEEDS]
             drawn = map(start.counts, seeds.tolist())
-            self._master.extend(counts for counts in drawn if problem.allows(counts))
+            self._master.extend(counts for counts in drawn if problem.feasible.allows(counts))
 
     def run(self) -> Iterator[None]:
         incumbent, master = self._incumbent, self._master
         if not len(master):
-            first, _ = self._pricing.best(np.zeros(self._problem.cells), essential=True)
+            first, _ = self._pricing.best(np.zeros(self._problem.feasible.cells), essential=True)
             if first is None:
                 return
             master.extend([first])
-        if len(self._problem.with_orders):
+        if len(self._problem.feasible.with_orders):
             yield from self._meet_orders()
         while solution := master.program.solve(essential=incumbent.value == -np.inf):
             value = self._offer(solution)
@@ -81,7 +81,9 @@ class ColumnGeneration:
         deadline = self._monitor.seconds + max(self._monitor.seconds / 2, _LIFTING_SECONDS)
         settled, level, fruitless = True, -np.inf, 0
         for _ in range(_LIFTING_ROUNDS):
-            if settled and not master.hold(solution, self._problem.cover @ master.mean(solution)):
+            if settled and not master.hold(
+                solution, self._problem.feasible.cover @ master.mean(solution)
+            ):
                 return
             if self._monitor.expired() or not (found := master.program.solve()):
                 return
@@ -100,7 +102,7 @@ class ColumnGeneration:
         """Returns the solution's value."""
         mean = self._master.mean(solution)
         value = self._problem.value(mean)
-        if self._problem.obeys_orders(mean):
+        if self._problem.feasible.obeys_orders(mean):
             self._incumbent.update(value, self._master.lottery(solution))
         return value
 

@@ -24,7 +24,7 @@ class Master(Maximin):
         # New columns leave the last solution feasible, which suits the primal simplex.
         self.program.set(simplex_strategy=_PRIMAL_SIMPLEX, presolve="off")
         self._bulk = bulk
-        self._columns = sparse.csr_array((0, problem.cells))
+        self._columns = sparse.csr_array((0, problem.feasible.cells))
         self._known: list[bytes] = []
         if bulk is not None:
             self.extend([bulk.mean])
@@ -45,16 +45,21 @@ class Master(Maximin):
                 counts.append(deployment[used].astype(float))
         if cells:
             starts = np.cumsum([0, *map(len, cells)])
-            shape = len(cells), self.problem.cells
+            shape = len(cells), self.problem.feasible.cells
             block = sparse.csr_array((np.concatenate(counts), np.concatenate(cells), starts), shape)
             self._columns = sparse.vstack([self._columns, block], format="csr")
             ones = sparse.csr_array(np.ones((1, len(cells))))
-            self.add(ones, self.problem.cover @ block.T, block @ self.problem.cost, np.inf)
+            self.add(
+                ones,
+                self.problem.feasible.cover @ block.T,
+                block @ self.problem.objective.cost,
+                np.inf,
+            )
         return len(cells)
 
     def prune(self, solution: Solution, values: FloatArray) -> None:
         """Drop the least promising unused columns once there are many more than a basis holds."""
-        room = len(self.problem.min_coverage) + 50
+        room = self.problem.feasible.targets + 50
         if len(self) < 3 * room:
             return
         promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ values)

@@ -34,15 +34,15 @@ class Pricing:
         If the search must end first, the deployment may be poorer or None, and the ceiling higher.
         """
         problem, program = self._problem, self._program
-        program.set_objective(np.arange(problem.cells), values * _SCALE)
+        program.set_objective(np.arange(problem.feasible.cells), values * _SCALE)
         solution = program.solve_mip(tolerance * _SCALE, essential=essential)
         if program.infeasible:
             raise diagnose(problem, self._monitor)
         if solution is None:
             return None, np.inf
-        counts = np.rint(solution.x[: problem.cells]).astype(np.int64)
+        counts = np.rint(solution.x[: problem.feasible.cells]).astype(np.int64)
         ceiling = max(solution.dual_bound / _SCALE, float(values @ counts))
-        return counts if problem.allows(counts) else None, ceiling
+        return counts if problem.feasible.allows(counts) else None, ceiling
 
     def guesses(self, values: FloatArray) -> Iterator[IntArray]:
         """Good legal deployments, found quickly and with no promise."""
@@ -50,22 +50,22 @@ class Pricing:
         if not problem.is_packing:
             return
         values = values + self._required * (1 + np.abs(values).sum())
-        useful = np.flatnonzero((values > 0) & (problem.cell_max > 0))
-        kicks = min(_KICK_WORK // (problem.matrix.nnz + 1), 2 * len(useful))
+        useful = np.flatnonzero((values > 0) & (problem.feasible.cell_max > 0))
+        kicks = min(_KICK_WORK // (problem.feasible.rows.matrix.nnz + 1), 2 * len(useful))
         for noise in np.linspace(0, 0.3, _GUESSES):
             order = useful[np.argsort(-values[useful] * rng.lognormal(0, noise, len(useful)))]
             counts = local_search(order, values, *self._structure, kicks, seeded(rng))
-            if problem.allows(counts):
+            if problem.feasible.allows(counts):
                 yield counts
 
     @cached_property
     def _required(self) -> FloatArray:
         """How much each cell does for the targets that every deployment must cover."""
-        return self._problem.cover.T @ (self._problem.min_coverage == 1)
+        return self._problem.feasible.cover.T @ (self._problem.feasible.min_coverage == 1)
 
     @cached_property
     def _structure(self) -> tuple[IntArray, IntArray, IntArray]:
-        matrix, upper = self._problem.matrix, self._problem.upper
+        matrix, upper = self._problem.feasible.rows.matrix, self._problem.feasible.rows.upper
         # Tight rows first: evicting for them often makes room in the wide ones.
         rows = np.flatnonzero((upper > 0) & (upper < np.diff(matrix.indptr)))
         rows = rows[np.argsort(upper[rows], kind="stable")]
@@ -75,7 +75,9 @@ class Pricing:
     @cached_property
     def _program(self) -> Program:
         program = Program(self._monitor)
-        program.set_integer(program.add_columns(self._problem.cells, self._problem.cell_max))
+        program.set_integer(
+            program.add_columns(self._problem.feasible.cells, self._problem.feasible.cell_max)
+        )
         program.set_integer(program.add_columns(1, 0))  # HiGHS will not solve an empty program.
-        program.add_rows(*self._problem.rules)
+        program.add_rows(*self._problem.feasible.deployment_rows)
         return program

@@ -5,7 +5,7 @@ from enum import Enum, auto
 import numpy as np
 from scipy import sparse
 
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet
 
 
 class Feature(Enum):
@@ -22,23 +22,29 @@ class Feature(Enum):
     OVERLAPPING_EQUALITIES = auto()
 
 
-def objection(problem: Problem, feature: Feature) -> str | None:
+def objection(feasible: FeasibleSet, feature: Feature) -> str | None:
     """What a method without the feature must say of this problem; None if it is not used."""
     if feature is Feature.STANDING_ORDERS:
-        limited = (problem.min_coverage > 0) | (problem.max_coverage % 1 > 0)
+        limited = (feasible.min_coverage > 0) | (feasible.max_coverage % 1 > 0)
         if len(targets := np.flatnonzero(limited)):
-            return f"it cannot honour the standing order on {problem.target_name(int(targets[0]))}"
+            return f"it cannot honour the standing order on {feasible.target_name(int(targets[0]))}"
     elif feature is Feature.OVERFLOW:
-        if (problem.matrix.data < 0).any():
+        if (feasible.rows.matrix.data < 0).any():
             return "it has no notion of overflow between windows"
     elif feature is Feature.MINIMUMS:
-        if len(rows := np.flatnonzero((problem.lower > 0) & (problem.lower < problem.upper))):
-            return f"{problem.row_name(int(rows[0]))} has a min above 0 but is no equality"
+        if len(
+            rows := np.flatnonzero(
+                (feasible.rows.lower > 0) & (feasible.rows.lower < feasible.rows.upper)
+            )
+        ):
+            return f"{feasible.rows.name(int(rows[0]))} has a min above 0 but is no equality"
     elif feature is Feature.OVERLAPPING_EQUALITIES:
-        equalities = np.flatnonzero((problem.lower > 0) & (problem.lower == problem.upper))
-        by_cell = sparse.csc_array(problem.matrix[equalities])
+        equalities = np.flatnonzero(
+            (feasible.rows.lower > 0) & (feasible.rows.lower == feasible.rows.upper)
+        )
+        by_cell = sparse.csc_array(feasible.rows.matrix[equalities])
         if len(shared := np.flatnonzero(np.diff(by_cell.indptr) > 1)):
             pair = equalities[by_cell.indices[by_cell.indptr[shared[0]] :][:2]]
-            first, second = map(problem.row_name, pair.tolist())
+            first, second = map(feasible.rows.name, pair.tolist())
             return f"the equalities {first} and {second} overlap"
     return None

@@ -78,7 +78,7 @@ class Incumbent:
 
     def update_if_feasible(self, lottery: Lottery, *, decorrelated: bool = False) -> None:
         """`update` with a lottery of legal deployments, if it obeys the standing orders."""
-        if self.problem.obeys_orders(lottery.mean):
+        if self.problem.feasible.obeys_orders(lottery.mean):
             self.update(self.problem.value(lottery.mean), lottery, decorrelated=decorrelated)
 
     def _within_tolerance(self, value: float) -> bool:

@@ -1,6 +1,10 @@
-"""Any game as arrays: whole counts in cells, limits on sums of cells, and targets they cover."""
+"""Any game as arrays: a feasible set of deployments, and an objective over their marginals.
 
-from collections.abc import Callable
+A cell is one variable of a deployment, such as whether a group flies a schedule. A plan's
+marginals are its mean counts in the cells.
+"""
+
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,27 +14,84 @@ from scipy import sparse
 
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.tolerances import LP_TOLERANCE, ROUNDOFF, VIOLATION
+
+# How far a plan may miss a standing order. Both are stricter than the verifier.
+_ORDER_SLACK = 2 * VIOLATION
+_FULL_COVERAGE_SLACK = 10 * ROUNDOFF
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """A deployment is a whole x with `0 <= x <= cell_max` and `lower <= matrix @ x <= upper`.
-
-    A plan with mean x has coverage `cover @ x`, which must lie between `least` and `most`, and
-    pays `cost @ x`. Only `live` targets count toward its value.
-    """
+class Block:
+    """Rows of one sort: `lower <= matrix @ x <= upper`. `name` words a row for error messages."""
 
     matrix: Any
     lower: FloatArray
     upper: FloatArray
+    name: Callable[[int], str]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Named blocks, one under another. `blocks` has each one's stretch of the rows."""
+
+    matrix: Any
+    lower: FloatArray
+    upper: FloatArray
+    name: Callable[[int], str]
+    blocks: Mapping[str, slice]
+
+    @classmethod
+    def of(cls, **blocks: Block) -> "Rows":
+        parts = list(blocks.values())
+        names, starts = [b.name for b in parts], np.cumsum([0, *(len(b.lower) for b in parts)])
+
+        def name(row: int) -> str:
+            index = int(np.searchsorted(starts, row, side="right")) - 1
+            return names[index](row - int(starts[index]))
+
+        return cls(
+            sparse.vstack([block.matrix for block in parts], format="csr"),
+            np.concatenate([block.lower for block in parts], dtype=float),
+            np.concatenate([block.upper for block in parts], dtype=float),
+            name,
+            dict(zip(blocks, map(slice, starts, starts[1:]), strict=True)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def indices(self, block: str) -> IntArray:
+        return np.arange(len(self))[self.blocks[block]]
+
+    def subset(self, rows: IntArray, cells: IntArray) -> "Rows":
+        """These rows, which must be in rising order, over these cells. Each stays in its block."""
+        return Rows(
+            self.matrix[rows][:, cells],
+            self.lower[rows],
+            self.upper[rows],
+            lambda row: self.name(int(rows[row])),
+            {
+                name: slice(*np.searchsorted(rows, [span.start, span.stop]))
+                for name, span in self.blocks.items()
+            },
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FeasibleSet:
+    """What the defender may do, whatever the payoffs are.
+
+    A deployment is a whole x with `0 <= x <= cell_max` and
+    `rows.lower <= rows.matrix @ x <= rows.upper`. A plan with marginals x has the coverage
+    `cover @ x`, which the standing orders keep between `min_coverage` and `max_coverage`.
+    """
+
+    rows: Rows
     cell_max: IntArray
-    cost: FloatArray
     cover: Any
-    payoffs: Payoffs
-    live: BoolArray
     min_coverage: FloatArray
     max_coverage: FloatArray
-    row_name: Callable[[int], str]
     target_name: Callable[[int], str]
 
     @property
@@ -38,8 +99,13 @@ class Problem:
         return len(self.cell_max)
 
     @property
+    def targets(self) -> int:
+        return len(self.min_coverage)
+
+    @property
     def entries(self) -> int:
-        return self.matrix.nnz + self.cover.nnz
+        """The number of nonzeros, as a measure of an LP's size."""
+        return self.rows.matrix.nnz + self.cover.nnz
 
     @cached_property
     def with_orders(self) -> IntArray:
@@ -47,40 +113,78 @@ class Problem:
         return np.flatnonzero((self.min_coverage > 0) | (self.max_coverage < 1))
 
     @cached_property
-    def is_packing(self) -> bool:
-        """Whether cells are yes-or-no choices, and dropping one never breaks a constraint."""
-        return bool(
-            (self.cell_max <= 1).all()
-            and (self.lower <= 0).all()
-            and (self.matrix.data == 1).all()
-            and not self.cost.any()
-            and len(self.payoffs.probability) == 1
-        )
-
-    @cached_property
-    def rules(self) -> tuple[Any, FloatArray, FloatArray]:
-        """The constraints, with the orders of full coverage, which bind every deployment."""
+    def deployment_rows(self) -> tuple[Any, FloatArray, FloatArray]:
+        """(matrix, lower, upper): `rows`, and orders of full coverage, which bind every draw."""
         always = np.flatnonzero(self.min_coverage == 1)
         return (
-            sparse.vstack([self.matrix, self.cover[always]], format="csr"),
-            np.concatenate([self.lower, np.full(len(always), 1 - 1e-9)]),
-            np.concatenate([self.upper, np.full(len(always), np.inf)]),
+            sparse.vstack([self.rows.matrix, self.cover[always]], format="csr"),
+            np.concatenate([self.rows.lower, np.full(len(always), 1 - LP_TOLERANCE)]),
+            np.concatenate([self.rows.upper, np.full(len(always), np.inf)]),
         )
 
     def allows(self, counts: IntArray) -> bool:
         """Whether this is a legal deployment."""
-        matrix, lower, upper = self.rules
+        matrix, lower, upper = self.deployment_rows
         totals = matrix @ counts
         in_range = ((counts >= 0) & (counts <= self.cell_max)).all()
         return bool(in_range and (totals >= lower).all() and (totals <= upper).all())
 
-    def obeys_orders(self, mean: FloatArray) -> bool:
-        coverage = self.cover @ mean
-        slack = np.where(self.min_coverage == 1, 1e-11, 2e-8)
+    def obeys_orders(self, marginals: FloatArray) -> bool:
+        coverage = self.cover @ marginals
+        slack = np.where(self.min_coverage == 1, _FULL_COVERAGE_SLACK, _ORDER_SLACK)
         return bool(
             (coverage >= self.min_coverage - slack).all()
-            and (coverage <= self.max_coverage + 2e-8).all()
+            and (coverage <= self.max_coverage + _ORDER_SLACK).all()
         )
 
-    def value(self, mean: FloatArray) -> float:
-        return self.payoffs.value(self.cover @ mean, self.live) - float(self.cost @ mean)
+    def subset(self, cells: IntArray, rows: IntArray, targets: IntArray) -> "FeasibleSet":
+        return FeasibleSet(
+            self.rows.subset(rows, cells),
+            self.cell_max[cells],
+            self.cover[targets][:, cells],
+            self.min_coverage[targets],
+            self.max_coverage[targets],
+            lambda target: self.target_name(int(targets[target])),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The defender's aim in a zero-sum game.
+
+    The value of marginals x is the mean, over the attacker types, of the lowest utility among a
+    type's `live` targets, less `cost @ x`. A target that no plan can help is not live.
+    """
+
+    payoffs: Payoffs
+    live: BoolArray
+    cost: FloatArray
+
+    def subset(self, cells: IntArray, targets: IntArray) -> "Objective":
+        return Objective(self.payoffs.subset(targets), self.live[targets], self.cost[cells])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Find the mixed strategy over the feasible set's deployments with the highest objective."""
+
+    feasible: FeasibleSet
+    objective: Objective
+
+    @cached_property
+    def is_packing(self) -> bool:
+        """Whether cells are free yes-or-no choices under upper limits, against one attacker type.
+
+        Dropping a cell then never breaks a row, and adding one never lowers the value.
+        """
+        return bool(
+            (self.feasible.cell_max <= 1).all()
+            and (self.feasible.rows.lower <= 0).all()
+            and (self.feasible.rows.matrix.data == 1).all()
+            and not self.objective.cost.any()
+            and len(self.objective.payoffs.probability) == 1
+        )
+
+    def value(self, marginals: FloatArray) -> float:
+        coverage, objective = self.feasible.cover @ marginals, self.objective
+        return objective.payoffs.value(coverage, objective.live) - float(objective.cost @ marginals)

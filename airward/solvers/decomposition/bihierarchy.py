@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 from airward.arrays import BoolArray, FloatArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.decomposition.flows import Network
 from airward.solvers.lotteries.combine import TOTAL
 
@@ -15,12 +15,12 @@ from airward.solvers.lotteries.combine import TOTAL
 _EXACT_EDGES = 20_000
 
 
-def laminar_bipartition(problem: Problem) -> BoolArray | None:
+def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
     """Sort the constraints into two families, in each of which any two nest or are disjoint.
 
     None means that there is no such sorting. It does not mean that a given mean is out of reach.
     """
-    matrix = problem.matrix
+    matrix = feasible.rows.matrix
     if (matrix.data != 1).any():
         return None
     sizes = np.diff(matrix.indptr)
@@ -35,14 +35,14 @@ def laminar_bipartition(problem: Problem) -> BoolArray | None:
     return None if (first == second).any() else first < second
 
 
-def split_exactly(problem: Problem, family: BoolArray, mean: FloatArray) -> Lottery | None:
+def split_exactly(feasible: FeasibleSet, family: BoolArray, mean: FloatArray) -> Lottery | None:
     """Legal deployments with this mean, or None if it is too far outside the constraints.
 
     Flow runs from a root down one family's tree, across the cells, and up the other's. Every
     whole flow between the floors and ceilings of this one is a legal deployment.
     """
-    matrix, root = problem.matrix, len(family)
-    smallest = np.full((2, problem.cells), root)
+    matrix, root = feasible.rows.matrix, len(family)
+    smallest = np.full((2, feasible.cells), root)
     parent = np.full(root, root)
     for row in np.argsort(-np.diff(matrix.indptr), kind="stable").tolist():
         cells = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
@@ -52,7 +52,9 @@ def split_exactly(problem: Problem, family: BoolArray, mean: FloatArray) -> Lott
     rows = np.arange(root)
     tail = np.concatenate([smallest[0], np.where(family, rows, parent)])
     head = np.concatenate([smallest[1], np.where(family, parent, rows)])
-    amounts = np.concatenate([mean, np.clip(matrix @ mean, problem.lower, problem.upper)])
+    amounts = np.concatenate(
+        [mean, np.clip(matrix @ mean, feasible.rows.lower, feasible.rows.upper)]
+    )
 
     total = TOTAL if np.count_nonzero(amounts % 1) <= _EXACT_EDGES else SLOTS
     flow = Network(tail, head, root + 1).rounded(amounts, np.zeros(root + 1, np.int64), total)
@@ -61,5 +63,5 @@ def split_exactly(problem: Problem, family: BoolArray, mean: FloatArray) -> Lott
     whole, fraction = flow
     edges = np.flatnonzero(fraction)
     weights, bits = Network(tail[edges], head[edges], root + 1).split(fraction[edges], total)
-    is_cell = edges < problem.cells
-    return Lottery.from_bits(weights, whole[: problem.cells], edges[is_cell], bits[is_cell])
+    is_cell = edges < feasible.cells
+    return Lottery.from_bits(weights, whole[: feasible.cells], edges[is_cell], bits[is_cell])

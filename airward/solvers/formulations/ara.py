@@ -5,13 +5,18 @@ import numpy as np
 from airward.arrays import IntArray
 from airward.games import AraGame
 from airward.solvers.core.payoffs import Payoffs
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
 
 
 class AraFormulation(ExplicitFormulation):
-    """The rows are the game's constraints."""
+    """x[a, o] is the whole number of asset a given to object o.
+
+        constraints:   min[c] <= sum of x over c's cells <= max[c]
+
+    A target's coverage is the sum of weight * x over its cells. A `max_coverage` of 0 closes them.
+    """
 
     def __init__(self, game: AraGame) -> None:
         self._game = game
@@ -33,29 +38,34 @@ class AraFormulation(ExplicitFormulation):
             [weight for target in targets for *_, weight in target.cells],
         )
         table = np.array([(t.defended, t.undefended, *t.coverage_range) for t in targets])
-        defended, undefended, least, most = np.ascontiguousarray(table.T)
-        cell_max = np.where(cover.T @ (most == 0) > 0, 0, np.inf)
+        defended, undefended, min_coverage, max_coverage = np.ascontiguousarray(table.T)
+        cell_max = np.where(cover.T @ (max_coverage == 0) > 0, 0, np.inf)
         np.minimum.at(cell_max, cell, upper[row])
         chances = {kind.id: kind.probability for kind in self._game.attacker_types or []}
         types = {name: place for place, name in enumerate(chances)}
         attacker = [types.get(target.attacker_type or "", 0) for target in targets]
+        rows = Rows.of(
+            constraints=Block(
+                incidence(row, cell, (len(constraints), len(index))),
+                np.array([constraint.min for constraint in constraints], float),
+                upper,
+                lambda row: f"constraint {constraints[row].id!r}",
+            )
+        )
+
+        def target_name(target: int) -> str:
+            return f"target {targets[target].id!r}"
+
+        payoffs = Payoffs.of(defended, undefended, attacker, list(chances.values()) or [1])
         return Problem(
-            matrix=incidence(row, cell, (len(constraints), len(index))),
-            lower=np.array([constraint.min for constraint in constraints], float),
-            upper=upper,
-            cell_max=cell_max.astype(np.int64),
-            cost=np.zeros(len(index)),
-            cover=cover,
-            payoffs=Payoffs.of(defended, undefended, attacker, list(chances.values()) or [1]),
-            live=np.ones(len(targets), bool),
-            min_coverage=least,
-            max_coverage=most,
-            row_name=lambda row: f"constraint {constraints[row].id!r}",
-            target_name=lambda target: f"target {targets[target].id!r}",
+            FeasibleSet(
+                rows, cell_max.astype(np.int64), cover, min_coverage, max_coverage, target_name
+            ),
+            Objective(payoffs, live=np.ones(len(targets), bool), cost=np.zeros(len(index))),
         )
 
     def keys(self, cells: IntArray) -> IntArray:
         return self._keys[cells]
 
     def resource_rows(self) -> IntArray:
-        return np.flatnonzero(np.isfinite(self.problem.upper))
+        return np.flatnonzero(np.isfinite(self.problem.feasible.rows.upper))

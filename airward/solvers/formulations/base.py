@@ -66,17 +66,17 @@ class ExplicitFormulation(Formulation):
 
     def target_keys(self) -> IntArray:
         """Each target's positions in the game's lists."""
-        return np.arange(len(self.problem.live))[:, None]
+        return np.arange(len(self.problem.objective.live))[:, None]
 
     @property
     def assignable(self) -> int:
         """How many cells, from the first, are assignments. The rest are auxiliary variables."""
-        return self.problem.cells
+        return self.problem.feasible.cells
 
     @property
     def has_targets(self) -> bool:
         """Whether any target counts toward the objective."""
-        return bool(self.problem.live.any())
+        return bool(self.problem.objective.live.any())
 
     @property
     def sampler(self) -> Sampler:
@@ -93,7 +93,7 @@ class ExplicitFormulation(Formulation):
 
     def objection(self, feature: Feature) -> str | None:
         # With no target there is nothing to search for, and no method runs.
-        return features.objection(self.problem, feature) if self.has_targets else None
+        return features.objection(self.problem.feasible, feature) if self.has_targets else None
 
     def infeasibility(self, monitor: Monitor) -> Infeasible | None:
         return find_conflict(self.problem, monitor)
@@ -106,13 +106,16 @@ class ExplicitFormulation(Formulation):
         )
 
     def _use(self, mean: FloatArray) -> FloatArray:
-        return self.problem.matrix @ mean
+        return self.problem.feasible.rows.matrix @ mean
 
     def even_value(self, mean: FloatArray) -> float:
         """The value if each asset's mean use were spread equally over its usable cells."""
         problem = self.problem
-        asset, usable = self.keys(np.arange(problem.cells))[:, 0], problem.cell_max > 0
+        asset, usable = (
+            self.keys(np.arange(problem.feasible.cells))[:, 0],
+            problem.feasible.cell_max > 0,
+        )
         each = np.bincount(asset, mean) / np.maximum(np.bincount(asset, usable), 1)
-        return problem.payoffs.value(
-            np.minimum(problem.cover @ (each[asset] * usable), 1), problem.live
+        return problem.objective.payoffs.value(
+            np.minimum(problem.feasible.cover @ (each[asset] * usable), 1), problem.objective.live
         )

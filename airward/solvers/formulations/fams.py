@@ -6,14 +6,21 @@ from scipy import sparse
 from airward.arrays import IntArray
 from airward.games import FamsGame
 from airward.solvers.core.payoffs import Payoffs
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
 from airward.solvers.rand.sampling import Sampler, marshal_sampler
 
 
 class FamsFormulation(ExplicitFormulation):
-    """The rows are the groups, then the flights."""
+    """x[g, s] is 1 if a marshal of group g flies schedule s, and otherwise 0.
+
+        groups:    sum of x[g, s] over s                       <= count[g]
+        flights:   sum of x[g, s] over g, and s that holds f   <= 1
+
+    The second sum is also flight f's coverage. A group's marshals are interchangeable, so they
+    need no variables of their own. A `max_coverage` of 0 closes every cell that holds the flight.
+    """
 
     def __init__(self, game: FamsGame) -> None:
         self._game = game
@@ -39,37 +46,38 @@ class FamsFormulation(ExplicitFormulation):
         counts = np.array([group.count for group in game.marshals], float)
         groups = incidence(self._group, np.arange(cells), (len(counts), cells))
         table = np.array([(f.defended, f.undefended, *f.coverage_range) for f in game.flights])
-        defended, undefended, least, most = np.ascontiguousarray(table.T)
+        defended, undefended, min_coverage, max_coverage = np.ascontiguousarray(table.T)
         staffed = counts[self._group] > 0
 
         def flight_name(flight: int) -> str:
             return f"flight {game.flights[flight].id!r}"
 
-        def row_name(row: int) -> str:
-            if row < len(counts):
-                return f"the marshals of group {game.marshals[row].id!r}"
-            return f"the marshals aboard {flight_name(row - len(counts))}"
-
+        rows = Rows.of(
+            groups=Block(
+                groups,
+                np.zeros(len(counts)),
+                counts,
+                lambda group: f"the marshals of group {game.marshals[group].id!r}",
+            ),
+            flights=Block(
+                cover,
+                np.zeros(len(index)),
+                np.ones(len(index)),
+                lambda flight: f"the marshals aboard {flight_name(flight)}",
+            ),
+        )
+        cell_max = (staffed & (cover.T @ (max_coverage == 0) == 0)).astype(np.int64)
+        payoffs = Payoffs.of(defended, undefended, np.zeros(len(index)), [1])
         return Problem(
-            matrix=sparse.vstack([groups, cover], format="csr"),
-            lower=np.zeros(len(counts) + len(index)),
-            upper=np.concatenate([counts, np.ones(len(index))]),
-            cell_max=(staffed & (cover.T @ (most == 0) == 0)).astype(np.int64),
-            cost=np.zeros(cells),
-            cover=cover,
-            payoffs=Payoffs.of(defended, undefended, np.zeros(len(index)), [1]),
-            live=cover @ staffed > 0,
-            min_coverage=least,
-            max_coverage=most,
-            row_name=row_name,
-            target_name=flight_name,
+            FeasibleSet(rows, cell_max, cover, min_coverage, max_coverage, flight_name),
+            Objective(payoffs, live=cover @ staffed > 0, cost=np.zeros(cells)),
         )
 
     def keys(self, cells: IntArray) -> IntArray:
         return np.column_stack([self._group[cells], self._schedule[cells]])
 
     def resource_rows(self) -> IntArray:
-        return np.arange(len(self._game.marshals))
+        return self.problem.feasible.rows.indices("groups")
 
     @property
     def sampler(self) -> Sampler:

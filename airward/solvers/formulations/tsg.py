@@ -1,14 +1,13 @@
 """The screening game as arrays, and its fast path."""
 
 import numpy as np
-from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
 from airward.errors import Infeasible
 from airward.games import TsgGame
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
 from airward.solvers.screening.arrays import Checkpoint
@@ -17,9 +16,17 @@ from airward.solvers.screening.lexicographic import Planner
 
 
 class TsgFormulation(ExplicitFormulation):
-    """The rows are each resource in each window, then the categories.
+    """x[c, t] is the number of category c's passengers whom team t screens.
 
-    After the assignments come cells for what a resource carries over to the next window.
+    A category is one flight's passengers of one risk level in one window. The last cells are
+    o[r, w], what resource r carries over from window w to the next, at `overflow_cost` each.
+
+        capacity:     sum of x[c, t] over c in w, and t that uses r
+                          + o[r, w - 1] - o[r, w]  <= capacity[r, w]
+        categories:   sum of x[c, t] over t        == passengers[c]
+
+    A target is a category and an attack method m. Its coverage is the sum over t of
+    detection[t, m] * x[c, t] / passengers[c], and its attacker type is the risk level.
     """
 
     def __init__(self, game: TsgGame) -> None:
@@ -39,7 +46,7 @@ class TsgFormulation(ExplicitFormulation):
         load += incidence(waits + 1, carry, (rows, cells)) - incidence(waits, carry, (rows, cells))
         screened = incidence(category, np.arange(assignable), (categories, cells))
         room = point.passengers[category] * point.allowed[point.level[category], team]
-        targets = categories * methods
+        targets, sizes = categories * methods, point.passengers.astype(float)
 
         def category_name(index: int) -> str:
             flight, level = (
@@ -48,34 +55,35 @@ class TsgFormulation(ExplicitFormulation):
             )
             return f"risk level {level.id!r} of flight {flight.id!r}"
 
-        def row_name(row: int) -> str:
-            return (
-                point.resource_name(*divmod(row, point.windows))
-                if row < rows
-                else category_name(row - rows)
-            )
-
-        return Problem(
-            matrix=sparse.vstack([load, screened], format="csr"),
-            lower=np.concatenate(
-                [np.where(point.may_overflow.ravel(), -np.inf, 0), point.passengers]
+        blocks = Rows.of(
+            capacity=Block(
+                load,
+                np.where(point.may_overflow.ravel(), -np.inf, 0),
+                point.capacity.ravel().astype(float),
+                lambda row: point.resource_name(*divmod(row, point.windows)),
             ),
-            upper=np.concatenate([point.capacity.ravel(), point.passengers]).astype(float),
+            categories=Block(screened, sizes, sizes, category_name),
+        )
+        cover = incidence(
+            (category[:, None] * methods + np.arange(methods)).ravel(),
+            np.arange(assignable).repeat(methods),
+            (targets, cells),
+            (point.detection[team] / point.passengers[category, None]).ravel(),
+        )
+        feasible = FeasibleSet(
+            blocks,
             cell_max=np.concatenate([room, np.full(len(waits), point.passengers.sum())]),
-            cost=np.concatenate([np.zeros(assignable), point.overflow_cost.ravel()[waits]]),
-            cover=incidence(
-                (category[:, None] * methods + np.arange(methods)).ravel(),
-                np.arange(assignable).repeat(methods),
-                (targets, cells),
-                (point.detection[team] / point.passengers[category, None]).ravel(),
-            ),
-            payoffs=point.payoffs.subset(np.arange(categories).repeat(methods)),
-            live=np.ones(targets, bool),
+            cover=cover,
             min_coverage=np.zeros(targets),
             max_coverage=np.ones(targets),
-            row_name=row_name,
             target_name=lambda target: category_name(target // methods),
         )
+        objective = Objective(
+            point.payoffs.subset(np.arange(categories).repeat(methods)),
+            live=np.ones(targets, bool),
+            cost=np.concatenate([np.zeros(assignable), point.overflow_cost.ravel()[waits]]),
+        )
+        return Problem(feasible, objective)
 
     def keys(self, cells: IntArray) -> IntArray:
         return self._in_category(*np.divmod(cells, self._checkpoint.teams))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS, below, kernel, seeded, shuffle
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays
 from airward.solvers.lotteries.combine import slices
 
@@ -19,7 +19,7 @@ _PASSES = 10
 _COUNTS = 4_000_000
 
 
-def decorrelate(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lottery:
+def decorrelate(feasible: FeasibleSet, lottery: Lottery, rng: np.random.Generator) -> Lottery:
     """A lottery of legal deployments with the same mean."""
     if len(lottery) == 1 or len(lottery.cell) * len(lottery) > 4 * _COUNTS:
         return lottery
@@ -27,10 +27,10 @@ def decorrelate(problem: Problem, lottery: Lottery, rng: np.random.Generator) ->
     halvings = min(int(SLOTS * len(cells) // _COUNTS).bit_length(), 4)
     source, weights = slices(lottery.weights, SLOTS >> halvings, rng)
     counts = extra[source]
-    fixed = problem.matrix @ lottery.base
-    matrix = problem.matrix[:, cells]
+    fixed = feasible.rows.matrix @ lottery.base
+    matrix = feasible.rows.matrix[:, cells]
     touched = np.diff(matrix.indptr) > 0
-    limits = (problem.lower - fixed)[touched], (problem.upper - fixed)[touched]
+    limits = (feasible.rows.lower - fixed)[touched], (feasible.rows.upper - fixed)[touched]
     columns, state = csr_arrays(matrix[touched].T), seeded(rng)
     for _ in range(_PASSES):
         order = np.lexsort((rng.random(len(weights)), weights))

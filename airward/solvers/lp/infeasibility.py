@@ -26,9 +26,10 @@ def listed(items: Iterable[str]) -> str:
 def diagnose(problem: Problem, monitor: Monitor) -> Infeasible:
     """Explain a problem that is known to have no plan."""
     fault = find_conflict(problem, monitor) or _broken_constraints(problem, monitor, whole=True)
-    if fault is None and (problem.min_coverage == 1).any():
+    if fault is None and (problem.feasible.min_coverage == 1).any():
         return conflicting_orders(
-            problem, (problem.min_coverage == 1)[problem.with_orders].astype(float)
+            problem,
+            (problem.feasible.min_coverage == 1)[problem.feasible.with_orders].astype(float),
         )
     return fault or Infeasible("No deployment in whole numbers meets every constraint.")
 
@@ -37,15 +38,20 @@ def find_conflict(problem: Problem, monitor: Monitor) -> Infeasible | None:
     """A conflict that shows even when fractions are allowed, if there is one."""
     if fault := _broken_constraints(problem, monitor, whole=False):
         return fault
-    if not problem.min_coverage.any() and not problem.lower.any():
+    if not problem.feasible.min_coverage.any() and not problem.feasible.rows.lower.any():
         return None
-    lp = Maximin(problem, monitor, problem.lower, problem.upper)
-    lp.add(problem.matrix, problem.cover, problem.cost, _open_ended(problem))
+    lp = Maximin(problem, monitor, problem.feasible.rows.lower, problem.feasible.rows.upper)
+    lp.add(
+        problem.feasible.rows.matrix,
+        problem.feasible.cover,
+        problem.objective.cost,
+        _open_ended(problem),
+    )
     lp.seek_feasibility()
     solution = lp.program.solve(essential=True)
     if solution is None or solution.objective > -_BREACH:
         return None
-    rows = np.flatnonzero(np.abs(solution.duals[: len(problem.upper)]) > _BREACH)
+    rows = np.flatnonzero(np.abs(solution.duals[: len(problem.feasible.rows)]) > _BREACH)
     limits = [_limit(problem, row, solution.duals[row] > 0) for row in rows.tolist()]
     return conflicting_orders(problem, lp.order_duals(solution), limits, -solution.objective)
 
@@ -55,17 +61,17 @@ def conflicting_orders(
 ) -> Infeasible:
     """The orders with nonzero duals cannot hold together: the duals are the proof."""
     orders = []
-    reach = problem.cover @ problem.cell_max
+    reach = problem.feasible.cover @ problem.feasible.cell_max
     # A ban closes cells outright, so it has no dual; it counts if it closes a wanted one.
-    wanted = problem.cover[problem.with_orders].T @ (duals > _BREACH)
-    banning = (problem.max_coverage == 0) & (problem.cover @ wanted > 0)
-    for target, dual in zip(problem.with_orders.tolist(), duals.tolist(), strict=True):
-        name = problem.target_name(target)
+    wanted = problem.feasible.cover[problem.feasible.with_orders].T @ (duals > _BREACH)
+    banning = (problem.feasible.max_coverage == 0) & (problem.feasible.cover @ wanted > 0)
+    for target, dual in zip(problem.feasible.with_orders.tolist(), duals.tolist(), strict=True):
+        name = problem.feasible.target_name(target)
         if dual > _BREACH:
             note = "" if reach[target] else ", which no allowed assignment covers"
-            orders.append(f"min_coverage {problem.min_coverage[target]:g} on {name}{note}")
+            orders.append(f"min_coverage {problem.feasible.min_coverage[target]:g} on {name}{note}")
         elif dual < -_BREACH or banning[target]:
-            orders.append(f"max_coverage {problem.max_coverage[target]:g} on {name}")
+            orders.append(f"max_coverage {problem.feasible.max_coverage[target]:g} on {name}")
     message = f"These standing orders cannot all be met: {listed(orders)}."
     if reasons := listed(limits):
         message += f" They run into: {reasons}."
@@ -76,23 +82,29 @@ def conflicting_orders(
 
 def _open_ended(problem: Problem) -> FloatArray:
     """Limits on the cells that leave the constraints, which have names, to do the limiting."""
-    return np.where(problem.cell_max > 0, np.inf, 0)
+    return np.where(problem.feasible.cell_max > 0, np.inf, 0)
 
 
 def _limit(problem: Problem, row: int, at_most: bool) -> str:
-    side = f"at most {problem.upper[row]:.0f}" if at_most else f"at least {problem.lower[row]:.0f}"
-    return f"{problem.row_name(row)} ({side})"
+    side = (
+        f"at most {problem.feasible.rows.upper[row]:.0f}"
+        if at_most
+        else f"at least {problem.feasible.rows.lower[row]:.0f}"
+    )
+    return f"{problem.feasible.rows.name(row)} ({side})"
 
 
 def _broken_constraints(problem: Problem, monitor: Monitor, whole: bool) -> Infeasible | None:
     """Find the least shortfall on the minimums that lets every maximum hold."""
-    if not problem.lower.any():
+    if not problem.feasible.rows.lower.any():
         return None
-    program, rows = Program(monitor), len(problem.lower)
-    cells = program.add_columns(problem.cells, _open_ended(problem))
-    shortfalls = program.add_columns(rows, problem.lower, -1)
+    program, rows = Program(monitor), len(problem.feasible.rows)
+    cells = program.add_columns(problem.feasible.cells, _open_ended(problem))
+    shortfalls = program.add_columns(rows, problem.feasible.rows.lower, -1)
     program.add_rows(
-        sparse.hstack([problem.matrix, sparse.eye_array(rows)]), problem.lower, problem.upper
+        sparse.hstack([problem.feasible.rows.matrix, sparse.eye_array(rows)]),
+        problem.feasible.rows.lower,
+        problem.feasible.rows.upper,
     )
     if whole:
         program.set_integer(cells)

@@ -35,8 +35,15 @@ class MarginalLP:
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem, self._monitor = problem, monitor
-        self._lp = Maximin(problem, monitor, problem.lower, problem.upper)
-        self._lp.add(problem.matrix, problem.cover, problem.cost, problem.cell_max)
+        self._lp = Maximin(
+            problem, monitor, problem.feasible.rows.lower, problem.feasible.rows.upper
+        )
+        self._lp.add(
+            problem.feasible.rows.matrix,
+            problem.feasible.cover,
+            problem.objective.cost,
+            problem.feasible.cell_max,
+        )
         self._stalled = False
         self._solution: Solution | None = None
 
@@ -50,11 +57,13 @@ class MarginalLP:
         if solution is None:
             return Relaxation(None, np.inf, None)
         # The bound uses the problem's own arrays, since HiGHS drops their tiniest entries.
-        duals = solution.duals[: len(problem.upper)]
-        cells = np.zeros(problem.cells), problem.cell_max
-        rows = problem.lower, problem.upper
-        best = weak_duality(lp.cell_values(solution), problem.matrix, duals, rows, cells)
-        prices = np.maximum(duals, 0) * problem.payoffs.units.size
+        duals = solution.duals[: len(problem.feasible.rows)]
+        cells = np.zeros(problem.feasible.cells), problem.feasible.cell_max
+        rows = problem.feasible.rows.lower, problem.feasible.rows.upper
+        best = weak_duality(
+            lp.cell_values(solution), problem.feasible.rows.matrix, duals, rows, cells
+        )
+        prices = np.maximum(duals, 0) * problem.objective.payoffs.units.size
         return Relaxation(self._marginals(solution), lp.ceiling(solution, best), prices)
 
     @property
@@ -71,32 +80,34 @@ class MarginalLP:
         problem, lp = self._problem, self._lp
         if (solution := self._solution) is None:
             return None
-        rounds = min(_LIFTING_WORK // (problem.entries + 1), _MOST_ROUNDS)
+        rounds = min(_LIFTING_WORK // (problem.feasible.entries + 1), _MOST_ROUNDS)
         if rounds < _MOST_ROUNDS and self._nothing_spare(solution):
             return self._marginals(solution)
         for rounds_left in range(rounds, -1, -1):
-            any_free = lp.hold(solution, problem.cover @ self._marginals(solution))
+            any_free = lp.hold(solution, problem.feasible.cover @ self._marginals(solution))
             if not any_free or not rounds_left or self._stalled:
                 break
             if not (raised := self._solve_again()):
                 return self._marginals(solution)
             solution = raised
         if problem.is_packing:
-            lp.program.set_objective(lp.first + np.arange(problem.cells), -1)
+            lp.program.set_objective(lp.first + np.arange(problem.feasible.cells), -1)
             solution = self._solve_again() or solution
         return self._marginals(solution)
 
     def _marginals(self, solution: Solution) -> FloatArray:
-        return np.minimum(self._lp.amounts(solution), self._problem.cell_max)
+        return np.minimum(self._lp.amounts(solution), self._problem.feasible.cell_max)
 
     def _nothing_spare(self, solution: Solution) -> bool:
         """Whether every cell draws on something that each optimum uses up."""
-        scarce = solution.duals[: len(self._problem.upper)] > 1e-9
-        return self._problem.is_packing and bool((self._problem.matrix.T @ scarce).all())
+        scarce = solution.duals[: len(self._problem.feasible.rows)] > 1e-9
+        return self._problem.is_packing and bool(
+            (self._problem.feasible.rows.matrix.T @ scarce).all()
+        )
 
     def _solve(self, essential: bool) -> Solution | None:
         program = self._lp.program
-        if self._problem.entries > _WARM_ENTRIES:
+        if self._problem.feasible.entries > _WARM_ENTRIES:
             program.forget_basis()
         program.set(simplex_dual_edge_weight_strategy=_DEVEX, simplex_iteration_limit=_PIVOTS)
         solution = None if self._stalled else program.solve(essential=essential)

@@ -26,7 +26,11 @@ class Maximin:
         self, problem: Problem, monitor: Monitor, lower: FloatArray, upper: FloatArray
     ) -> None:
         self.problem, self.program = problem, Program(monitor)
-        payoffs, program, ordered = problem.payoffs, self.program, problem.with_orders
+        payoffs, program, ordered = (
+            problem.objective.payoffs,
+            self.program,
+            problem.feasible.with_orders,
+        )
         targets = np.arange(len(payoffs.uncovered_utility))
         self._levels = program.add_columns(len(payoffs.probability), 1, payoffs.probability)
         # Columns that can break an order. They are shut until `seek_feasibility` opens them.
@@ -35,14 +39,18 @@ class Maximin:
         program.add_rows(sparse.csr_array((len(lower), self.first)), lower, upper)
         self._target_rows = program.add_terms(
             len(targets),
-            np.where(problem.live, -payoffs.uncovered_utility, -np.inf),
+            np.where(problem.objective.live, -payoffs.uncovered_utility, -np.inf),
             np.inf,
             (targets, self._levels[payoffs.attacker], -1.0),
         )
         self._order_rows = program.add_terms(
             len(ordered),
-            np.where(problem.min_coverage > 0, problem.min_coverage, -np.inf)[ordered],
-            np.where(problem.max_coverage < 1, problem.max_coverage, np.inf)[ordered],
+            np.where(problem.feasible.min_coverage > 0, problem.feasible.min_coverage, -np.inf)[
+                ordered
+            ],
+            np.where(problem.feasible.max_coverage < 1, problem.feasible.max_coverage, np.inf)[
+                ordered
+            ],
             (np.arange(len(ordered)), self._breaches.reshape(2, -1), [[1.0], [-1.0]]),
         )
         self._cost_row = int(
@@ -50,19 +58,19 @@ class Maximin:
         )
         self._costs = np.zeros(0)
         self._cost_weight = 1.0
-        self.open = problem.live.copy()
+        self.open = problem.objective.live.copy()
         self.promised = np.zeros(len(targets))
 
     def add(self, own: Any, cover: Any, cost: FloatArray, upper: ArrayLike) -> None:
         """Add variables, given their entries in the caller's rows, their coverage and cost."""
-        payoffs, size = self.problem.payoffs, len(cost)
+        payoffs, size = self.problem.objective.payoffs, len(cost)
         cost = cost / payoffs.units.size
         gain = sparse.diags_array(payoffs.gain)
         cover = sparse.csr_array(cover)
         blocks = [
             own,
             gain @ cover,
-            cover[self.problem.with_orders],
+            cover[self.problem.feasible.with_orders],
             sparse.csr_array(cost[None, :]),
         ]
         self.program.add_columns(size, upper, -self._cost_weight * cost, sparse.vstack(blocks))
@@ -86,7 +94,11 @@ class Maximin:
         self._cost_weight = 1.0
         self.program.set_column_bounds(self._breaches, 0, 0)
         gains = np.concatenate(
-            [self.problem.payoffs.probability, np.zeros(len(self._breaches)), -self._costs]
+            [
+                self.problem.objective.payoffs.probability,
+                np.zeros(len(self._breaches)),
+                -self._costs,
+            ]
         )
         self.program.set_objective(np.arange(len(gains)), gains)
 
@@ -97,22 +109,25 @@ class Maximin:
     def cell_values(self, solution: Solution) -> FloatArray:
         """What one more unit in each of the problem's cells adds, at this solution's prices."""
         problem = self.problem
-        weights = self._attack(solution) * problem.payoffs.gain
-        weights[problem.with_orders] += self.order_duals(solution)
+        weights = self._attack(solution) * problem.objective.payoffs.gain
+        weights[problem.feasible.with_orders] += self.order_duals(solution)
         cost_weight = self._cost_weight + max(solution.duals[self._cost_row], 0)
-        return problem.cover.T @ weights - cost_weight * problem.cost / problem.payoffs.units.size
+        return (
+            problem.feasible.cover.T @ weights
+            - cost_weight * problem.objective.cost / problem.objective.payoffs.units.size
+        )
 
     def ceiling(self, solution: Solution, best_response: float) -> float:
         """A bound on any plan's value, given one on `cell_values` over all deployments.
 
         It is weak duality, so inexact prices only loosen it. Valid until `hold` is called.
         """
-        problem, payoffs = self.problem, self.problem.payoffs
+        problem, payoffs = self.problem, self.problem.objective.payoffs
         attack, orders = self._attack(solution), self.order_duals(solution)
         sides = np.where(
             orders > 0,
-            problem.min_coverage[problem.with_orders],
-            problem.max_coverage[problem.with_orders],
+            problem.feasible.min_coverage[problem.feasible.with_orders],
+            problem.feasible.max_coverage[problem.feasible.with_orders],
         )
         unspent = payoffs.probability - np.bincount(
             payoffs.attacker, attack, len(payoffs.probability)
@@ -126,12 +141,13 @@ class Maximin:
         A target with a positive dual cannot rise unless another falls, so it is settled.
         Returns whether any target is still open.
         """
-        payoffs, program = self.problem.payoffs, self.program
+        payoffs, program = self.problem.objective.payoffs, self.program
         levels = payoffs.levels(coverage, self.open)
         level = levels[payoffs.attacker]
         self.promised[self.open] = level[self.open]
         stuck = (
-            payoffs.uncovered_utility + payoffs.gain * self.problem.max_coverage <= level + 1e-12
+            payoffs.uncovered_utility + payoffs.gain * self.problem.feasible.max_coverage
+            <= level + 1e-12
         )
         settled = self.open & (stuck | (self._attack(solution) > _BLOCKING_DUAL))
         for target in np.flatnonzero(settled).tolist():
@@ -147,4 +163,4 @@ class Maximin:
 
     def _attack(self, solution: Solution) -> FloatArray:
         """The attacker's mix of targets, which is the duals of their rows."""
-        return np.maximum(-solution.duals[self._target_rows], 0) * self.problem.live
+        return np.maximum(-solution.duals[self._target_rows], 0) * self.problem.objective.live

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery, pack_bits
 from airward.solvers.core.bitsets import bit, kernel, members, popcount, seeded
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays, csr_pattern
 
 
@@ -38,24 +38,27 @@ class Slots(NamedTuple):
     state: BitArray
 
 
-def empty_slots(problem: Problem, weights: IntArray, rng: np.random.Generator) -> Slots:
+def empty_slots(feasible: FeasibleSet, weights: IntArray, rng: np.random.Generator) -> Slots:
     """Slots with these weights and nothing in them."""
-    can_fill = problem.upper < np.diff(problem.matrix.indptr)
-    matrix, capacity = problem.matrix[can_fill], problem.upper[can_fill].astype(np.int64)
+    can_fill = feasible.rows.upper < np.diff(feasible.rows.matrix.indptr)
+    matrix, capacity = (
+        feasible.rows.matrix[can_fill],
+        feasible.rows.upper[can_fill].astype(np.int64),
+    )
     every = pack_bits(np.ones((1, len(weights)), bool))[0]
     share = weights / weights.sum()
     rows, cells = csr_pattern(matrix.T), csr_pattern(matrix)
-    covers, options = csr_arrays(problem.cover.T), csr_pattern(problem.cover)
+    covers, options = csr_arrays(feasible.cover.T), csr_pattern(feasible.cover)
     return Slots(
         *(rows + cells + covers + options),
         capacity=capacity,
         counter=np.where(capacity > 1, np.cumsum(capacity > 1) - 1, -1),
         load=np.zeros((np.count_nonzero(capacity > 1), len(weights)), np.int32),
         full=np.zeros((len(capacity), len(every)), np.uint64),
-        own=np.zeros((problem.cells, len(every)), np.uint64),
-        held=np.zeros(problem.cells, np.int64),
-        coverage=np.zeros(len(problem.max_coverage)),
-        most=problem.max_coverage,
+        own=np.zeros((feasible.cells, len(every)), np.uint64),
+        held=np.zeros(feasible.cells, np.int64),
+        coverage=np.zeros(len(feasible.max_coverage)),
+        most=feasible.max_coverage,
         share=share,
         largest=float(share.max()),
         every=every,

@@ -11,13 +11,13 @@ from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import seeded
 from airward.solvers.core.features import Feature, objection
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_pattern
 from airward.solvers.lotteries.combine import from_deployments
 from airward.solvers.rand import alteration
 
 # Given the marginals, makes a function that draws one deployment, which may come out illegal.
-Sampler = Callable[[Problem, FloatArray, np.random.Generator], Callable[[], IntArray]]
+Sampler = Callable[[FeasibleSet, FloatArray, np.random.Generator], Callable[[], IntArray]]
 
 FAILURES_IN_A_ROW = 200
 _MOST_COUNTS = 100_000_000
@@ -37,22 +37,22 @@ def comb_round(amounts: FloatArray, comb: IntArray, offsets: FloatArray) -> IntA
     return (whole + np.floor(ends + shift) - np.floor(starts + shift)).astype(np.int64)
 
 
-def applies(problem: Problem) -> bool:
+def applies(feasible: FeasibleSet) -> bool:
     """Whether the problem is in the paper's class PE0, for which Algorithm 1 is stated.
 
     Cells outside every equality are allowed: a dummy cell completes theirs, as for marshals.
     """
-    return not any(objection(problem, feature) for feature in Feature)
+    return not any(objection(feasible, feature) for feature in Feature)
 
 
 def sample_batch(
-    problem: Problem, mean: FloatArray, sampler: Sampler, samples: int, monitor: Monitor
+    feasible: FeasibleSet, mean: FloatArray, sampler: Sampler, samples: int, monitor: Monitor
 ) -> Lottery | None:
     """Equally likely legal draws. It stops early when time is up or too many in a row fail."""
     if samples * np.count_nonzero(mean % 1) > _MOST_COUNTS:
         most = _MOST_COUNTS // np.count_nonzero(mean % 1)
         raise LimitExceeded(f"over the limit of {most:,} for a game of this size", ("samples",))
-    draw, base = sampler(problem, mean, monitor.rng), np.floor(mean).astype(np.int64)
+    draw, base = sampler(feasible, mean, monitor.rng), np.floor(mean).astype(np.int64)
     cells: list[IntArray] = []
     changes: list[IntArray] = []
     failures = 0
@@ -60,7 +60,7 @@ def sample_batch(
         len(cells) < samples and failures < FAILURES_IN_A_ROW and not (cells and monitor.expired())
     ):
         counts = draw()
-        failures = 0 if problem.allows(counts) else failures + 1
+        failures = 0 if feasible.allows(counts) else failures + 1
         if not failures:
             cells.append(np.flatnonzero(counts != base))
             changes.append((counts - base)[cells[-1]])
@@ -68,19 +68,19 @@ def sample_batch(
     if not cells:
         return None
     entries = np.concatenate(changes), np.concatenate(cells), np.cumsum([0, *map(len, cells)])
-    rows = sparse.csr_array(entries, shape=(len(cells), problem.cells))
+    rows = sparse.csr_array(entries, shape=(len(cells), feasible.cells))
     return from_deployments(np.ones(len(cells), np.int64), rows, base)
 
 
 def equality_sampler(
-    problem: Problem, mean: FloatArray, rng: np.random.Generator
+    feasible: FeasibleSet, mean: FloatArray, rng: np.random.Generator
 ) -> Callable[[], IntArray]:
     """One comb for each equality, and the paper's alterations for screening."""
-    is_equality = problem.lower > 0
-    equalities, limits = problem.matrix[is_equality], problem.matrix[~is_equality]
-    totals = problem.lower[is_equality].astype(np.int64)
-    comb = np.full(problem.cells, len(problem.lower))
-    entries = problem.matrix.tocoo()
+    is_equality = feasible.rows.lower > 0
+    equalities, limits = feasible.rows.matrix[is_equality], feasible.rows.matrix[~is_equality]
+    totals = feasible.rows.lower[is_equality].astype(np.int64)
+    comb = np.full(feasible.cells, len(feasible.rows))
+    entries = feasible.rows.matrix.tocoo()
     for chosen in ~is_equality[entries.row], is_equality[entries.row]:
         comb[entries.col[chosen]] = entries.row[chosen]
     support = np.flatnonzero(mean > 0)
@@ -100,14 +100,14 @@ def equality_sampler(
     sets = csr_pattern(equalities[smallest_first])
 
     def draw() -> IntArray:
-        counts = np.zeros(problem.cells, np.int64)
+        counts = np.zeros(feasible.cells, np.int64)
         counts[support] = comb_round(
-            mean[support], comb[support], rng.random(len(problem.lower) + 1)
+            mean[support], comb[support], rng.random(len(feasible.rows) + 1)
         )
-        slack = problem.upper[~is_equality] - limits @ counts
+        slack = feasible.rows.upper[~is_equality] - limits @ counts
         alteration.lower_to_capacity(counts, slack, starts, largest_first, *columns)
         alteration.restore_totals(
-            counts, slack, totals[smallest_first], problem.cell_max, *sets, *columns
+            counts, slack, totals[smallest_first], feasible.cell_max, *sets, *columns
         )
         return counts
 
@@ -115,14 +115,14 @@ def equality_sampler(
 
 
 def marshal_sampler(
-    problem: Problem, mean: FloatArray, rng: np.random.Generator
+    feasible: FeasibleSet, mean: FloatArray, rng: np.random.Generator
 ) -> Callable[[], IntArray]:
     """One comb for each marshal, and the paper's alteration for flights with several aboard.
 
     The rows that are not flights are groups. A group's marginals are dealt to its marshals one
     after another, which is an optimum of the paper's LP with its variable for every marshal.
     """
-    groups = problem.matrix[: problem.matrix.shape[0] - problem.cover.shape[0]]
+    groups = feasible.rows.matrix[feasible.rows.blocks["groups"]]
     support = groups.indices[mean[groups.indices] > 0].astype(np.int64)
     ends = np.cumsum(mean[support])
     totals = groups @ mean
@@ -130,14 +130,14 @@ def marshal_sampler(
     group = np.repeat(np.arange(len(totals)), marshals)
     turn = np.arange(len(group)) - (np.cumsum(marshals) - marshals)[group]
     begins = np.cumsum(totals) - totals
-    flights, state = csr_pattern(problem.cover.T), seeded(rng)
+    flights, state = csr_pattern(feasible.cover.T), seeded(rng)
 
     def draw() -> IntArray:
         marks = turn + rng.random(len(turn))
         # A mark past the group's total falls on the marshal's dummy schedule.
         marks = (marks + begins[group])[marks < totals[group] - 1e-9]
         flown = support[np.searchsorted(ends, marks).clip(max=len(support) - 1)]
-        kept = alteration.drop_conflicts(flown, *flights, problem.cover.shape[0], state)
-        return np.bincount(flown[kept], minlength=problem.cells)
+        kept = alteration.drop_conflicts(flown, *flights, feasible.targets, state)
+        return np.bincount(flown[kept], minlength=feasible.cells)
 
     return draw
