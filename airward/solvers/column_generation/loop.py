@@ -54,7 +54,7 @@ class ColumnGeneration:
                 return
             unproven = (incumbent.bound - value) / incumbent.units.size
             added, ceiling = self._price(solution, unproven / 4 if self._tuned else 0)
-            incumbent.update_bound(master.ceiling(solution, ceiling))
+            incumbent.update_bound(master.lagrangian_bound(solution, ceiling))
             left = (incumbent.bound - value) / incumbent.units.size
             if not added and not incumbent.done and left > unproven / 2:
                 return
@@ -63,9 +63,9 @@ class ColumnGeneration:
     def _meet_orders(self) -> Iterator[None]:
         """Generate deployments until some lottery over them obeys the standing orders."""
         master = self._master
-        master.seek_feasibility()
+        master.start_phase_one()
         while (solution := master.program.solve(essential=True)) and solution.objective < -1e-10:
-            best = float(master.cell_values(solution) @ master.mean(solution))
+            best = float(master.pricing_objective(solution) @ master.mean(solution))
             added, ceiling = self._price(solution, -solution.objective / 4)
             if solution.objective + ceiling - best < -1e-10:
                 raise conflicting_orders(self._problem, master.order_duals(solution))
@@ -73,7 +73,7 @@ class ColumnGeneration:
                 break
             self._monitor.report("meeting the orders")
             yield
-        master.seek_value()
+        master.start_phase_two()
 
     def _lift(self, solution: Solution) -> Iterator[None]:
         """With the value held, raise the next worst targets, for a bounded number of rounds."""
@@ -81,7 +81,7 @@ class ColumnGeneration:
         deadline = self._monitor.seconds + max(self._monitor.seconds / 2, _LIFTING_SECONDS)
         settled, level, fruitless = True, -np.inf, 0
         for _ in range(_LIFTING_ROUNDS):
-            if settled and not master.hold(
+            if settled and not master.fix_blocking_targets(
                 solution, self._problem.feasible.cover @ master.mean(solution)
             ):
                 return
@@ -111,7 +111,7 @@ class ColumnGeneration:
     ) -> tuple[int, float]:
         """Add better deployments. Returns how many, and a proven ceiling on their cell values."""
         master = self._master
-        values = master.cell_values(solution)
+        values = master.pricing_objective(solution)
         bar = float(values @ master.mean(solution)) + (tolerance if lifting else _IMPROVEMENT)
         guesses = self._pricing.guesses(values) if self._tuned else ()
         better, ceiling = [counts for counts in guesses if values @ counts > bar], np.inf

@@ -8,7 +8,7 @@ from airward.arrays import BoolArray, FloatArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS
 from airward.solvers.core.problem import FeasibleSet
-from airward.solvers.decomposition.flows import Network
+from airward.solvers.decomposition.flows import FlowNetwork
 from airward.solvers.lotteries.combine import TOTAL
 
 # An exact split has up to a deployment for each fractional edge; past this, slots are smaller.
@@ -57,11 +57,11 @@ def split_exactly(feasible: FeasibleSet, family: BoolArray, mean: FloatArray) ->
     )
 
     total = TOTAL if np.count_nonzero(amounts % 1) <= _EXACT_EDGES else SLOTS
-    flow = Network(tail, head, root + 1).rounded(amounts, np.zeros(root + 1, np.int64), total)
+    flow = FlowNetwork(tail, head, root + 1).rounded(amounts, np.zeros(root + 1, np.int64), total)
     if flow is None:
         return None
     whole, fraction = flow
     edges = np.flatnonzero(fraction)
-    weights, bits = Network(tail[edges], head[edges], root + 1).split(fraction[edges], total)
+    weights, bits = FlowNetwork(tail[edges], head[edges], root + 1).split(fraction[edges], total)
     is_cell = edges < feasible.cells
     return Lottery.from_bits(weights, whole[: feasible.cells], edges[is_cell], bits[is_cell])

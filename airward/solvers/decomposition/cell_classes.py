@@ -16,6 +16,7 @@ from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.decomposition.bihierarchy import split_exactly
 from airward.solvers.lp.marginal import MarginalLP
 from airward.solvers.lp.maximin import Maximin
+from airward.solvers.lp.whole_totals import WholeTotals
 
 # Column generation does smaller games better, and the classes must be few to save anything.
 _FEWEST_CELLS = 500
@@ -26,42 +27,28 @@ _NODES = 200
 def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
     """A lottery near the bound, or None if the problem lacks that shape."""
     problem, monitor = incumbent.problem, incumbent.monitor
-    is_equality = problem.feasible.rows.lower == problem.feasible.rows.upper
-    equalities, others = (
-        problem.feasible.rows.matrix[is_equality],
-        problem.feasible.rows.matrix[~is_equality],
-    )
-    if problem.feasible.cells < _FEWEST_CELLS or np.bincount(equalities.indices).max(initial=0) > 1:
+    feasible, rows, payoffs = problem.feasible, problem.feasible.rows, problem.objective.payoffs
+    is_equality = rows.lower == rows.upper
+    equalities, others = rows.matrix[is_equality], rows.matrix[~is_equality]
+    if feasible.cells < _FEWEST_CELLS or np.bincount(equalities.indices).max(initial=0) > 1:
         return None
+    # A random hash of each cell's column in the inequalities.
     signature = others.T.astype(np.int64) @ monitor.rng.integers(2**62, size=others.shape[0])
-    names, member = np.unique(signature, return_inverse=True)
-    if len(names) * _CELLS_A_CLASS > problem.feasible.cells:
+    classes, member = np.unique(signature, return_inverse=True)
+    if len(classes) * _CELLS_A_CLASS > feasible.cells:
         return None
-    cells, count = np.arange(problem.feasible.cells), len(names)
 
     monitor.report("whole totals")
-    lp = Maximin(problem, monitor, problem.feasible.rows.lower, problem.feasible.rows.upper)
+    tolerance = incumbent.slack / 4
+    lp = Maximin(problem, monitor, rows.lower, rows.upper)
     # A slight reward for coverage anywhere puts spare capacity to work.
-    reward = (
-        problem.feasible.cover.T
-        @ problem.objective.payoffs.gain
-        * (incumbent.slack / 4 / problem.feasible.targets)
+    reward = feasible.cover.T @ payoffs.gain * (tolerance / feasible.targets)
+    lp.add(rows.matrix, feasible.cover, -reward * payoffs.units.size, feasible.cell_max)
+    cells, upper = lp.first + np.arange(feasible.cells), np.bincount(member, feasible.cell_max)
+    totals = WholeTotals(lp.program, cells, member, upper.astype(float)).branch_and_bound(
+        tolerance, _NODES
     )
-    lp.add(
-        problem.feasible.rows.matrix,
-        problem.feasible.cover,
-        -reward * problem.objective.payoffs.units.size,
-        problem.feasible.cell_max,
-    )
-    totals = lp.program.add_columns(count, np.bincount(member, problem.feasible.cell_max))
-    lp.program.add_terms(
-        count, 0, 0, (member, lp.first + cells, 1.0), (np.arange(count), totals, -1.0)
-    )
-    lp.program.set_integer(totals)
-    if not (solution := lp.program.solve_mip(incumbent.slack / 4, _NODES)):
-        return None
-
-    return _with_totals(incumbent, member, np.rint(solution.x[totals]))
+    return None if totals is None else _with_totals(incumbent, member, totals)
 
 
 def _with_totals(incumbent: Incumbent, member: IntArray, totals: FloatArray) -> Lottery | None:

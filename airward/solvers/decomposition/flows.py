@@ -8,7 +8,7 @@ from airward.solvers.core.bitsets import bit, kernel
 _NOISE = 1e-9
 
 
-class Network:
+class FlowNetwork:
     """Edges from `tail` to `head`. Flow is conserved at every node, up to a whole supply."""
 
     def __init__(self, tail: IntArray, head: IntArray, nodes: int) -> None:

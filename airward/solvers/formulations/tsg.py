@@ -10,9 +10,9 @@ from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
-from airward.solvers.screening.arrays import Checkpoint
+from airward.solvers.screening.arrays import ScreeningArrays
 from airward.solvers.screening.capacity_lp import find_shortage
-from airward.solvers.screening.lexicographic import Planner
+from airward.solvers.screening.lexicographic import LexicographicSolver
 
 
 class TsgFormulation(ExplicitFormulation):
@@ -30,37 +30,37 @@ class TsgFormulation(ExplicitFormulation):
     """
 
     def __init__(self, game: TsgGame) -> None:
-        self._checkpoint = Checkpoint.of(game)
+        self._arrays = ScreeningArrays.of(game)
 
     def _compile(self) -> Problem:
-        point, assignable = self._checkpoint, self.assignable
-        categories, methods = len(point.passengers), point.detection.shape[1]
-        category, team = np.divmod(np.arange(assignable), point.teams)
-        waits = np.flatnonzero(point.may_overflow)
-        cells, rows = assignable + len(waits), point.capacity.size
+        arrays, assignable = self._arrays, self.assignable
+        categories, methods = len(arrays.passengers), arrays.detection.shape[1]
+        category, team = np.divmod(np.arange(assignable), arrays.teams)
+        waits = np.flatnonzero(arrays.may_overflow)
+        cells, rows = assignable + len(waits), arrays.capacity.size
         carry = np.arange(assignable, cells)
-        resource, cell = np.nonzero(point.uses[:, team])
+        resource, cell = np.nonzero(arrays.uses[:, team])
         load = incidence(
-            resource * point.windows + point.window[category[cell]], cell, (rows, cells)
+            resource * arrays.windows + arrays.window[category[cell]], cell, (rows, cells)
         )
         load += incidence(waits + 1, carry, (rows, cells)) - incidence(waits, carry, (rows, cells))
         screened = incidence(category, np.arange(assignable), (categories, cells))
-        room = point.passengers[category] * point.allowed[point.level[category], team]
-        targets, sizes = categories * methods, point.passengers.astype(float)
+        room = arrays.passengers[category] * arrays.allowed[arrays.risk_level[category], team]
+        targets, sizes = categories * methods, arrays.passengers.astype(float)
 
         def category_name(index: int) -> str:
             flight, level = (
-                point.game.flights[point.flight[index]],
-                point.game.risk_levels[point.level[index]],
+                arrays.game.flights[arrays.flight[index]],
+                arrays.game.risk_levels[arrays.risk_level[index]],
             )
             return f"risk level {level.id!r} of flight {flight.id!r}"
 
         blocks = Rows.of(
             capacity=Block(
                 load,
-                np.where(point.may_overflow.ravel(), -np.inf, 0),
-                point.capacity.ravel().astype(float),
-                lambda row: point.resource_name(*divmod(row, point.windows)),
+                np.where(arrays.may_overflow.ravel(), -np.inf, 0),
+                arrays.capacity.ravel().astype(float),
+                lambda row: arrays.resource_name(*divmod(row, arrays.windows)),
             ),
             categories=Block(screened, sizes, sizes, category_name),
         )
@@ -68,69 +68,67 @@ class TsgFormulation(ExplicitFormulation):
             (category[:, None] * methods + np.arange(methods)).ravel(),
             np.arange(assignable).repeat(methods),
             (targets, cells),
-            (point.detection[team] / point.passengers[category, None]).ravel(),
+            (arrays.detection[team] / arrays.passengers[category, None]).ravel(),
         )
         feasible = FeasibleSet(
             blocks,
-            cell_max=np.concatenate([room, np.full(len(waits), point.passengers.sum())]),
+            cell_max=np.concatenate([room, np.full(len(waits), arrays.passengers.sum())]),
             cover=cover,
             min_coverage=np.zeros(targets),
             max_coverage=np.ones(targets),
             target_name=lambda target: category_name(target // methods),
         )
         objective = Objective(
-            point.payoffs.subset(np.arange(categories).repeat(methods)),
+            arrays.payoffs.subset(np.arange(categories).repeat(methods)),
             live=np.ones(targets, bool),
-            cost=np.concatenate([np.zeros(assignable), point.overflow_cost.ravel()[waits]]),
+            cost=np.concatenate([np.zeros(assignable), arrays.overflow_cost.ravel()[waits]]),
         )
         return Problem(feasible, objective)
 
     def keys(self, cells: IntArray) -> IntArray:
-        return self._in_category(*np.divmod(cells, self._checkpoint.teams))
+        return self._in_category(*np.divmod(cells, self._arrays.teams))
 
     def target_keys(self) -> IntArray:
-        point, methods = self._checkpoint, self._checkpoint.detection.shape[1]
-        return self._in_category(*np.divmod(np.arange(len(point.flight) * methods), methods))
+        arrays, methods = self._arrays, self._arrays.detection.shape[1]
+        return self._in_category(*np.divmod(np.arange(len(arrays.flight) * methods), methods))
 
     def _in_category(self, category: IntArray, last: IntArray) -> IntArray:
-        point = self._checkpoint
+        arrays = self._arrays
         return np.column_stack(
-            [point.flight[category], point.level[category], point.window[category], last]
+            [arrays.flight[category], arrays.risk_level[category], arrays.window[category], last]
         )
 
     def resource_rows(self) -> IntArray:
-        return np.arange(self._checkpoint.capacity.size)
+        return np.arange(self._arrays.capacity.size)
 
     @property
     def assignable(self) -> int:
-        return len(self._checkpoint.passengers) * self._checkpoint.teams
+        return len(self._arrays.passengers) * self._arrays.teams
 
     @property
     def has_targets(self) -> bool:
         return self.assignable > 0
 
     def incumbents(self, monitor: Monitor) -> tuple[list[Incumbent], float]:
-        payoffs = self._checkpoint.payoffs
+        payoffs = self._arrays.payoffs
         bound = payoffs.value(np.ones(len(payoffs.uncovered_utility)))
         return [Incumbent(monitor, payoffs.units, lambda: self.problem, bound)], np.inf
 
     def initial_plan(self, incumbent: Incumbent) -> bool:
-        Planner(self._checkpoint, incumbent).run()
+        LexicographicSolver(self._arrays, incumbent).run()
         return True
 
     def infeasibility(self, monitor: Monitor) -> Infeasible | None:
-        return find_shortage(self._checkpoint, monitor)
+        return find_shortage(self._arrays, monitor)
 
     def _use(self, mean: FloatArray) -> FloatArray:
-        return (self._checkpoint.uses @ self._team_totals(mean).T).ravel()
+        return (self._arrays.uses @ self._team_totals(mean).T).ravel()
 
     def even_value(self, mean: FloatArray) -> float:
         """The value if every passenger in a window had the same chance of each team."""
-        point, totals = self._checkpoint, self._team_totals(mean)
-        mix = totals[point.window] / totals.sum(axis=1)[point.window, None]
-        return point.value(mix * point.passengers[:, None], point.carried(totals))
+        arrays, totals = self._arrays, self._team_totals(mean)
+        mix = totals[arrays.window] / totals.sum(axis=1)[arrays.window, None]
+        return arrays.value(mix * arrays.passengers[:, None], arrays.carried(totals))
 
     def _team_totals(self, mean: FloatArray) -> FloatArray:
-        return self._checkpoint.team_totals(
-            mean[: self.assignable].reshape(-1, self._checkpoint.teams)
-        )
+        return self._arrays.team_totals(mean[: self.assignable].reshape(-1, self._arrays.teams))

@@ -47,7 +47,7 @@ def find_conflict(problem: Problem, monitor: Monitor) -> Infeasible | None:
         problem.objective.cost,
         _open_ended(problem),
     )
-    lp.seek_feasibility()
+    lp.start_phase_one()
     solution = lp.program.solve(essential=True)
     if solution is None or solution.objective > -_BREACH:
         return None

@@ -61,15 +61,15 @@ class MarginalLP:
         cells = np.zeros(problem.feasible.cells), problem.feasible.cell_max
         rows = problem.feasible.rows.lower, problem.feasible.rows.upper
         best = weak_duality(
-            lp.cell_values(solution), problem.feasible.rows.matrix, duals, rows, cells
+            lp.pricing_objective(solution), problem.feasible.rows.matrix, duals, rows, cells
         )
         prices = np.maximum(duals, 0) * problem.objective.payoffs.units.size
-        return Relaxation(self._marginals(solution), lp.ceiling(solution, best), prices)
+        return Relaxation(self._marginals(solution), lp.lagrangian_bound(solution, best), prices)
 
     @property
     def secured_utility(self) -> FloatArray:
         """The scaled utility that `refine` has guaranteed each target."""
-        return self._lp.promised
+        return self._lp.secured_utility
 
     def refine(self) -> FloatArray | None:
         """After `solve`: optimal marginals that also serve the lesser targets, by leximin.
@@ -84,7 +84,9 @@ class MarginalLP:
         if rounds < _MOST_ROUNDS and self._nothing_spare(solution):
             return self._marginals(solution)
         for rounds_left in range(rounds, -1, -1):
-            any_free = lp.hold(solution, problem.feasible.cover @ self._marginals(solution))
+            any_free = lp.fix_blocking_targets(
+                solution, problem.feasible.cover @ self._marginals(solution)
+            )
             if not any_free or not rounds_left or self._stalled:
                 break
             if not (raised := self._solve_again()):

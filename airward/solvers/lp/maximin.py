@@ -1,4 +1,17 @@
-"""The linear program that makes the attacker's best target as poor as it can."""
+"""The LP for the defender's maximin strategy, shared by the marginal LP and the master.
+
+The caller's variables v are cells in the marginal LP, and deployments in the master. Each brings
+its coverage and its cost, so c = cover @ v. There is a level z[k] for each attacker type k.
+
+    maximize   probability @ z - cost @ v
+    such that  lower <= own @ v <= upper                                 (the caller's rows)
+               uncovered_utility[t] + gain[t] * c[t] >= z[type of t]     (each live target)
+               min_coverage[t] <= c[t] + a[t] - b[t] <= max_coverage[t]  (each standing order)
+               0 <= z <= 1,  v >= 0
+
+The artificials a and b are 0 except in phase one. The duals of the targets' rows are the
+attacker's mixed strategy. One more row, idle until leximin refinement, limits `cost @ v`.
+"""
 
 from typing import Any
 
@@ -6,77 +19,59 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from airward.arrays import FloatArray
+from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
+from airward.solvers.core.tolerances import ROUNDOFF
 from airward.solvers.lp.highs import Program, Solution
-
-_BLOCKING_DUAL = 1e-9
-# In later rounds a type with probability 0 also gets what nobody else needs.
-SPARE_WEIGHT = 0.01
+from airward.solvers.lp.leximin import LevelRows, refinement_weights
 
 
 class Maximin:
-    """Its variables are the caller's: cells in the marginal LP, deployments in a master.
+    """The caller's rows come first, and its variables start at the column `first`.
 
-    `lower` and `upper` limit the caller's own rows, which come first.
+    `secured_utility` is the scaled utility that refinement has so far guaranteed each target.
     """
 
     def __init__(
         self, problem: Problem, monitor: Monitor, lower: FloatArray, upper: FloatArray
     ) -> None:
-        self.problem, self.program = problem, Program(monitor)
-        payoffs, program, ordered = (
-            problem.objective.payoffs,
-            self.program,
-            problem.feasible.with_orders,
-        )
-        targets = np.arange(len(payoffs.uncovered_utility))
+        self.problem = problem
+        self.program = program = Program(monitor)
+        feasible, payoffs = problem.feasible, problem.objective.payoffs
+        self._feasible, self._payoffs, orders = feasible, payoffs, feasible.with_orders
         self._levels = program.add_columns(len(payoffs.probability), 1, payoffs.probability)
-        # Columns that can break an order. They are shut until `seek_feasibility` opens them.
-        self._breaches = program.add_columns(2 * len(ordered), 0)
+        self._artificials = program.add_columns(2 * len(orders), 0)
         self.first = program.columns
         program.add_rows(sparse.csr_array((len(lower), self.first)), lower, upper)
-        self._target_rows = program.add_terms(
-            len(targets),
-            np.where(problem.objective.live, -payoffs.uncovered_utility, -np.inf),
-            np.inf,
-            (targets, self._levels[payoffs.attacker], -1.0),
+        self._targets = LevelRows(
+            program,
+            self._levels[payoffs.attacker],
+            payoffs.uncovered_utility,
+            live=problem.objective.live,
         )
         self._order_rows = program.add_terms(
-            len(ordered),
-            np.where(problem.feasible.min_coverage > 0, problem.feasible.min_coverage, -np.inf)[
-                ordered
-            ],
-            np.where(problem.feasible.max_coverage < 1, problem.feasible.max_coverage, np.inf)[
-                ordered
-            ],
-            (np.arange(len(ordered)), self._breaches.reshape(2, -1), [[1.0], [-1.0]]),
+            len(orders),
+            np.where(feasible.min_coverage > 0, feasible.min_coverage, -np.inf)[orders],
+            np.where(feasible.max_coverage < 1, feasible.max_coverage, np.inf)[orders],
+            (np.arange(len(orders)), self._artificials.reshape(2, -1), [[1.0], [-1.0]]),
         )
         self._cost_row = int(
             program.add_rows(sparse.csr_array((1, self.first)), -np.inf, np.inf)[0]
         )
         self._costs = np.zeros(0)
         self._cost_weight = 1.0
-        self.open = problem.objective.live.copy()
-        self.promised = np.zeros(len(targets))
+        self.secured_utility = np.zeros(feasible.targets)
 
     def add(self, own: Any, cover: Any, cost: FloatArray, upper: ArrayLike) -> None:
         """Add variables, given their entries in the caller's rows, their coverage and cost."""
-        payoffs, size = self.problem.objective.payoffs, len(cost)
-        cost = cost / payoffs.units.size
-        gain = sparse.diags_array(payoffs.gain)
-        cover = sparse.csr_array(cover)
-        blocks = [
-            own,
-            gain @ cover,
-            cover[self.problem.feasible.with_orders],
-            sparse.csr_array(cost[None, :]),
-        ]
-        self.program.add_columns(size, upper, -self._cost_weight * cost, sparse.vstack(blocks))
+        cost = cost / self._payoffs.units.size
+        gain, cover = sparse.diags_array(self._payoffs.gain), sparse.csr_array(cover)
+        parts = [own, gain @ cover, cover[self._feasible.with_orders], sparse.csr_array(cost[None])]
+        self.program.add_columns(len(cost), upper, -self._cost_weight * cost, sparse.vstack(parts))
         self._costs = np.concatenate([self._costs, cost])
 
-    def drop(self, variables: Any) -> None:
+    def drop(self, variables: IntArray) -> None:
         self.program.drop_columns(self.first + variables)
         self._costs = np.delete(self._costs, variables)
 
@@ -84,83 +79,72 @@ class Maximin:
         """The values of the caller's variables."""
         return np.maximum(solution.x[self.first :], 0)
 
-    def seek_feasibility(self) -> None:
-        """Aim only at breaking the orders as little as possible."""
+    def start_phase_one(self) -> None:
+        """Maximize -sum(a + b) instead, which reaches 0 exactly when the orders can be met."""
         self._cost_weight = 0.0
-        self.program.set_column_bounds(self._breaches, 0, 1)
-        self.program.set_objective(self._breaches, -1)
+        self.program.set_column_bounds(self._artificials, 0, 1)
+        self.program.set_objective(self._artificials, -1)
 
-    def seek_value(self) -> None:
+    def start_phase_two(self) -> None:
+        """Fix the artificials at 0 again, and restore the real objective."""
         self._cost_weight = 1.0
-        self.program.set_column_bounds(self._breaches, 0, 0)
-        gains = np.concatenate(
-            [
-                self.problem.objective.payoffs.probability,
-                np.zeros(len(self._breaches)),
-                -self._costs,
-            ]
+        self.program.set_column_bounds(self._artificials, 0, 0)
+        objective = np.concatenate(
+            [self._payoffs.probability, np.zeros(len(self._artificials)), -self._costs]
         )
-        self.program.set_objective(np.arange(len(gains)), gains)
+        self.program.set_objective(np.arange(len(objective)), objective)
 
     def order_duals(self, solution: Solution) -> FloatArray:
-        """What a unit of coverage is worth to each order: positive at a floor."""
+        """The price of coverage in each order: positive at a minimum, negative at a maximum."""
         return -solution.duals[self._order_rows]
 
-    def cell_values(self, solution: Solution) -> FloatArray:
-        """What one more unit in each of the problem's cells adds, at this solution's prices."""
-        problem = self.problem
-        weights = self._attack(solution) * problem.objective.payoffs.gain
-        weights[problem.feasible.with_orders] += self.order_duals(solution)
+    def pricing_objective(self, solution: Solution) -> FloatArray:
+        """Each cell's reduced cost, leaving out the caller's rows: what one unit in it adds.
+
+        With the attack y and the orders' duals u, it is `cover.T @ (y * gain + u) - cost`.
+        """
+        weights = self._attack(solution) * self._payoffs.gain
+        weights[self._feasible.with_orders] += self.order_duals(solution)
         cost_weight = self._cost_weight + max(solution.duals[self._cost_row], 0)
-        return (
-            problem.feasible.cover.T @ weights
-            - cost_weight * problem.objective.cost / problem.objective.payoffs.units.size
-        )
+        cost = cost_weight * self.problem.objective.cost / self._payoffs.units.size
+        return self._feasible.cover.T @ weights - cost
 
-    def ceiling(self, solution: Solution, best_response: float) -> float:
-        """A bound on any plan's value, given one on `cell_values` over all deployments.
+    def lagrangian_bound(self, solution: Solution, pricing_bound: float) -> float:
+        """An upper bound on any plan's value, given one on `pricing_objective @ deployment`.
 
-        It is weak duality, so inexact prices only loosen it. Valid until `hold` is called.
+        The targets' and orders' rows move into the objective, priced at the duals y and u:
+
+            y @ uncovered_utility - u @ (each order's active limit) + pricing_bound
+                + sum over types k of max(probability[k] - sum of y over k's targets, 0)
+
+        Any prices give a bound, so inexact ones only loosen it. It is not valid after refinement.
         """
-        problem, payoffs = self.problem, self.problem.objective.payoffs
-        attack, orders = self._attack(solution), self.order_duals(solution)
-        sides = np.where(
-            orders > 0,
-            problem.feasible.min_coverage[problem.feasible.with_orders],
-            problem.feasible.max_coverage[problem.feasible.with_orders],
-        )
-        unspent = payoffs.probability - np.bincount(
-            payoffs.attacker, attack, len(payoffs.probability)
-        )
-        scaled = attack @ payoffs.uncovered_utility - orders @ sides + np.maximum(unspent, 0).sum()
-        return payoffs.units.payoff(float(scaled + best_response))
+        feasible, payoffs = self._feasible, self._payoffs
+        attack, duals = self._attack(solution), self.order_duals(solution)
+        orders, types = feasible.with_orders, len(payoffs.probability)
+        limits = np.where(duals > 0, feasible.min_coverage[orders], feasible.max_coverage[orders])
+        unspent = payoffs.probability - np.bincount(payoffs.attacker, attack, types)
+        scaled = attack @ payoffs.uncovered_utility - duals @ limits + np.maximum(unspent, 0).sum()
+        return payoffs.units.payoff(float(scaled + pricing_bound))
 
-    def hold(self, solution: Solution, coverage: FloatArray) -> bool:
-        """Keep all that this solution achieves, and aim at the next worst targets.
+    def fix_blocking_targets(self, solution: Solution, coverage: FloatArray) -> bool:
+        """Set up the next leximin round, in which no level may fall and the cost may not rise.
 
-        A target with a positive dual cannot rise unless another falls, so it is settled.
-        Returns whether any target is still open.
+        Returns whether any target is still free.
         """
-        payoffs, program = self.problem.objective.payoffs, self.program
-        levels = payoffs.levels(coverage, self.open)
-        level = levels[payoffs.attacker]
-        self.promised[self.open] = level[self.open]
-        stuck = (
-            payoffs.uncovered_utility + payoffs.gain * self.problem.feasible.max_coverage
-            <= level + 1e-12
-        )
-        settled = self.open & (stuck | (self._attack(solution) > _BLOCKING_DUAL))
-        for target in np.flatnonzero(settled).tolist():
-            row = int(self._target_rows[target])
-            program.drop_entry(row, int(self._levels[payoffs.attacker[target]]))
-            program.set_row_bounds(row, level[target] - payoffs.uncovered_utility[target], np.inf)
-        self.open &= ~settled
+        payoffs, program, free = self._payoffs, self.program, self._targets.free
+        levels = payoffs.levels(coverage, free)
+        reached = levels[payoffs.attacker]
+        self.secured_utility[free] = reached[free]
+        # A target that has all the coverage it may get blocks too, even if its dual is 0.
+        highest = payoffs.uncovered_utility + payoffs.gain * self._feasible.max_coverage
+        self._targets.fix_blocking_targets(solution, reached, also=highest <= reached + ROUNDOFF)
         self._cost_weight = 0.0
         program.set_row_bounds(self._cost_row, -np.inf, float(self._costs @ self.amounts(solution)))
         program.set_column_bounds(self._levels, levels, 1)
-        program.set_objective(self._levels, payoffs.probability + SPARE_WEIGHT)
-        return bool(self.open.any())
+        program.set_objective(self._levels, refinement_weights(payoffs.probability))
+        return bool(self._targets.free.any())
 
     def _attack(self, solution: Solution) -> FloatArray:
-        """The attacker's mix of targets, which is the duals of their rows."""
-        return np.maximum(-solution.duals[self._target_rows], 0) * self.problem.objective.live
+        """The attacker's mixed strategy: the probability of each target, with its type's."""
+        return np.maximum(-solution.duals[self._targets.rows], 0) * self.problem.objective.live

@@ -14,7 +14,7 @@ from airward.solvers.core.sparse_rows import incidence
 
 
 @dataclass(frozen=True, eq=False)
-class Checkpoint:
+class ScreeningArrays:
     """Categories with passengers, in order of window and then risk level.
 
     Cell `category * teams + team` counts the passengers of a category that a team screens.
@@ -22,7 +22,7 @@ class Checkpoint:
 
     game: TsgGame
     flight: IntArray  # By category, as are the next three and the stakes.
-    level: IntArray
+    risk_level: IntArray
     window: IntArray
     passengers: IntArray
     payoffs: Payoffs
@@ -34,7 +34,7 @@ class Checkpoint:
     overflow_cost: FloatArray
 
     @classmethod
-    def of(cls, game: TsgGame) -> "Checkpoint":
+    def of(cls, game: TsgGame) -> "ScreeningArrays":
         levels = {level.id: index for index, level in enumerate(game.risk_levels)}
         windows, teams, resources = len(game.windows or [None]), game.teams, game.resources
         rows = [
@@ -82,9 +82,11 @@ class Checkpoint:
         return self.capacity.shape[1]
 
     @cached_property
-    def queue(self) -> IntArray:
+    def cohort(self) -> IntArray:
         """Each category's queue, which is its window and risk level, numbered in rising order."""
-        changes = (np.diff(self.window, prepend=-1) != 0) | (np.diff(self.level, prepend=-1) != 0)
+        changes = (np.diff(self.window, prepend=-1) != 0) | (
+            np.diff(self.risk_level, prepend=-1) != 0
+        )
         return np.cumsum(changes) - 1
 
     def team_totals(self, amounts: FloatArray) -> FloatArray:

@@ -13,40 +13,42 @@ from airward.solvers.core.bitsets import (
     shuffle,
     take_random,
 )
-from airward.solvers.decomposition.flows import Network
-from airward.solvers.screening.arrays import Checkpoint
+from airward.solvers.decomposition.flows import FlowNetwork
+from airward.solvers.screening.arrays import ScreeningArrays
 
 _TRADING_ROUNDS = 3
 
 
-def deal(
-    checkpoint: Checkpoint, amounts: FloatArray, totals: IntArray, rng: np.random.Generator
+def round_dependently(
+    arrays: ScreeningArrays, amounts: FloatArray, totals: IntArray, rng: np.random.Generator
 ) -> Lottery | None:
     """Equally likely deployments whose means are within a slot of `amounts`.
 
     None means that the amounts do not add up to the passengers and the totals.
     """
-    teams = checkpoint.teams
+    teams = arrays.teams
     base = np.zeros(amounts.size, np.int64)
     cells, bits = [], []
-    edges = np.searchsorted(checkpoint.window, np.arange(checkpoint.windows + 1))
+    edges = np.searchsorted(arrays.window, np.arange(arrays.windows + 1))
     for window, span in enumerate(map(slice, edges, edges[1:])):
         category, team = np.nonzero(amounts[span] > 1e-9)
-        supply = np.concatenate([-totals[window], checkpoint.passengers[span]])
-        network = Network(category + teams, team, len(supply))
+        supply = np.concatenate([-totals[window], arrays.passengers[span]])
+        network = FlowNetwork(category + teams, team, len(supply))
         flow = network.rounded(amounts[span][category, team], supply, SLOTS)
         if flow is None:
             return None
         cell = (span.start + category) * teams + team
         base[cell], varying = flow[0], flow[1] > 0
         cells.append(cell[varying])
-        bits.append(_deal_fractions(category[varying], team[varying], flow[1][varying], teams, rng))
+        bits.append(
+            _round_fractions(category[varying], team[varying], flow[1][varying], teams, rng)
+        )
     return Lottery.from_bits(
         np.ones(SLOTS, np.int64), base, np.concatenate(cells), np.concatenate(bits)
     )
 
 
-def _deal_fractions(
+def _round_fractions(
     category: IntArray, team: IntArray, fraction: IntArray, teams: int, rng: np.random.Generator
 ) -> BitArray:
     """The slots in which each cell is rounded up. Cells come in order of category, then team.
@@ -65,7 +67,7 @@ def _deal_fractions(
     names, node = np.unique(category[others], return_inverse=True)
     tail = np.concatenate([pairs % teams, node + teams])
     head = np.concatenate([pairs // teams, team[others]])
-    weights, flows = Network(tail, head, teams + len(names)).split(
+    weights, flows = FlowNetwork(tail, head, teams + len(names)).split(
         np.concatenate([merged, fraction[others]]), SLOTS
     )
     flow_of_slot = rng.permutation(np.repeat(np.arange(len(weights)), weights))
@@ -75,7 +77,7 @@ def _deal_fractions(
     bits[others] = core[len(pairs) :]
     starts, state = np.append(starts, len(first)), seeded(rng)
     _unmerge(core, starts, first, fraction, merged, bits, state)
-    _trade(starts, first, bits, state)
+    _decorrelate(starts, first, bits, state)
     bits[first + 1] = ~bits[first]
     return bits
 
@@ -109,7 +111,7 @@ def _unmerge(
 
 
 @kernel
-def _trade(starts: IntArray, cells: IntArray, bits: BitArray, state: BitArray) -> None:
+def _decorrelate(starts: IntArray, cells: IntArray, bits: BitArray, state: BitArray) -> None:
     """Undo the ties between categories that were peeled off in a row.
 
     Two categories of one pair deal again the slots in which just one of them is rounded up.

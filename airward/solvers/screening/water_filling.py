@@ -8,7 +8,7 @@ from airward.solvers.core.bitsets import kernel
 _EMPTY = 1e-10
 
 
-def share_out(
+def water_fill(
     supply: FloatArray,
     rates: FloatArray,
     passengers: IntArray,
@@ -23,7 +23,7 @@ def share_out(
     used = np.flatnonzero(supply > _EMPTY)
     wanted = _fair_rates(supply[used], rates[used], passengers, floor, per_level)
     amounts = np.zeros((len(passengers), len(supply)))
-    amounts[:, used] = _serve(supply[used], rates[used], passengers, wanted, np.argsort(-wanted))
+    amounts[:, used] = _assign(supply[used], rates[used], passengers, wanted, np.argsort(-wanted))
     return amounts
 
 
@@ -79,7 +79,7 @@ def _fair_rates(
 
 
 @kernel
-def _serve(
+def _assign(
     left: FloatArray, rates: FloatArray, passengers: IntArray, wanted: FloatArray, order: IntArray
 ) -> FloatArray:
     """Each category takes the lowest run of neighbouring places that has its mean rate.
