@@ -18,12 +18,6 @@ from airward.solvers.formulations.base import ExplicitFormulation, Formulation
 from airward.solvers.lp.marginal import MarginalLP
 from airward.solvers.rand import sampling
 
-_SEED_SAMPLES = 200
-# With fewer targets than this, column generation is the quicker way up.
-_CLIMBED_TARGETS = 250
-# The bi-hierarchy test compares every two constraints that share a cell.
-_MOST_COMPARISONS = 50_000_000
-
 
 @dataclass(frozen=True)
 class Method:
@@ -59,7 +53,7 @@ def _auto(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
     if (
         not incumbent.done
         and incumbent.problem.is_packing
-        and incumbent.problem.feasible.targets > _CLIMBED_TARGETS
+        and incumbent.problem.feasible.targets > incumbent.monitor.params.auto.climb_above_targets
     ):
         yield from packing.climb(incumbent)
         start = start if incumbent.best is None else incumbent.best
@@ -91,7 +85,11 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
         incumbent.update_if_feasible(start)
     if start is None and sampling.applies(problem.feasible):
         start = sampling.sample_batch(
-            problem.feasible, marginals, sampling.equality_sampler, _SEED_SAMPLES, monitor
+            problem.feasible,
+            marginals,
+            sampling.equality_sampler,
+            monitor.params.auto.seed_samples,
+            monitor,
         )
         if start is not None:
             incumbent.update_if_feasible(start)
@@ -100,13 +98,12 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
 
 def _decompose(incumbent: Incumbent, marginals: FloatArray) -> Lottery | None:
     """A lottery with exactly these marginals, if the constraints are found to be a bihierarchy."""
-    problem = incumbent.problem
-    if (np.bincount(problem.feasible.rows.matrix.indices) ** 2).sum() > _MOST_COMPARISONS:
+    feasible, params = incumbent.problem.feasible, incumbent.monitor.params
+    if (np.bincount(feasible.rows.matrix.indices) ** 2).sum() > params.auto.max_row_comparisons:
         return None
-    family = bihierarchy.laminar_bipartition(problem.feasible)
-    return (
-        None if family is None else bihierarchy.split_exactly(problem.feasible, family, marginals)
-    )
+    if (family := bihierarchy.laminar_bipartition(feasible)) is None:
+        return None
+    return bihierarchy.split_exactly(feasible, family, marginals, params.decomposition)
 
 
 def _exact(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:

@@ -16,6 +16,7 @@ from airward.plans.naming import Assignment, assignments, naming_of
 from airward.plans.verifier import verify
 from airward.solvers.column_generation.pricing import Pricing
 from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.tolerances import COARSE
 from airward.solvers.decomposition.bihierarchy import laminar_bipartition
 from airward.solvers.formulations import explicit_formulation_of, formulation_of
 
@@ -69,7 +70,7 @@ def best_response(
         if not 0 <= chance <= 1:
             raise InvalidInput("must be from 0 to 1", ("attack", name))
         chances[place[name]] = chance
-    if not math.isclose(chances.sum(), 1, abs_tol=1e-6):
+    if not math.isclose(chances.sum(), 1, abs_tol=COARSE):
         raise InvalidInput(f"the probabilities sum to {chances.sum():.9g}, not 1", ("attack",))
 
     problem, payoffs = formulation.problem, formulation.problem.objective.payoffs
@@ -77,7 +78,7 @@ def best_response(
         problem.feasible.cover.T @ (chances * payoffs.gain)
         - problem.objective.cost / payoffs.units.size
     )
-    counts, ceiling = Pricing(problem, monitor).best(values, essential=True)
+    counts, dual_bound = Pricing(problem, monitor).exact(values, essential=True)
     if counts is None:
         raise NoPlanFound("The time limit ended before a legal deployment was found.")
     used = np.flatnonzero(counts[: formulation.assignable])
@@ -89,5 +90,5 @@ def best_response(
     return BestResponse(
         assignments(naming, cells.tolist(), counts[used].tolist()),
         undefended + float(values @ counts) * payoffs.units.size,
-        undefended + ceiling * payoffs.units.size,
+        undefended + dual_bound * payoffs.units.size,
     )

@@ -18,9 +18,6 @@ from airward.solvers.lotteries.combine import side_by_side
 from airward.solvers.lotteries.decorrelate import decorrelate
 from airward.solvers.methods import Method
 
-# A part that cannot set the game's value needs no proof of its own optimum.
-_LESSER_GAP = 0.001
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -83,7 +80,7 @@ def _take_turns(
         spent, index = heapq.heappop(queue)
         incumbent, start = incumbents[index], monitor.seconds
         if incumbent.value > _bound(incumbents, constant) + incumbent.slack * incumbent.units.size:
-            incumbent.tolerance = max(incumbent.tolerance, _LESSER_GAP)
+            incumbent.tolerance = max(incumbent.tolerance, monitor.params.components.lesser_gap)
         if next(steps[index], StopIteration) is None:
             heapq.heappush(queue, (spent + monitor.seconds - start, index))
 
@@ -93,9 +90,11 @@ def _finish(incumbent: Incumbent, method: Method) -> None:
     if incumbent.decorrelated or incumbent.best is None:
         return
     problem, monitor = incumbent.problem, incumbent.monitor
-    lottery = decorrelate(problem.feasible, incumbent.best, monitor.rng)
+    lottery = decorrelate(
+        problem.feasible, incumbent.best, monitor.rng, monitor.params.decorrelation
+    )
     if problem.is_packing and method.fills_idle_resources:
-        lottery = packing.topped_up(problem, lottery, monitor.rng)
+        lottery = packing.topped_up(problem, lottery, monitor)
     incumbent.update_if_feasible(lottery, decorrelated=True)
 
 

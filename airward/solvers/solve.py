@@ -33,9 +33,6 @@ from airward.solvers.lotteries.combine import distinct
 from airward.solvers.methods import METHODS
 
 _DEFAULTS = Options()
-# The plan without the orders is only a comparison, so it gets no proof and little time.
-_COMPARISON_GAP = 1e-4
-_COMPARISON_SECONDS = 1.0
 
 
 def solve(
@@ -153,13 +150,16 @@ def _cost_of_orders(game: Game, ordered: Result, monitor: Monitor) -> OrdersCost
     if free is None or value is None or monitor.ended == "stopped":
         return None
     monitor.report("pricing the orders")
-    seconds = max(min(monitor.seconds_left, 3 * monitor.seconds), _COMPARISON_SECONDS)
-    gap = max(monitor.options.gap, _COMPARISON_GAP if monitor.seconds > _COMPARISON_SECONDS else 0)
+    params = monitor.params.orders_cost
+    seconds = max(min(monitor.seconds_left, params.time_factor * monitor.seconds), params.seconds)
+    gap = max(monitor.options.gap, params.gap if monitor.seconds > params.seconds else 0)
     method = METHODS[monitor.options.method].prices_orders_with
     changes = {"method": method, "time_limit": seconds, "gap": gap}
     options = monitor.options.model_copy(update=changes)
     try:
-        result = _solve(free, Monitor(options, should_stop=monitor.should_stop)).result
+        result = _solve(
+            free, Monitor(options, should_stop=monitor.should_stop, params=monitor.params)
+        ).result
     except NoPlanFound:
         return None
     # The plan that obeys the orders is also legal without them, so their cost is never negative.

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 import airward
 from airward.games import parse_game
+from airward.solvers.core.params import DecompositionParams
 from airward.solvers.decomposition.bihierarchy import laminar_bipartition, split_exactly
 from airward.solvers.formulations import explicit_formulation_of
 from tests.tiny_games import KNOWN, fams, random_ara
@@ -53,7 +54,9 @@ def test_any_marginal_of_a_bihierarchy_splits_exactly():
         if corners[0] is None:
             continue
         mean = rng.dirichlet(np.ones(4)) @ corners
-        lottery = split_exactly(problem.feasible, laminar_bipartition(problem.feasible), mean)
+        lottery = split_exactly(
+            problem.feasible, laminar_bipartition(problem.feasible), mean, DecompositionParams()
+        )
         assert lottery.mean == pytest.approx(mean, abs=1e-11)
         assert all(problem.feasible.allows(lottery.counts(index)) for index in range(len(lottery)))
         tried += 1

@@ -4,6 +4,9 @@ import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.solvers.core.bitsets import below, kernel
+from airward.solvers.core.tolerances import ROUNDOFF
+
+_TINY = float(np.finfo(float).tiny)
 
 
 @kernel
@@ -36,9 +39,12 @@ def local_search(
                 cell = order[index]
                 if chosen[cell]:
                     continue
-                budget = np.inf if kicking else values[cell] * (1 - 1e-12) if sweep else 1e-300
+                # What the evicted cells may be worth: anything in a kick, nothing in the first
+                # greedy sweep, and otherwise a little less than this cell.
+                budget = np.inf if kicking else values[cell] * (1 - ROUNDOFF) if sweep else _TINY
                 loss, count = 0.0, 0
                 for place in range(starts[cell], starts[cell + 1]):
+                    # The row's cheapest cell must go, unless an earlier eviction made room here.
                     rival = seated[seats[rows[place]]]
                     for earlier in range(count):
                         for other in range(starts[evicted[earlier]], starts[evicted[earlier] + 1]):
@@ -46,6 +52,7 @@ def local_search(
                     if rival >= 0:
                         evicted[count] = rival
                         count += 1
+                        # The kicked-in cell is safe for one sweep, or it would go straight out.
                         loss += (
                             np.inf
                             if sweep == 1 and kick and rival == order[forced]

@@ -9,6 +9,7 @@ from airward.arrays import FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
+from airward.solvers.core.tolerances import ROUNDOFF
 from airward.solvers.lotteries.combine import blend, from_deployments, whole_weights
 from airward.solvers.lp.highs import Solution
 from airward.solvers.lp.maximin import Maximin
@@ -23,7 +24,7 @@ class Master(Maximin):
         super().__init__(problem, monitor, np.ones(1), np.ones(1))
         # New columns leave the last solution feasible, which suits the primal simplex.
         self.program.set(simplex_strategy=_PRIMAL_SIMPLEX, presolve="off")
-        self._bulk = bulk
+        self._bulk, self._params = bulk, monitor.params.column_generation
         self._columns = sparse.csr_array((0, problem.feasible.cells))
         self._known: list[bytes] = []
         if bulk is not None:
@@ -57,18 +58,18 @@ class Master(Maximin):
             )
         return len(cells)
 
-    def prune(self, solution: Solution, values: FloatArray) -> None:
+    def prune(self, solution: Solution, objective: FloatArray) -> None:
         """Drop the least promising unused columns once there are many more than a basis holds."""
-        room = self.problem.feasible.targets + 50
-        if len(self) < 3 * room:
+        room = self.problem.feasible.targets + self._params.spare_columns
+        if len(self) < self._params.prune_at * room:
             return
-        promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ values)
-        promise[0] = np.inf
-        kept = np.sort(np.argsort(-promise)[: 2 * room])
+        promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ objective)
+        promise[0] = np.inf  # It may be the bulk column, which must stay first.
+        kept = np.sort(np.argsort(-promise)[: self._params.prune_to * room])
         self.drop(np.setdiff1d(np.arange(len(self)), kept))
         self._columns, self._known = self._columns[kept], [self._known[index] for index in kept]
 
-    def mean(self, solution: Solution) -> FloatArray:
+    def marginals(self, solution: Solution) -> FloatArray:
         return self._shares(solution) @ self._columns
 
     def lottery(self, solution: Solution) -> Callable[[], Lottery]:
@@ -86,5 +87,5 @@ class Master(Maximin):
 
     def _shares(self, solution: Solution) -> FloatArray:
         shares = self.amounts(solution)
-        shares[shares < 1e-12] = 0
+        shares[shares < ROUNDOFF] = 0
         return shares / shares.sum()

@@ -16,8 +16,6 @@ from airward.solvers.lp.infeasibility import diagnose
 
 # HiGHS prunes branches within about 1e-6 of its best, so the values are scaled far above that.
 _SCALE = 1e6
-_GUESSES = 10
-_KICK_WORK = 150_000
 
 
 class Pricing:
@@ -26,35 +24,37 @@ class Pricing:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem, self._monitor = problem, monitor
 
-    def best(
-        self, values: FloatArray, tolerance: float = 0, *, essential: bool = False
+    def exact(
+        self, objective: FloatArray, tolerance: float = 0, *, essential: bool = False
     ) -> tuple[IntArray | None, float]:
         """A deployment within `tolerance` of the best, and a proven ceiling on the best.
 
         If the search must end first, the deployment may be poorer or None, and the ceiling higher.
         """
         problem, program = self._problem, self._program
-        program.set_objective(np.arange(problem.feasible.cells), values * _SCALE)
+        program.set_objective(np.arange(problem.feasible.cells), objective * _SCALE)
         solution = program.solve_mip(tolerance * _SCALE, essential=essential)
         if program.infeasible:
             raise diagnose(problem, self._monitor)
         if solution is None:
             return None, np.inf
         counts = np.rint(solution.x[: problem.feasible.cells]).astype(np.int64)
-        ceiling = max(solution.dual_bound / _SCALE, float(values @ counts))
-        return counts if problem.feasible.allows(counts) else None, ceiling
+        bound = max(solution.dual_bound / _SCALE, float(objective @ counts))
+        return counts if problem.feasible.allows(counts) else None, bound
 
-    def guesses(self, values: FloatArray) -> Iterator[IntArray]:
+    def heuristic(self, objective: FloatArray) -> Iterator[IntArray]:
         """Good legal deployments, found quickly and with no promise."""
         problem, rng = self._problem, self._monitor.rng
+        params = self._monitor.params.column_generation
         if not problem.is_packing:
             return
-        values = values + self._required * (1 + np.abs(values).sum())
-        useful = np.flatnonzero((values > 0) & (problem.feasible.cell_max > 0))
-        kicks = min(_KICK_WORK // (problem.feasible.rows.matrix.nnz + 1), 2 * len(useful))
-        for noise in np.linspace(0, 0.3, _GUESSES):
-            order = useful[np.argsort(-values[useful] * rng.lognormal(0, noise, len(useful)))]
-            counts = local_search(order, values, *self._structure, kicks, seeded(rng))
+        # Covering a target that every deployment must cover outweighs all else.
+        objective = objective + self._required * (1 + np.abs(objective).sum())
+        useful = np.flatnonzero((objective > 0) & (problem.feasible.cell_max > 0))
+        kicks = min(params.kick_work // (problem.feasible.rows.matrix.nnz + 1), 2 * len(useful))
+        for noise in np.linspace(0, params.max_noise, params.local_searches):
+            order = useful[np.argsort(-objective[useful] * rng.lognormal(0, noise, len(useful)))]
+            counts = local_search(order, objective, *self._structure, kicks, seeded(rng))
             if problem.feasible.allows(counts):
                 yield counts
 

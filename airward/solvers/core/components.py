@@ -11,9 +11,6 @@ from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
 
-# Each part has a fixed cost, so the smallest ones past this number are solved as one.
-_MOST_PARTS = 48
-
 
 def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
     """An incumbent for each component, and the lowest payoff among targets that no plan changes.
@@ -39,7 +36,7 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
 
     # Largest first. One with no live target or no cell only has to be feasible, and joins the last.
     weight = np.bincount(of_cell, minlength=count) * np.isin(np.arange(count), of_target[live])
-    last = min(max(int(np.count_nonzero(weight)), 1), _MOST_PARTS) - 1
+    last = min(max(int(np.count_nonzero(weight)), 1), monitor.params.components.max_components) - 1
     rank = np.minimum(np.argsort(np.argsort(-weight, kind="stable")), last)
     binding = (np.diff(matrix.indptr) > 0) | (feasible.rows.lower > 0)
     relevant = live | (feasible.min_coverage > 0) | (feasible.max_coverage < 1)

@@ -9,6 +9,7 @@ import numpy as np
 from airward.games.options import Options
 from airward.plans.result import Progress, Quality
 from airward.solvers.core import compilation
+from airward.solvers.core.params import Params
 
 Ending = Literal["time_limit", "stopped"]
 
@@ -28,6 +29,7 @@ class Monitor:
     options: Options
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
+    params: Params = field(default_factory=Params)
     quality: Callable[[], Quality] = Quality
     ended: Ending | None = None
     _start: float = field(default_factory=compilation.clock)

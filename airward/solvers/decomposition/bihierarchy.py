@@ -7,12 +7,10 @@ from scipy.sparse import csgraph
 from airward.arrays import BoolArray, FloatArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS
+from airward.solvers.core.params import DecompositionParams
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.decomposition.flows import FlowNetwork
 from airward.solvers.lotteries.combine import TOTAL
-
-# An exact split has up to a deployment for each fractional edge; past this, slots are smaller.
-_EXACT_EDGES = 20_000
 
 
 def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
@@ -35,7 +33,9 @@ def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
     return None if (first == second).any() else first < second
 
 
-def split_exactly(feasible: FeasibleSet, family: BoolArray, mean: FloatArray) -> Lottery | None:
+def split_exactly(
+    feasible: FeasibleSet, family: BoolArray, marginals: FloatArray, params: DecompositionParams
+) -> Lottery | None:
     """Legal deployments with this mean, or None if it is too far outside the constraints.
 
     Flow runs from a root down one family's tree, across the cells, and up the other's. Every
@@ -53,10 +53,10 @@ def split_exactly(feasible: FeasibleSet, family: BoolArray, mean: FloatArray) ->
     tail = np.concatenate([smallest[0], np.where(family, rows, parent)])
     head = np.concatenate([smallest[1], np.where(family, parent, rows)])
     amounts = np.concatenate(
-        [mean, np.clip(matrix @ mean, feasible.rows.lower, feasible.rows.upper)]
+        [marginals, np.clip(matrix @ marginals, feasible.rows.lower, feasible.rows.upper)]
     )
 
-    total = TOTAL if np.count_nonzero(amounts % 1) <= _EXACT_EDGES else SLOTS
+    total = TOTAL if np.count_nonzero(amounts % 1) <= params.max_exact_edges else SLOTS
     flow = FlowNetwork(tail, head, root + 1).rounded(amounts, np.zeros(root + 1, np.int64), total)
     if flow is None:
         return None

@@ -18,35 +18,34 @@ from airward.solvers.lp.marginal import MarginalLP
 from airward.solvers.lp.maximin import Maximin
 from airward.solvers.lp.whole_totals import WholeTotals
 
-# Column generation does smaller games better, and the classes must be few to save anything.
-_FEWEST_CELLS = 500
-_CELLS_A_CLASS = 8
-_NODES = 200
-
 
 def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
     """A lottery near the bound, or None if the problem lacks that shape."""
     problem, monitor = incumbent.problem, incumbent.monitor
     feasible, rows, payoffs = problem.feasible, problem.feasible.rows, problem.objective.payoffs
+    params = monitor.params.decomposition
     is_equality = rows.lower == rows.upper
     equalities, others = rows.matrix[is_equality], rows.matrix[~is_equality]
-    if feasible.cells < _FEWEST_CELLS or np.bincount(equalities.indices).max(initial=0) > 1:
+    if (
+        feasible.cells < params.classes_from_cells
+        or np.bincount(equalities.indices).max(initial=0) > 1
+    ):
         return None
     # A random hash of each cell's column in the inequalities.
     signature = others.T.astype(np.int64) @ monitor.rng.integers(2**62, size=others.shape[0])
     classes, member = np.unique(signature, return_inverse=True)
-    if len(classes) * _CELLS_A_CLASS > feasible.cells:
+    if len(classes) * params.min_cells_per_class > feasible.cells:
         return None
 
     monitor.report("whole totals")
-    tolerance = incumbent.slack / 4
+    tolerance = incumbent.slack * params.mip_gap_share
     lp = Maximin(problem, monitor, rows.lower, rows.upper)
     # A slight reward for coverage anywhere puts spare capacity to work.
     reward = feasible.cover.T @ payoffs.gain * (tolerance / feasible.targets)
     lp.add(rows.matrix, feasible.cover, -reward * payoffs.units.size, feasible.cell_max)
     cells, upper = lp.first + np.arange(feasible.cells), np.bincount(member, feasible.cell_max)
     totals = WholeTotals(lp.program, cells, member, upper.astype(float)).branch_and_bound(
-        tolerance, _NODES
+        tolerance, params.mip_nodes
     )
     return None if totals is None else _with_totals(incumbent, member, totals)
 
@@ -67,4 +66,4 @@ def _with_totals(incumbent: Incumbent, member: IntArray, totals: FloatArray) -> 
     if lp.solve().marginals is None or (marginals := lp.refine()) is None:
         return None
     family = np.isin(np.arange(len(fixed)), fixed.indices("equalities"))
-    return split_exactly(feasible, family, marginals)
+    return split_exactly(feasible, family, marginals, incumbent.monitor.params.decomposition)

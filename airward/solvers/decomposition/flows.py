@@ -4,8 +4,10 @@ import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.solvers.core.bitsets import bit, kernel
+from airward.solvers.core.tolerances import LP_TOLERANCE
 
-_NOISE = 1e-9
+# A numerator this near a whole number is taken to be that number.
+_WHOLE_NUMERATOR = 1e-4
 
 
 class FlowNetwork:
@@ -33,11 +35,12 @@ class FlowNetwork:
 
         No edge passes a whole number on the way. None means that `amounts` was no flow.
         """
-        whole = np.floor(amounts + _NOISE).astype(np.int64)
-        scaled = np.where(amounts - whole > _NOISE, amounts - whole, 0) * total
+        whole = np.floor(amounts + LP_TOLERANCE).astype(np.int64)
+        scaled = np.where(amounts - whole > LP_TOLERANCE, amounts - whole, 0) * total
         fraction = np.rint(scaled).astype(np.int64)
         unsent = (supply - self.outflow(whole)) * total - self.outflow(fraction)
-        nearest = np.floor(scaled + 1e-4), np.ceil(scaled - 1e-4)
+        # First let each numerator move only to its floor or ceiling; failing that, further.
+        nearest = np.floor(scaled + _WHOLE_NUMERATOR), np.ceil(scaled - _WHOLE_NUMERATOR)
         for low, high in nearest, (np.zeros(len(scaled)), (scaled > 0) * total):
             limits = low.astype(np.int64), high.astype(np.int64)
             if _route(self.tail, self.head, self._starts, self._edges, fraction, *limits, unsent):

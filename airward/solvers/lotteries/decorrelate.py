@@ -10,21 +10,20 @@ from numpy.typing import NDArray
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS, below, kernel, seeded, shuffle
+from airward.solvers.core.params import DecorrelationParams
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays
 from airward.solvers.lotteries.combine import slices
 
-_PASSES = 10
-# At most this many counts are held at once, so larger games get fewer slots.
-_COUNTS = 4_000_000
 
-
-def decorrelate(feasible: FeasibleSet, lottery: Lottery, rng: np.random.Generator) -> Lottery:
+def decorrelate(
+    feasible: FeasibleSet, lottery: Lottery, rng: np.random.Generator, params: DecorrelationParams
+) -> Lottery:
     """A lottery of legal deployments with the same mean."""
-    if len(lottery) == 1 or len(lottery.cell) * len(lottery) > 4 * _COUNTS:
+    if len(lottery) == 1 or len(lottery.cell) * len(lottery) > params.skip_above_counts:
         return lottery
     cells, extra = lottery.varying()
-    halvings = min(int(SLOTS * len(cells) // _COUNTS).bit_length(), 4)
+    halvings = min(int(SLOTS * len(cells) // params.max_counts).bit_length(), params.max_halvings)
     source, weights = slices(lottery.weights, SLOTS >> halvings, rng)
     counts = extra[source]
     fixed = feasible.rows.matrix @ lottery.base
@@ -32,17 +31,15 @@ def decorrelate(feasible: FeasibleSet, lottery: Lottery, rng: np.random.Generato
     touched = np.diff(matrix.indptr) > 0
     limits = (feasible.rows.lower - fixed)[touched], (feasible.rows.upper - fixed)[touched]
     columns, state = csr_arrays(matrix[touched].T), seeded(rng)
-    for _ in range(_PASSES):
+    for _ in range(params.passes):
         order = np.lexsort((rng.random(len(weights)), weights))
         pairs = order[len(order) % 2 :].reshape(-1, 2)
-        _trade(
-            counts, pairs[weights[pairs[:, 0]] == weights[pairs[:, 1]]], *columns, *limits, state
-        )
+        _swap(counts, pairs[weights[pairs[:, 0]] == weights[pairs[:, 1]]], *columns, *limits, state)
     return Lottery.from_counts(weights, counts, cells, lottery.base)
 
 
 @kernel
-def _trade(
+def _swap(
     counts: NDArray[np.int32],
     pairs: IntArray,
     starts: IntArray,

@@ -7,18 +7,11 @@ import numpy as np
 from airward.arrays import FloatArray
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
+from airward.solvers.core.tolerances import LP_TOLERANCE
 from airward.solvers.lp.highs import UNLIMITED, Solution, weak_duality
 from airward.solvers.lp.infeasibility import diagnose
 from airward.solvers.lp.maximin import Maximin
 
-# Lifting is worth a bounded amount of work, counted as rounds times the program's entries.
-_LIFTING_WORK = 220_000
-_MOST_ROUNDS = 40
-# The simplex method is quick on most large games and all but stalls on some. After this many
-# pivots the interior-point method, whose time is steady, takes over.
-_PIVOTS = 9000
-# Past this size a fresh start, which presolves, measures faster than a warm one.
-_WARM_ENTRIES = 30_000
 _DEVEX = 1
 
 
@@ -35,15 +28,9 @@ class MarginalLP:
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem, self._monitor = problem, monitor
-        self._lp = Maximin(
-            problem, monitor, problem.feasible.rows.lower, problem.feasible.rows.upper
-        )
-        self._lp.add(
-            problem.feasible.rows.matrix,
-            problem.feasible.cover,
-            problem.objective.cost,
-            problem.feasible.cell_max,
-        )
+        feasible, rows = problem.feasible, problem.feasible.rows
+        self._lp = Maximin(problem, monitor, rows.lower, rows.upper)
+        self._lp.add(rows.matrix, feasible.cover, problem.objective.cost, feasible.cell_max)
         self._stalled = False
         self._solution: Solution | None = None
 
@@ -57,12 +44,10 @@ class MarginalLP:
         if solution is None:
             return Relaxation(None, np.inf, None)
         # The bound uses the problem's own arrays, since HiGHS drops their tiniest entries.
-        duals = solution.duals[: len(problem.feasible.rows)]
-        cells = np.zeros(problem.feasible.cells), problem.feasible.cell_max
-        rows = problem.feasible.rows.lower, problem.feasible.rows.upper
-        best = weak_duality(
-            lp.pricing_objective(solution), problem.feasible.rows.matrix, duals, rows, cells
-        )
+        feasible, rows = problem.feasible, problem.feasible.rows
+        duals = solution.duals[: len(rows)]
+        limits = (rows.lower, rows.upper), (np.zeros(feasible.cells), feasible.cell_max)
+        best = weak_duality(lp.pricing_objective(solution), rows.matrix, duals, *limits)
         prices = np.maximum(duals, 0) * problem.objective.payoffs.units.size
         return Relaxation(self._marginals(solution), lp.lagrangian_bound(solution, best), prices)
 
@@ -77,11 +62,14 @@ class MarginalLP:
         For a packing problem a last LP then minimizes sum(x) with every level kept, since
         needless assignments crowd the slots and make packing lose value.
         """
-        problem, lp = self._problem, self._lp
+        problem, lp, params = self._problem, self._lp, self._monitor.params.marginal_lp
         if (solution := self._solution) is None:
             return None
-        rounds = min(_LIFTING_WORK // (problem.feasible.entries + 1), _MOST_ROUNDS)
-        if rounds < _MOST_ROUNDS and self._nothing_spare(solution):
+        rounds = min(
+            params.refinement_work // (problem.feasible.entries + 1), params.refinement_rounds
+        )
+        # In a large game, a round is too dear to spend on targets that have nothing to gain.
+        if rounds < params.refinement_rounds and self._nothing_spare(solution):
             return self._marginals(solution)
         for rounds_left in range(rounds, -1, -1):
             any_free = lp.fix_blocking_targets(
@@ -102,16 +90,18 @@ class MarginalLP:
 
     def _nothing_spare(self, solution: Solution) -> bool:
         """Whether every cell draws on something that each optimum uses up."""
-        scarce = solution.duals[: len(self._problem.feasible.rows)] > 1e-9
+        scarce = solution.duals[: len(self._problem.feasible.rows)] > LP_TOLERANCE
         return self._problem.is_packing and bool(
             (self._problem.feasible.rows.matrix.T @ scarce).all()
         )
 
     def _solve(self, essential: bool) -> Solution | None:
-        program = self._lp.program
-        if self._problem.feasible.entries > _WARM_ENTRIES:
+        program, params = self._lp.program, self._monitor.params.marginal_lp
+        if self._problem.feasible.entries > params.warm_start_entries:
             program.forget_basis()
-        program.set(simplex_dual_edge_weight_strategy=_DEVEX, simplex_iteration_limit=_PIVOTS)
+        program.set(
+            simplex_dual_edge_weight_strategy=_DEVEX, simplex_iteration_limit=params.simplex_pivots
+        )
         solution = None if self._stalled else program.solve(essential=essential)
         if solution is None and not program.infeasible and self._monitor.grace_left > 0:
             self._stalled = True

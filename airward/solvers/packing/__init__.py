@@ -1,4 +1,8 @@
-"""Slot packing: turns mean counts into legal deployments, for games like the marshals'."""
+"""Slot packing: turns marginals into legal deployments, for packing problems such as marshals'.
+
+The plan is `SLOTS` equally likely deployments. `quotas` puts each cell into its share of them,
+`repair` makes up for the cells that did not fit, and `fill` uses what is still idle.
+"""
 
 from collections.abc import Iterator
 
@@ -8,83 +12,88 @@ from airward.arrays import FloatArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.bitsets import SLOTS
 from airward.solvers.core.incumbent import Incumbent
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.params import FillParams
 from airward.solvers.core.problem import Problem
+from airward.solvers.core.tolerances import COARSE
 from airward.solvers.packing.fill import fill
 from airward.solvers.packing.quotas import place_quotas
 from airward.solvers.packing.repair import repair
 from airward.solvers.packing.slots import Slots, as_lottery, empty_slots, load_lottery
 
-_PATIENCE = 3000
-_MOVES_PER_TARGET = 60
-# Repairs aim well inside the allowed gap, and lesser targets this near their promised utility.
-_AIM = 0.4
-_LESSER_SLACK = 2.0
 
+def pack(incumbent: Incumbent, marginals: FloatArray, secured_utility: FloatArray) -> Lottery:
+    """Equally likely legal deployments that are as good as these marginals, or nearly.
 
-def pack(incumbent: Incumbent, mean: FloatArray, promised: FloatArray) -> Lottery:
-    """Equally likely legal deployments whose mean is as good as `mean`, or nearly.
-
-    The standing orders come first, then the value, then each target's `promised` utility.
+    Repair serves the standing orders first, then the value, then each target's secured utility.
+    A later goal never takes coverage that an earlier one needs.
     """
-    problem, monitor = incumbent.problem, incumbent.monitor
-    weights = np.ones(SLOTS, np.int64)
-    slots = empty_slots(problem.feasible, weights, monitor.rng)
-    quota = np.floor(mean * SLOTS + 1e-6).astype(np.int64)
+    problem, monitor, params = (
+        incumbent.problem,
+        incumbent.monitor,
+        incumbent.monitor.params.packing,
+    )
+    feasible, weights = problem.feasible, np.ones(SLOTS, np.int64)
+    slots = empty_slots(feasible, weights, monitor.rng)
+    quota = np.floor(marginals * SLOTS + COARSE).astype(np.int64)
     demand = np.bincount(
         slots.rows, np.repeat(quota, np.diff(slots.rows_start)), len(slots.capacity)
     ).astype(np.int64)
     place_quotas(slots, quota, demand, np.argsort(-demand, kind="stable"))
 
-    level = problem.objective.payoffs.levels(problem.feasible.cover @ mean, problem.objective.live)[
-        0
-    ]
+    level = _level(problem, feasible.cover @ marginals)
     goals = [
-        problem.feasible.min_coverage,
-        _coverage_for(problem, level - _AIM * incumbent.slack),
-        _coverage_for(problem, promised - _LESSER_SLACK * incumbent.slack),
+        feasible.min_coverage,
+        _coverage_for(problem, level - params.value_shortfall * incumbent.slack),
+        _coverage_for(problem, secured_utility - params.lesser_shortfall * incumbent.slack),
     ]
-    secured = np.zeros(problem.feasible.targets)
+    wanted = np.zeros(feasible.targets)
     for goal in goals:
-        keep = np.minimum(secured, slots.coverage)
-        secured = np.maximum(secured, goal)
-        if goal is problem.feasible.min_coverage or not monitor.expired():
-            repair(slots, secured, keep, _PATIENCE, _moves(problem))
-    _fill(problem, slots)
+        keep = np.minimum(wanted, slots.coverage)
+        wanted = np.maximum(wanted, goal)
+        # Without the orders there is no plan at all, so they are repaired even when time is up.
+        if goal is feasible.min_coverage or not monitor.expired():
+            repair(slots, wanted, keep, params.repair)
+    _fill(problem, slots, params.fill)
     return as_lottery(slots, weights)
 
 
 def climb(incumbent: Incumbent) -> Iterator[None]:
-    """Raise the best plan by repairs toward nearer goals, for when the bound is out of reach.
+    """Improve the incumbent by local search, where packing fell short of the LP's value.
 
-    A goal that can be met lets targets above it give way. The step grows and shrinks with success.
+    Each round repairs toward a level one step above the present one. Unlike the LP's value, that
+    goal leaves many targets with coverage to spare, which repair can move to the worst-off.
     """
-    problem, monitor, payoffs = (
+    problem, monitor, params = (
         incumbent.problem,
         incumbent.monitor,
-        incumbent.problem.objective.payoffs,
+        incumbent.monitor.params.packing,
     )
     if incumbent.best is None:
         return
-    weights = incumbent.best.weights
+    weights, min_coverage = incumbent.best.weights, problem.feasible.min_coverage
     slots = _loaded(problem, incumbent.best, monitor.rng)
-    level = payoffs.levels(slots.coverage, problem.objective.live)[0]
-    step = (incumbent.units.scaled(incumbent.bound) - level) / 4
-    while step > incumbent.slack / 4 and not incumbent.done and not monitor.expired():
-        keep = np.maximum(problem.feasible.min_coverage, _coverage_for(problem, level))
-        goal = np.maximum(problem.feasible.min_coverage, _coverage_for(problem, level + step))
-        repair(slots, goal, np.minimum(keep, slots.coverage), _PATIENCE, _moves(problem))
-        _fill(problem, slots)
-        reached = payoffs.levels(slots.coverage, problem.objective.live)[0]
-        step, level = step * (1.3 if reached > level + step / 2 else 0.4), reached
+    level = _level(problem, slots.coverage)
+    step = (incumbent.units.scaled(incumbent.bound) - level) * params.first_step
+    while (
+        step > incumbent.slack * params.last_step and not incumbent.done and not monitor.expired()
+    ):
+        keep = np.maximum(min_coverage, _coverage_for(problem, level))
+        goal = np.maximum(min_coverage, _coverage_for(problem, level + step))
+        repair(slots, goal, np.minimum(keep, slots.coverage), params.repair)
+        _fill(problem, slots, params.fill)
+        reached = _level(problem, slots.coverage)
+        step *= params.step_growth if reached > level + step / 2 else params.step_decay
+        level = reached
         incumbent.update_if_feasible(as_lottery(slots, weights), decorrelated=True)
         monitor.report("repacking")
         yield
 
 
-def topped_up(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Lottery:
+def topped_up(problem: Problem, lottery: Lottery, monitor: Monitor) -> Lottery:
     """The same deployments, with every idle resource that can help put to work."""
-    slots = _loaded(problem, lottery, rng)
-    _fill(problem, slots)
+    slots = _loaded(problem, lottery, monitor.rng)
+    _fill(problem, slots, monitor.params.packing.fill)
     return as_lottery(slots, lottery.weights)
 
 
@@ -96,23 +105,20 @@ def _loaded(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Slo
     return slots
 
 
-def _moves(problem: Problem) -> int:
-    return _PATIENCE * 5 + _MOVES_PER_TARGET * problem.feasible.targets
+def _fill(problem: Problem, slots: Slots, params: FillParams) -> None:
+    payoffs = problem.objective.payoffs
+    fill(slots, payoffs.uncovered_utility, payoffs.gain * problem.objective.live, params)
 
 
-def _fill(problem: Problem, slots: Slots) -> None:
-    fill(
-        slots,
-        problem.objective.payoffs.uncovered_utility,
-        problem.objective.payoffs.gain * problem.objective.live,
-    )
+def _level(problem: Problem, coverage: FloatArray) -> float:
+    """The scaled utility of the worst live target. A packing problem has one attacker type."""
+    return problem.objective.payoffs.levels(coverage, problem.objective.live)[0]
 
 
 def _coverage_for(problem: Problem, utility: FloatArray | float) -> FloatArray:
     """The coverage at which each live target reaches this scaled utility."""
     payoffs = problem.objective.payoffs
     helped = problem.objective.live & (payoffs.gain > 0)
-    needed = np.divide(
-        utility - payoffs.uncovered_utility, payoffs.gain, out=np.zeros(len(helped)), where=helped
-    )
+    lacking = utility - payoffs.uncovered_utility
+    needed = np.divide(lacking, payoffs.gain, out=np.zeros(len(helped)), where=helped)
     return np.clip(needed, 0, problem.feasible.max_coverage)

@@ -16,9 +16,9 @@ def place_quotas(s: Slots, quota: IntArray, demand: IntArray, by_demand: IntArra
 
     Along a tree of conflicts each cell then meets one used row only, and is sure to fit.
     """
-    seen = s.counter >= 0
+    seen = s.load_line >= 0
     waiting = quota.copy()
-    free = np.empty_like(s.every)
+    free = np.empty_like(s.all_slots)
     chosen = np.empty(len(s.share), np.int64)
     frontier = [(0, 0) for _ in range(0)]
     for start in by_demand:
@@ -54,12 +54,12 @@ def _place(s: Slots, cell: int, quota: int, free: BitArray, chosen: IntArray) ->
     candidates = chosen[: members(free, chosen)]
     group = -1
     for row in s.rows[s.rows_start[cell] : s.rows_start[cell + 1]]:
-        group = row if s.counter[row] >= 0 else group
+        group = row if s.load_line[row] >= 0 else group
     if group < 0:
         shuffle(s.state, candidates, count)
     else:
         shuffle(s.state, candidates, len(candidates))
-        _by_room(s.state, candidates, count, s.load[s.counter[group]], s.capacity[group])
+        _by_room(s.state, candidates, count, s.load[s.load_line[group]], s.capacity[group])
     toggle(s, cell, candidates[:count], 1)
 
 

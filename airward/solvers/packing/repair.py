@@ -6,13 +6,16 @@ import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.solvers.core.bitsets import any_member, below, bit, kernel, members, take_random
+from airward.solvers.core.params import RepairParams
+from airward.solvers.core.tolerances import COARSE, DRIFT
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
+# The penalty for breaking `keep` or a standing order, which no gain can outweigh.
 _FORBIDDEN = 1e12
 
 
 @kernel
-def repair(s: Slots, goal: FloatArray, keep: FloatArray, patience: int, moves: int) -> None:
+def repair(s: Slots, goal: FloatArray, keep: FloatArray, params: RepairParams) -> None:
     """Reduce the squared shortfalls from `goal`, and let no target sink below `keep`.
 
     A needy target takes a vacant slot, or evicts what is in its way. An eviction that only moves
@@ -22,26 +25,26 @@ def repair(s: Slots, goal: FloatArray, keep: FloatArray, patience: int, moves: i
     queued = np.zeros(len(goal), np.bool_)
     waiting = 0
     for target in range(len(goal)):
-        if _short(s, target, goal) > 0:
+        if _slots_short(s, target, goal) > 0:
             needy[waiting], queued[target] = target, True
             waiting += 1
-    free, taken = np.empty_like(s.every), np.empty_like(s.every)
+    free, taken = np.empty_like(s.all_slots), np.empty_like(s.all_slots)
     chosen = np.empty(len(s.share), np.int64)
     evicted = np.empty(len(s.capacity) + 1, np.int64)
-    idle = 0
-    while waiting and idle < patience and moves > 0:
+    idle, moves = 0, params.moves + params.moves_per_target * len(goal)
+    while waiting and idle < params.patience and moves > 0:
         place = below(s.state, waiting)
         target = needy[place]
-        short = _short(s, target, goal)
+        short = _slots_short(s, target, goal)
         options = s.options[s.options_start[target] : s.options_start[target + 1]]
         if short == 0 or len(options) == 0:
             waiting -= 1
             needy[place], queued[target] = needy[waiting], False
             continue
         moves -= 1
-        # Lean toward cells in use: the linear program chose them for being economical.
+        # Prefer cells already in use: the LP chose them because they use capacity well.
         cell = options[0]
-        for _ in range(3):
+        for _ in range(params.draws):
             cell = options[below(s.state, len(options))]
             if s.held[cell]:
                 break
@@ -52,7 +55,7 @@ def repair(s: Slots, goal: FloatArray, keep: FloatArray, patience: int, moves: i
             idle = 0
             continue
         idle += 1
-        chosen[0] = _least_blocked(s, cell, options, free, taken)
+        chosen[0] = _least_blocked(s, cell, options, free, taken, params)
         if chosen[0] < 0:
             continue
         change, count = _force(s, cell, chosen[:1], goal, keep, evicted)
@@ -66,30 +69,38 @@ def repair(s: Slots, goal: FloatArray, keep: FloatArray, patience: int, moves: i
 
 
 @kernel
-def _short(s: Slots, target: int, goal: FloatArray) -> int:
-    return max(math.ceil((goal[target] - s.coverage[target]) / s.largest - 1e-6), 0)
+def _slots_short(s: Slots, target: int, goal: FloatArray) -> int:
+    return max(math.ceil((goal[target] - s.coverage[target]) / s.max_share - COARSE), 0)
 
 
 @kernel
-def _least_blocked(s: Slots, cell: int, options: IntArray, open_: BitArray, easy: BitArray) -> int:
+def _least_blocked(
+    s: Slots,
+    cell: int,
+    options: IntArray,
+    uncovered: BitArray,
+    easy: BitArray,
+    params: RepairParams,
+) -> int:
     """A slot that leaves the target bare, with one row in the cell's way if there is such."""
     own, full = s.own, s.full
-    for word in range(len(open_)):
-        open_[word] = s.every[word]
+    for word in range(len(uncovered)):
+        uncovered[word] = s.all_slots[word]
     for option in options:
         if s.held[option]:
-            for word in range(len(open_)):
-                open_[word] &= ~own[option, word]
-    for word in range(len(open_)):
+            for word in range(len(uncovered)):
+                uncovered[word] &= ~own[option, word]
+    for word in range(len(uncovered)):
         once = twice = np.uint64(0)
         for place in range(s.rows_start[cell], s.rows_start[cell + 1]):
             blocked = full[s.rows[place], word]
             twice |= once & blocked
             once |= blocked
-        easy[word] = open_[word] & ~twice
-    # Two rows in the way may be one cell's, so the harder slots get some tries too.
-    slot = any_member(s.state, easy) if below(s.state, 4) else -1
-    return slot if slot >= 0 else any_member(s.state, open_)
+        easy[word] = uncovered[word] & ~twice
+    # Several full rows may all be filled by one cell, which a single eviction would remove. So
+    # slots with more than one full row are tried now and then too.
+    slot = any_member(s.state, easy) if below(s.state, params.any_slot_one_in) else -1
+    return slot if slot >= 0 else any_member(s.state, uncovered)
 
 
 @kernel
@@ -99,10 +110,10 @@ def _force(
     """Evict and place, or undo it all if that adds strain. Returns the change and the evictions."""
     word, mask = at[0] >> 6, bit(at[0])
     change, count = 0.0, 0
-    # Rows that one cell fills go first, since those evictions may free the others.
+    # Evict from rows of capacity 1 first, since that may also make room in the larger rows.
     for shared in range(2):
         for row in s.rows[s.rows_start[cell] : s.rows_start[cell + 1]]:
-            if (s.counter[row] >= 0) == shared and s.full[row, word] & mask:
+            if (s.load_line[row] >= 0) == shared and s.full[row, word] & mask:
                 rivals = s.cells[s.cells_start[row] : s.cells_start[row + 1]]
                 index = below(s.state, len(rivals))
                 while not (s.held[rivals[index]] and s.own[rivals[index], word] & mask):
@@ -123,18 +134,18 @@ def _force(
 def _move(
     s: Slots, cell: int, at: IntArray, change: int, goal: FloatArray, keep: FloatArray
 ) -> float:
-    before = _strain(s, cell, goal, keep)
+    before = _penalty(s, cell, goal, keep)
     toggle(s, cell, at, change)
-    return _strain(s, cell, goal, keep) - before
+    return _penalty(s, cell, goal, keep) - before
 
 
 @kernel
-def _strain(s: Slots, cell: int, goal: FloatArray, keep: FloatArray) -> float:
-    strain = 0.0
+def _penalty(s: Slots, cell: int, goal: FloatArray, keep: FloatArray) -> float:
+    penalty = 0.0
     for place in range(s.covers_start[cell], s.covers_start[cell + 1]):
         target = s.covers[place]
         coverage = s.coverage[target]
-        strain += max(np.ceil((goal[target] - coverage) / s.largest - 1e-6), 0.0) ** 2
-        if coverage < keep[target] - 1e-10 or coverage > s.most[target] + 1e-10:
-            strain += _FORBIDDEN
-    return strain
+        penalty += max(np.ceil((goal[target] - coverage) / s.max_share - COARSE), 0.0) ** 2
+        if coverage < keep[target] - DRIFT or coverage > s.max_coverage[target] + DRIFT:
+            penalty += _FORBIDDEN
+    return penalty

@@ -10,32 +10,37 @@ from airward.plans.lottery import Lottery, pack_bits
 from airward.solvers.core.bitsets import bit, kernel, members, popcount, seeded
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays, csr_pattern
+from airward.solvers.core.tolerances import COARSE
 
 
 class Slots(NamedTuple):
-    """Each slot is one deployment. `x_start` and `x` list, for each item, its neighbours."""
+    """The state of all the slots, each of which is one legal deployment. Kernels call it `s`.
 
-    rows_start: IntArray  # By cell.
+    A pair `x_start` and `x` is a sparse list: item i has `x[x_start[i]:x_start[i + 1]]`. Only rows
+    that can be filled are kept. Sets of slots are bit sets.
+    """
+
+    rows_start: IntArray  # By cell: the rows that it is in.
     rows: IntArray
-    cells_start: IntArray  # By row.
+    cells_start: IntArray  # By row: its cells.
     cells: IntArray
-    covers_start: IntArray  # By cell: the targets it covers, and by how much.
+    covers_start: IntArray  # By cell: the targets that it covers, and by how much.
     covers: IntArray
     covers_weight: FloatArray
     options_start: IntArray  # By target: the cells that cover it.
     options: IntArray
     capacity: IntArray  # By row.
-    counter: IntArray  # By row: its line in `load`, or -1 if one cell fills it.
-    load: NDArray[np.int32]
+    load_line: IntArray  # By row: its line in `load`, or -1 if one cell fills it.
+    load: NDArray[np.int32]  # By line and slot: how many of the row's cells the slot holds.
     full: BitArray  # By row: the slots where it has no room.
     own: BitArray  # By cell: the slots that hold it.
     held: IntArray  # By cell: how many slots hold it.
-    coverage: FloatArray
-    most: FloatArray
+    coverage: FloatArray  # By target.
+    max_coverage: FloatArray
     share: FloatArray  # By slot: its probability.
-    largest: float
-    every: BitArray
-    state: BitArray
+    max_share: float
+    all_slots: BitArray
+    state: BitArray  # Of the random generator.
 
 
 def empty_slots(feasible: FeasibleSet, weights: IntArray, rng: np.random.Generator) -> Slots:
@@ -52,16 +57,16 @@ def empty_slots(feasible: FeasibleSet, weights: IntArray, rng: np.random.Generat
     return Slots(
         *(rows + cells + covers + options),
         capacity=capacity,
-        counter=np.where(capacity > 1, np.cumsum(capacity > 1) - 1, -1),
+        load_line=np.where(capacity > 1, np.cumsum(capacity > 1) - 1, -1),
         load=np.zeros((np.count_nonzero(capacity > 1), len(weights)), np.int32),
         full=np.zeros((len(capacity), len(every)), np.uint64),
         own=np.zeros((feasible.cells, len(every)), np.uint64),
         held=np.zeros(feasible.cells, np.int64),
         coverage=np.zeros(len(feasible.max_coverage)),
-        most=feasible.max_coverage,
+        max_coverage=feasible.max_coverage,
         share=share,
-        largest=float(share.max()),
-        every=every,
+        max_share=float(share.max()),
+        all_slots=every,
         state=seeded(rng),
     )
 
@@ -75,7 +80,7 @@ def as_lottery(slots: Slots, weights: IntArray) -> Lottery:
 @kernel
 def vacancies(s: Slots, cell: int, out: BitArray) -> int:
     """Put in `out` the slots where the cell fits, and return how many it may take."""
-    own, full, every = s.own, s.full, s.every
+    own, full, every = s.own, s.full, s.all_slots
     for word in range(len(out)):
         out[word] = every[word] & ~own[cell, word]
     for place in range(s.rows_start[cell], s.rows_start[cell + 1]):
@@ -87,9 +92,11 @@ def vacancies(s: Slots, cell: int, out: BitArray) -> int:
         room += popcount(out[word])
     for place in range(s.covers_start[cell], s.covers_start[cell + 1]):
         target = s.covers[place]
-        if s.most[target] < 1:
-            allowed = (s.most[target] - s.coverage[target]) / (s.covers_weight[place] * s.largest)
-            room = int(min(room, max(allowed + 1e-6, 0)))
+        if s.max_coverage[target] < 1:
+            allowed = (s.max_coverage[target] - s.coverage[target]) / (
+                s.covers_weight[place] * s.max_share
+            )
+            room = int(min(room, max(allowed + COARSE, 0)))
     return room
 
 
@@ -104,7 +111,7 @@ def toggle(s: Slots, cell: int, chosen: IntArray, change: int) -> None:
     s.held[cell] += change * len(chosen)
     for place in range(s.rows_start[cell], s.rows_start[cell + 1]):
         row = s.rows[place]
-        line, capacity = s.counter[row], s.capacity[row]
+        line, capacity = s.load_line[row], s.capacity[row]
         for slot in chosen:
             if line >= 0:
                 before = load[line, slot]

@@ -13,13 +13,16 @@ from airward.solvers.core.features import Feature, objection
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_pattern
+from airward.solvers.core.tolerances import LP_TOLERANCE
 from airward.solvers.lotteries.combine import from_deployments
 from airward.solvers.rand import alteration
 
 # Given the marginals, makes a function that draws one deployment, which may come out illegal.
 Sampler = Callable[[FeasibleSet, FloatArray, np.random.Generator], Callable[[], IntArray]]
 
+# Sampling gives up after this many draws in a row that alteration could not make legal.
 FAILURES_IN_A_ROW = 200
+# A limit on memory: the samples times the cells that vary.
 _MOST_COUNTS = 100_000_000
 
 
@@ -29,7 +32,7 @@ def comb_round(amounts: FloatArray, comb: IntArray, offsets: FloatArray) -> IntA
     `comb` gives each amount's comb, in rising order. With each comb's offset uniform on [0, 1),
     each result's mean is its amount.
     """
-    whole = np.floor(amounts + 1e-9)
+    whole = np.floor(amounts + LP_TOLERANCE)
     fraction = np.maximum(amounts - whole, 0)
     ends = np.cumsum(fraction)
     starts = ends - fraction
@@ -126,7 +129,7 @@ def marshal_sampler(
     support = groups.indices[mean[groups.indices] > 0].astype(np.int64)
     ends = np.cumsum(mean[support])
     totals = groups @ mean
-    marshals = np.ceil(totals - 1e-9).astype(np.int64)
+    marshals = np.ceil(totals - LP_TOLERANCE).astype(np.int64)
     group = np.repeat(np.arange(len(totals)), marshals)
     turn = np.arange(len(group)) - (np.cumsum(marshals) - marshals)[group]
     begins = np.cumsum(totals) - totals
@@ -135,7 +138,7 @@ def marshal_sampler(
     def draw() -> IntArray:
         marks = turn + rng.random(len(turn))
         # A mark past the group's total falls on the marshal's dummy schedule.
-        marks = (marks + begins[group])[marks < totals[group] - 1e-9]
+        marks = (marks + begins[group])[marks < totals[group] - LP_TOLERANCE]
         flown = support[np.searchsorted(ends, marks).clip(max=len(support) - 1)]
         kept = alteration.drop_conflicts(flown, *flights, feasible.targets, state)
         return np.bincount(flown[kept], minlength=feasible.cells)

@@ -6,9 +6,9 @@ from airward.arrays import IntArray
 from airward.errors import Infeasible
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.lp.highs import Program
-from airward.solvers.lp.infeasibility import listed
 from airward.solvers.lp.whole_totals import WholeTotals
 from airward.solvers.screening.arrays import ScreeningArrays
+from airward.wording import listed
 
 
 class CapacityLP:
@@ -62,12 +62,12 @@ def find_shortage(arrays: ScreeningArrays, monitor: Monitor) -> Infeasible | Non
     if solution is None or solution.dual_bound > -0.5:
         return None
     short = np.rint(solution.x[lp.shortfalls]).reshape(arrays.capacity.shape)
-    faults = listed(
+    faults = (
         f"{arrays.resource_name(resource, window)} is short by {short[resource, window]:,.0f} "
         f"(capacity {arrays.capacity[resource, window]:,})"
         for resource, window in np.argwhere(short).tolist()
     )
-    message = f"Not every passenger can be screened: {faults}."
+    message = f"Not every passenger can be screened: {listed(faults, separator='; ')}."
     if levels := [repr(level.id) for level in arrays.game.risk_levels if level.teams]:
         message += f" Standing orders limit the teams of risk level {', '.join(levels)}."
     return Infeasible(message)

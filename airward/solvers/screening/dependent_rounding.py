@@ -13,14 +13,18 @@ from airward.solvers.core.bitsets import (
     shuffle,
     take_random,
 )
+from airward.solvers.core.params import ScreeningParams
+from airward.solvers.core.tolerances import LP_TOLERANCE
 from airward.solvers.decomposition.flows import FlowNetwork
 from airward.solvers.screening.arrays import ScreeningArrays
 
-_TRADING_ROUNDS = 3
-
 
 def round_dependently(
-    arrays: ScreeningArrays, amounts: FloatArray, totals: IntArray, rng: np.random.Generator
+    arrays: ScreeningArrays,
+    amounts: FloatArray,
+    totals: IntArray,
+    rng: np.random.Generator,
+    params: ScreeningParams,
 ) -> Lottery | None:
     """Equally likely deployments whose means are within a slot of `amounts`.
 
@@ -31,7 +35,7 @@ def round_dependently(
     cells, bits = [], []
     edges = np.searchsorted(arrays.window, np.arange(arrays.windows + 1))
     for window, span in enumerate(map(slice, edges, edges[1:])):
-        category, team = np.nonzero(amounts[span] > 1e-9)
+        category, team = np.nonzero(amounts[span] > LP_TOLERANCE)
         supply = np.concatenate([-totals[window], arrays.passengers[span]])
         network = FlowNetwork(category + teams, team, len(supply))
         flow = network.rounded(amounts[span][category, team], supply, SLOTS)
@@ -41,7 +45,7 @@ def round_dependently(
         base[cell], varying = flow[0], flow[1] > 0
         cells.append(cell[varying])
         bits.append(
-            _round_fractions(category[varying], team[varying], flow[1][varying], teams, rng)
+            _round_fractions(category[varying], team[varying], flow[1][varying], teams, rng, params)
         )
     return Lottery.from_bits(
         np.ones(SLOTS, np.int64), base, np.concatenate(cells), np.concatenate(bits)
@@ -49,7 +53,12 @@ def round_dependently(
 
 
 def _round_fractions(
-    category: IntArray, team: IntArray, fraction: IntArray, teams: int, rng: np.random.Generator
+    category: IntArray,
+    team: IntArray,
+    fraction: IntArray,
+    teams: int,
+    rng: np.random.Generator,
+    params: ScreeningParams,
 ) -> BitArray:
     """The slots in which each cell is rounded up. Cells come in order of category, then team.
 
@@ -77,7 +86,10 @@ def _round_fractions(
     bits[others] = core[len(pairs) :]
     starts, state = np.append(starts, len(first)), seeded(rng)
     _unmerge(core, starts, first, fraction, merged, bits, state)
-    _decorrelate(starts, first, bits, state)
+    rounds = np.where(
+        np.diff(starts) > params.few_peers, params.swap_rounds, params.few_peers_rounds
+    )
+    _decorrelate(starts, first, rounds, bits, state)
     bits[first + 1] = ~bits[first]
     return bits
 
@@ -111,7 +123,9 @@ def _unmerge(
 
 
 @kernel
-def _decorrelate(starts: IntArray, cells: IntArray, bits: BitArray, state: BitArray) -> None:
+def _decorrelate(
+    starts: IntArray, cells: IntArray, rounds: IntArray, bits: BitArray, state: BitArray
+) -> None:
     """Undo the ties between categories that were peeled off in a row.
 
     Two categories of one pair deal again the slots in which just one of them is rounded up.
@@ -119,7 +133,7 @@ def _decorrelate(starts: IntArray, cells: IntArray, bits: BitArray, state: BitAr
     either, taken = np.empty(WORDS, np.uint64), np.empty(WORDS, np.uint64)
     for pair in range(len(starts) - 1):
         peers = cells[starts[pair] : starts[pair + 1]].copy()
-        for _ in range(_TRADING_ROUNDS if len(peers) > 16 else 4 * _TRADING_ROUNDS):
+        for _ in range(rounds[pair]):
             shuffle(state, peers, len(peers))
             for index in range(1, len(peers), 2):
                 one, two, count = peers[index - 1], peers[index], 0

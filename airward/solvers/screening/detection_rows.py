@@ -6,15 +6,15 @@ import numpy as np
 
 from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.tolerances import NEGLIGIBLE, ROUNDOFF, VIOLATION
 from airward.solvers.lp.highs import Solution
 from airward.solvers.lp.leximin import LevelRows
 from airward.solvers.screening.arrays import ScreeningArrays
 from airward.solvers.screening.capacity_lp import CapacityLP
 from airward.solvers.screening.water_filling import water_fill
 
-# Below this gain, screening does nothing that a linear program can see.
-FLAT = 1e-7
-_MOST_CUT_ENTRIES = 5_000_000
+# How far a level may be off before that is worth a cut.
+_LEVEL_ERROR = 10 * ROUNDOFF
 
 
 class DetectionRows(Protocol):
@@ -36,7 +36,7 @@ class DetectionRows(Protocol):
 
 
 def detection_rows(arrays: ScreeningArrays, monitor: Monitor) -> DetectionRows:
-    small = (arrays.cohort[-1] + 1) * arrays.teams**2 <= _MOST_CUT_ENTRIES
+    small = (arrays.cohort[-1] + 1) * arrays.teams**2 <= monitor.params.screening.max_cut_entries
     kind = MajorizationCuts if small and arrays.detection.shape[1] == 1 else AggregatedRows
     return kind(arrays, monitor)
 
@@ -91,13 +91,13 @@ class MajorizationCuts(DetectionRows):
         self._thresholds = np.unique(self._rates)
         self._above = np.maximum(self._rates - self._thresholds[:, None], 0)
         self._per_level = np.divide(
-            1, payoffs.gain, out=np.zeros(len(best)), where=payoffs.gain > FLAT
+            1, payoffs.gain, out=np.zeros(len(best)), where=payoffs.gain > NEGLIGIBLE
         )
         # Starting with a few tangents saves as many rounds.
         lowest = np.minimum.reduceat(
             payoffs.uncovered_utility + payoffs.gain * self._thresholds[0], lp.first
         )
-        for share in 0.3, 0.6, 1.0:
+        for share in monitor.params.screening.first_cuts:
             self._cut(np.zeros(lp.amounts.shape), lowest + share * (highest - lowest))
 
     def add_violated_cuts(self, solution: Solution, levels: FloatArray) -> bool:
@@ -117,7 +117,7 @@ class MajorizationCuts(DetectionRows):
         needed = over_thresholds(rate) - over_thresholds(np.ones(len(rate))) * self._thresholds
         slope = over_thresholds(self._per_level)
         lacking = needed - amounts @ self._above.T
-        pool, threshold = np.nonzero((lacking > 1e-11 * slope + 1e-8) & (slope > 0))
+        pool, threshold = np.nonzero((lacking > _LEVEL_ERROR * slope + VIOLATION) & (slope > 0))
         if len(pool):
             rows, steep = np.arange(len(pool)), slope[pool, threshold]
             lp.program.add_terms(

@@ -6,20 +6,13 @@ import numpy as np
 
 from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.incumbent import Incumbent
+from airward.solvers.core.tolerances import NEGLIGIBLE
 from airward.solvers.lp.highs import Solution
 from airward.solvers.lp.leximin import refinement_weights
 from airward.solvers.screening.arrays import ScreeningArrays
 from airward.solvers.screening.capacity_lp import find_shortage
 from airward.solvers.screening.dependent_rounding import round_dependently
-from airward.solvers.screening.detection_rows import FLAT, detection_rows
-
-_CUT_ROUNDS = 80
-_NODES = 300
-_LIFTING_ROUNDS = 6
-# Whole totals are cheap to get this near the bound, whatever gap was asked for.
-_ROUNDING_GAP = 5e-5
-# A lesser priority must gain this much scaled utility to be worth rounding again.
-_WORTHWHILE = 1e-4
+from airward.solvers.screening.detection_rows import detection_rows
 
 
 class LexicographicSolver:
@@ -27,10 +20,13 @@ class LexicographicSolver:
 
     def __init__(self, arrays: ScreeningArrays, incumbent: Incumbent) -> None:
         self._arrays, self._incumbent = arrays, incumbent
+        self._params = incumbent.monitor.params.screening
         self._rows = rows = detection_rows(arrays, incumbent.monitor)
         self._lp = lp = rows.lp
         self._program = program = lp.program
-        program.set(presolve="off" if program.columns < 5000 else "choose")
+        program.set(
+            presolve="off" if program.columns < self._params.presolve_from_columns else "choose"
+        )
         cohorts = np.arange(len(rows.levels))
         self._attacker = arrays.payoffs.attacker[np.searchsorted(arrays.cohort, cohorts)]
         self._values = program.add_columns(len(arrays.payoffs.probability), 1)
@@ -42,7 +38,8 @@ class LexicographicSolver:
             (cohorts, self._values[self._attacker], -1.0),
         )
         self._costs = arrays.overflow_cost.ravel() / arrays.payoffs.units.size
-        # The columns whose levels the queues must really reach.
+        # For each cohort, the column with the level that the cuts must enforce. In the first stage
+        # that is its type's value, since nothing yet depends on the cohort's own level.
         self._required_levels = self._values[self._attacker]
         self._essential = True
 
@@ -65,14 +62,14 @@ class LexicographicSolver:
         )
         if not (relaxed := self._solve()):
             return None
-        incumbent.update_bound(
-            payoffs.units.payoff(self._program.proven_bound(relaxed) / lp.passengers)
-        )
-        incumbent.shadow_prices = (
-            np.maximum(relaxed.duals[lp.capacity_rows], 0) * payoffs.units.size / lp.passengers
-        )
+        bound = payoffs.units.payoff(self._program.proven_bound(relaxed) / lp.passengers)
+        duals = np.maximum(relaxed.duals[lp.capacity_rows], 0)
+        incumbent.update_bound(bound, duals * payoffs.units.size / lp.passengers)
         incumbent.monitor.report("whole team totals")
-        loss = incumbent.slack * min(0.5, _ROUNDING_GAP / incumbent.tolerance) * lp.passengers
+        share = min(
+            self._params.rounding_gap_share, self._params.rounding_gap / incumbent.tolerance
+        )
+        loss = incumbent.slack * share * lp.passengers
         return self._with_whole_totals(relaxed, loss, essential=True)
 
     def _refine(self, solution: Solution) -> Solution:
@@ -84,10 +81,11 @@ class LexicographicSolver:
         program.add_terms(1, -np.inf, paid, (0, lp.carried, self._costs))
         weights = refinement_weights(payoffs.probability)
 
+        # So far a cohort is known to reach only its type's value, whatever its own column says.
         x = solution.x.copy()
         x[levels] = x[self._required_levels]
         solution, self._required_levels = replace(solution, x=x), levels
-        for _ in range(_LIFTING_ROUNDS):
+        for _ in range(self._params.refinement_rounds):
             solution, relaxed = self._improve(solution, levels, weights[self._attacker])
             if relaxed is None or not self._rows.fix_blocking_targets(
                 replace(solution, duals=relaxed.duals)
@@ -96,9 +94,10 @@ class LexicographicSolver:
             program.set_column_bounds(levels, solution.x[levels], 1)
         program.set_column_bounds(levels, solution.x[levels], solution.x[levels])
 
+        # The detection that it takes to raise all of a pool's categories by one unit of utility.
         effort = np.bincount(
             lp.pool,
-            arrays.passengers / np.maximum(payoffs.gain, FLAT) * (payoffs.gain > FLAT),
+            arrays.passengers / np.maximum(payoffs.gain, NEGLIGIBLE) * (payoffs.gain > NEGLIGIBLE),
         )
         weight_per_rate = np.divide(
             weights[payoffs.attacker[lp.first]],
@@ -114,12 +113,13 @@ class LexicographicSolver:
     ) -> tuple[Solution, Solution | None]:
         """The better of `solution` and a new one with whole totals; and the fractional optimum."""
         self._set_objective(columns, objective)
-        passengers = self._lp.passengers
+        passengers, params = self._lp.passengers, self._params
+        min_gain = params.min_refinement_gain * passengers
         now = float(objective @ solution.x[columns]) * passengers
         relaxed = None if self._incumbent.monitor.expired() else self._solve()
-        if relaxed is None or relaxed.objective - now < _WORTHWHILE * passengers:
+        if relaxed is None or relaxed.objective - now < min_gain:
             return solution, relaxed
-        tolerance = max(_WORTHWHILE * passengers, (relaxed.objective - now) / 100)
+        tolerance = max(min_gain, (relaxed.objective - now) * params.refinement_loss_share)
         whole = self._with_whole_totals(relaxed, tolerance, essential=False)
         return whole if whole and whole.objective > now else solution, relaxed
 
@@ -129,15 +129,15 @@ class LexicographicSolver:
         # The best teams are rounded first, so that the weakest absorb the rounding.
         priority = np.tile(self._arrays.detection.mean(axis=1), self._arrays.windows) + 1
         return self._lp.totals.solve(
-            relaxed, self._solve, priority, tolerance, _NODES, essential=essential
+            relaxed, self._solve, priority, tolerance, self._params.mip_nodes, essential=essential
         )
 
     def _set_objective(self, columns: IntArray, objective: FloatArray) -> None:
-        # Counted for every passenger, so that one passenger's effect is not lost as rounding.
+        # Scaled up by the passengers, or one passenger's reduced cost would be below the tolerance.
         self._program.set_objective(columns, objective * self._lp.passengers)
 
     def _solve(self) -> Solution | None:
-        for _ in range(_CUT_ROUNDS):
+        for _ in range(self._params.cut_rounds):
             solution = self._program.solve(essential=self._essential)
             if solution is None or not self._rows.add_violated_cuts(
                 solution, solution.x[self._required_levels]
@@ -154,7 +154,7 @@ class LexicographicSolver:
             .reshape(arrays.windows, -1)
         )
         lottery = round_dependently(
-            arrays, self._rows.by_category(solution), totals, incumbent.monitor.rng
+            arrays, self._rows.by_category(solution), totals, incumbent.monitor.rng, self._params
         )
         if lottery is not None:
             carried = arrays.carried(totals)

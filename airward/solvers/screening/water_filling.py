@@ -4,15 +4,17 @@ import numpy as np
 
 from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.bitsets import kernel
+from airward.solvers.core.tolerances import COARSE, DRIFT, ROUNDOFF
 
-_EMPTY = 1e-10
+# Halving [0, 1] this often finds a level to about 14 digits.
+_BISECTIONS = 46
 
 
 def water_fill(
     supply: FloatArray,
     rates: FloatArray,
     passengers: IntArray,
-    floor: FloatArray,
+    uncovered: FloatArray,
     per_level: FloatArray,
 ) -> FloatArray:
     """Amounts by category and team that use up `supply`; teams come in rising order of rate.
@@ -20,8 +22,8 @@ def water_fill(
     The worst-off category is as well off as it can be, then the next worst, and so on.
     `per_level` is the detection rate that a category needs for each unit of utility.
     """
-    used = np.flatnonzero(supply > _EMPTY)
-    wanted = _fair_rates(supply[used], rates[used], passengers, floor, per_level)
+    used = np.flatnonzero(supply > DRIFT)
+    wanted = _fair_rates(supply[used], rates[used], passengers, uncovered, per_level)
     amounts = np.zeros((len(passengers), len(supply)))
     amounts[:, used] = _assign(supply[used], rates[used], passengers, wanted, np.argsort(-wanted))
     return amounts
@@ -32,7 +34,7 @@ def _fair_rates(
     supply: FloatArray,
     rates: FloatArray,
     passengers: IntArray,
-    floor: FloatArray,
+    uncovered: FloatArray,
     per_level: FloatArray,
 ) -> FloatArray:
     """Raise one level for all until the places above some team's rate are used up.
@@ -43,24 +45,24 @@ def _fair_rates(
     for team in range(len(rates)):
         for better in range(team + 1, len(rates)):
             offered[team] += supply[better] * (rates[better] - rates[team])
-    wanted = np.zeros(len(floor))
-    settled = np.zeros(len(floor), np.bool_)
+    wanted = np.zeros(len(uncovered))
+    fixed = np.zeros(len(uncovered), np.bool_)
     cap = len(rates) - 1
     while cap > 0:
-        low, high, exhausted = 0.0, 1.0 + 1e-6, -1
+        low, high, exhausted = 0.0, 1.0 + COARSE, -1
         level = high
-        for _ in range(46):
-            for category in range(len(floor)):
-                if not settled[category]:
+        for _ in range(_BISECTIONS):
+            for category in range(len(uncovered)):
+                if not fixed[category]:
                     wanted[category] = min(
-                        (level - floor[category]) * per_level[category], rates[cap]
+                        (level - uncovered[category]) * per_level[category], rates[cap]
                     )
             lacking = -1
             for team in range(cap):
                 needed = 0.0
-                for category in range(len(floor)):
+                for category in range(len(uncovered)):
                     needed += passengers[category] * max(wanted[category] - rates[team], 0.0)
-                if needed > offered[team] * (1 + 1e-13) + _EMPTY:
+                if needed > offered[team] * (1 + ROUNDOFF / 10) + DRIFT:
                     lacking = team
                     break
             if lacking >= 0:
@@ -70,10 +72,12 @@ def _fair_rates(
             else:
                 low = level
             level = (low + high) / 2
-        for category in range(len(floor)):
-            if not settled[category]:
-                wanted[category] = min((low - floor[category]) * per_level[category], rates[cap])
-                settled[category] = wanted[category] > rates[exhausted]
+        for category in range(len(uncovered)):
+            if not fixed[category]:
+                wanted[category] = min(
+                    (low - uncovered[category]) * per_level[category], rates[cap]
+                )
+                fixed[category] = wanted[category] > rates[exhausted]
         cap = exhausted
     return wanted
 

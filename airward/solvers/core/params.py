@@ -1,0 +1,211 @@
+"""The solvers' tuning numbers. A solve finds them in `Monitor.params`.
+
+They trade time against the quality of a plan. No setting makes a deployment illegal or a bound
+false. They are internal: tests lower the size thresholds, so that tiny games take the paths of
+large ones. Those that compiled kernels read are named tuples, which numba accepts.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class AutoParams:
+    """Which steps the `auto` method takes."""
+
+    # `climb` runs with more targets than this. With fewer, column generation is quicker.
+    climb_above_targets: int = 250
+    # The bihierarchy test compares every two rows that share a cell. Past this it is skipped.
+    max_row_comparisons: int = 50_000_000
+    # RAND samples to start column generation from, where there is no better first plan.
+    seed_samples: int = 200
+
+
+@dataclass(frozen=True)
+class ComponentParams:
+    """How a game is solved in independent components."""
+
+    # Each component has a fixed cost, so the smallest ones past this number are solved as one.
+    max_components: int = 48
+    # A component that cannot set the game's value needs no smaller gap than this.
+    lesser_gap: float = 0.001
+
+
+@dataclass(frozen=True)
+class MarginalLPParams:
+    """The marginal LP and its leximin refinement."""
+
+    # Refinement gets this many rounds, and fewer where rounds times nonzeros would pass the work.
+    refinement_rounds: int = 40
+    refinement_work: int = 220_000
+    # The simplex method is quick on most large games and all but stalls on some. After this many
+    # pivots the interior-point method, whose time is steady, takes over.
+    simplex_pivots: int = 9000
+    # With more nonzeros than this a fresh start, which presolves, is faster than a warm one.
+    warm_start_entries: int = 30_000
+
+
+@dataclass(frozen=True)
+class ColumnGenerationParams:
+    """The master, pricing, and refinement by column generation."""
+
+    # How many deployments of the first plan become the master's first columns.
+    seed_columns: int = 300
+    # With more targets than this, a master cannot rebuild a plan in time. The whole incumbent
+    # then enters as one "bulk" column, with fewer seeds beside it.
+    bulk_above_targets: int = 1000
+    bulk_seed_columns: int = 30
+    # A basis has about one column a target, plus these. At `prune_at` times that many columns,
+    # the master keeps the best `prune_to` times that many.
+    spare_columns: int = 50
+    prune_at: int = 3
+    prune_to: int = 2
+    # The pricing MIP may stop this share of the open gap short of its optimum.
+    pricing_gap_share: float = 0.25
+    # A round that finds no column must shrink the gap to this share, or the search has stalled.
+    stall_share: float = 0.5
+    # Heuristic pricing runs this many local searches. Each starts from the cells in order of
+    # value times log-normal noise, whose sigma rises from 0 to `max_noise`.
+    local_searches: int = 10
+    max_noise: float = 0.3
+    # The budget for one local search's perturbations, as their number times the nonzeros.
+    kick_work: int = 150_000
+    # Refinement ends after this many rounds, or after `fruitless_rounds` in a row that gain less
+    # than the gap and `min_refinement_gain` (in scaled utility).
+    refinement_rounds: int = 60
+    fruitless_rounds: int = 8
+    min_refinement_gain: float = 1e-5
+    # It also ends after this share of the time so far, or these seconds if they are more.
+    refinement_time_share: float = 0.5
+    refinement_seconds: float = 2.0
+
+
+class RepairParams(NamedTuple):
+    """The local search that brings targets up to their goals."""
+
+    # It gives up after this many moves in a row that gain nothing,
+    patience: int = 3000
+    # or after this many in all, plus some for each target.
+    moves: int = 15_000
+    moves_per_target: int = 60
+    # Random draws in search of a cell that is already in use, before it takes any cell.
+    draws: int = 3
+    # One eviction in this many is tried in any slot, rather than where only one row is full.
+    any_slot_one_in: int = 4
+
+
+class FillParams(NamedTuple):
+    """The greedy pass that gives idle resources to the worst-off targets."""
+
+    # A step raises a target by this share of its lead over the value, so that steps are finest
+    # where they matter most. It takes at most `max_step` of the slots.
+    step: float = 0.2
+    max_step: float = 1 / 16
+    # In games up to this size, a step also takes at most `fine_step` of the slots that have room
+    # for the cell, so that targets that compete for them end level.
+    fine_targets: int = 2000
+    fine_cells: int = 20_000
+    fine_step: float = 1 / 32
+    # How many of a target's cells are scored for one step.
+    cells_scored: int = 64
+    # In a cell's score, another target counts 1 / (1 + this * its lead in scaled utility).
+    lead_discount: float = 50.0
+    # The score's factor for a cell already in use, which adds no row to the stored plan.
+    in_use_bonus: float = 1.25
+
+
+@dataclass(frozen=True)
+class PackingParams:
+    """Slot packing. Shortfalls are in multiples of the allowed gap."""
+
+    # Repair aims this far below the LP's value, and below the lesser targets' secured utility.
+    value_shortfall: float = 0.4
+    lesser_shortfall: float = 2.0
+    # `climb` first aims this share of the way to the bound, and stops at `last_step` of the gap.
+    first_step: float = 0.25
+    last_step: float = 0.25
+    # Its step grows after a round that gains half of it, and otherwise shrinks.
+    step_growth: float = 1.3
+    step_decay: float = 0.4
+    repair: RepairParams = field(default_factory=RepairParams)
+    fill: FillParams = field(default_factory=FillParams)
+
+
+@dataclass(frozen=True)
+class DecompositionParams:
+    """Decomposition of marginals, directly or by classes of cells."""
+
+    # An exact split needs up to a deployment for each fractional edge. With more edges than
+    # this, the marginals are first rounded to the slots, which gives a smaller plan.
+    max_exact_edges: int = 20_000
+    # Classes are tried from this many cells; column generation does smaller games better.
+    classes_from_cells: int = 500
+    # They save nothing unless the mean class holds this many cells.
+    min_cells_per_class: int = 8
+    # The integer program for the classes' totals: its nodes, and the share of the gap it may lose.
+    mip_nodes: int = 200
+    mip_gap_share: float = 0.25
+
+
+@dataclass(frozen=True)
+class ScreeningParams:
+    """The fast path for screening games."""
+
+    # Majorization cuts are used while cohorts times teams squared is at most this.
+    max_cut_entries: int = 5_000_000
+    # The first cuts are at these shares of the way from a cohort's lowest level to its highest.
+    first_cuts: tuple[float, ...] = (0.3, 0.6, 1.0)
+    cut_rounds: int = 80
+    # Presolve costs more than it saves with fewer columns than this.
+    presolve_from_columns: int = 5000
+    # Diving may lose this gap, and this share of the allowed one, before branch and bound is tried.
+    rounding_gap: float = 5e-5
+    rounding_gap_share: float = 0.5
+    mip_nodes: int = 300
+    refinement_rounds: int = 6
+    # A lesser objective must gain this much scaled utility to be worth making the totals whole
+    # again, which may then lose that much, or `refinement_loss_share` of the gain.
+    min_refinement_gain: float = 1e-4
+    refinement_loss_share: float = 0.01
+    # Rounds of swaps between categories that use the same two teams. Up to `few_peers` of them
+    # get `few_peers_rounds`, which then costs little.
+    swap_rounds: int = 3
+    few_peers: int = 16
+    few_peers_rounds: int = 12
+
+
+@dataclass(frozen=True)
+class DecorrelationParams:
+    """Swaps between deployments, which make assignments more independent."""
+
+    # In each pass, the slots are paired at random.
+    passes: int = 10
+    # The slots are halved, up to `max_halvings` times, until slots times cells is at most this.
+    max_counts: int = 4_000_000
+    max_halvings: int = 4
+    # A lottery whose deployments times bit rows are more than this is left as it is.
+    skip_above_counts: int = 16_000_000
+
+
+@dataclass(frozen=True)
+class OrdersCostParams:
+    """The second solve, without the standing orders. It is only a comparison, so it is brief."""
+
+    # It gets this multiple of the first solve's time, within the limit, and at least `seconds`.
+    time_factor: float = 3.0
+    seconds: float = 1.0
+    # If the first solve took longer than `seconds`, it needs no smaller gap than this.
+    gap: float = 1e-4
+
+
+@dataclass(frozen=True)
+class Params:
+    auto: AutoParams = AutoParams()
+    components: ComponentParams = ComponentParams()
+    marginal_lp: MarginalLPParams = MarginalLPParams()
+    column_generation: ColumnGenerationParams = ColumnGenerationParams()
+    packing: PackingParams = PackingParams()
+    decomposition: DecompositionParams = DecompositionParams()
+    screening: ScreeningParams = ScreeningParams()
+    decorrelation: DecorrelationParams = DecorrelationParams()
+    orders_cost: OrdersCostParams = OrdersCostParams()
