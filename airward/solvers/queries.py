@@ -23,7 +23,7 @@ from airward.solvers.formulations import explicit_formulation_of, formulation_of
 
 @dataclass(frozen=True)
 class BestResponse:
-    """A deployment, the defender's expected utility with it, and a proven ceiling on any."""
+    """A deployment, the defender's expected utility with it, and a proven upper bound on any."""
 
     assignments: list[Assignment]
     value: float
@@ -83,7 +83,7 @@ def best_response(
         raise NoPlanFound("The time limit ended before a legal deployment was found.")
     used = np.flatnonzero(counts[: formulation.assignable])
     cells = formulation.keys(used)
-    # Fractional orders bind a plan, which one deployment is not.
+    # A fractional order limits a plan's mean, so a single deployment is checked without it.
     rules = game.without_orders() if len(problem.feasible.with_orders) else game
     verify(rules or game, cells, Lottery.certain(counts[used]))
     undefended = float(chances @ payoffs.undefended)

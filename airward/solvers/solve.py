@@ -125,6 +125,7 @@ def _verified(candidate: Candidate, monitor: Monitor) -> Record:
 
 
 def _quality(value: float | None, bound: float | None, spread: float) -> Quality:
+    """Raises if the value is above the bound, since one of the two must then be wrong."""
     if value is None or bound is None:
         return Quality()
     if value - bound > COARSE * max(abs(bound), spread):

@@ -1,4 +1,4 @@
-"""A quick search for a valuable deployment of a packing problem."""
+"""Heuristic pricing: iterated local search for a valuable deployment of a packing problem."""
 
 import numpy as np
 
@@ -19,11 +19,15 @@ def local_search(
     kicks: int,
     state: BitArray,
 ) -> IntArray:
-    """Take cells in `order`, then any that is worth more than those it evicts.
+    """The best deployment met, as a 0 or 1 for each cell.
 
-    Each kick forces a random cell in and lets the others settle around it. Cell c is in the rows
-    `rows[starts[c]:starts[c + 1]]`. Row r has the seats `seats[r]:seats[r + 1]`, kept in rising
-    order of value with the empty ones (-1) first.
+    It takes cells greedily in `order`. Then it sweeps over them, taking any cell that is worth more
+    than those that it must evict, until nothing changes. Each of the `kicks` forces a random cell
+    in, to leave the local optimum, and sweeps again.
+
+    Cell c is in the rows `rows[starts[c]:starts[c + 1]]`. A row has a seat for each unit of its
+    capacity: row r has `seated[seats[r]:seats[r + 1]]`. They hold its chosen cells in rising order
+    of value, after the empty seats (-1), so the first seat is always the cheapest to take.
     """
     seated = np.full(seats[-1], -1, np.int64)
     chosen, best = np.zeros(len(values), np.int64), np.zeros(len(values), np.int64)

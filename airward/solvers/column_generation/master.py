@@ -1,4 +1,10 @@
-"""The best lottery over the deployments found so far."""
+"""The restricted master: the best mixed strategy over the deployments found so far.
+
+It is `Maximin` with a probability p[k] for each deployment d[k] as its variables, and one row of
+its own:
+
+    sum(p) == 1,   so that the marginals are the sum of p[k] * d[k]
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -18,7 +24,7 @@ _PRIMAL_SIMPLEX = 4
 
 
 class Master(Maximin):
-    """Column generation's master program. A whole lottery may stand in it as the first column."""
+    """A whole lottery, `bulk`, may be the first column, with its marginals as the entries."""
 
     def __init__(self, problem: Problem, monitor: Monitor, bulk: Lottery | None = None) -> None:
         super().__init__(problem, monitor, np.ones(1), np.ones(1))
@@ -59,7 +65,7 @@ class Master(Maximin):
         return len(cells)
 
     def prune(self, solution: Solution, objective: FloatArray) -> None:
-        """Drop the least promising unused columns once there are many more than a basis holds."""
+        """Once there are far more columns than a basis holds, drop those of lowest reduced cost."""
         room = self.problem.feasible.targets + self._params.spare_columns
         if len(self) < self._params.prune_at * room:
             return

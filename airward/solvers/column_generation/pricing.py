@@ -1,4 +1,10 @@
-"""The defender's best response: the deployment with the highest total of given cell values."""
+"""The pricing problem, which is the defender's best response to an attacker's mixed strategy.
+
+maximize   objective @ x
+such that  rows.lower <= rows.matrix @ x <= rows.upper
+           cover[t] @ x >= 1    (each target with a `min_coverage` of 1)
+           0 <= x <= cell_max, and x is integer
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -14,12 +20,12 @@ from airward.solvers.core.sparse_rows import csr_pattern
 from airward.solvers.lp.highs import Program
 from airward.solvers.lp.infeasibility import diagnose
 
-# HiGHS prunes branches within about 1e-6 of its best, so the values are scaled far above that.
+# HiGHS prunes branches within about 1e-6 of its best, so the objective is scaled far above that.
 _SCALE = 1e6
 
 
 class Pricing:
-    """Exact answers come from an integer program; guesses, for packing problems, from search."""
+    """Solves it exactly by branch and bound, or for packing problems by local search."""
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem, self._monitor = problem, monitor
@@ -27,9 +33,9 @@ class Pricing:
     def exact(
         self, objective: FloatArray, tolerance: float = 0, *, essential: bool = False
     ) -> tuple[IntArray | None, float]:
-        """A deployment within `tolerance` of the best, and a proven ceiling on the best.
+        """A deployment within `tolerance` of the best, and a proven upper bound on the best.
 
-        If the search must end first, the deployment may be poorer or None, and the ceiling higher.
+        If the search must end first, the deployment may be poorer or None, and the bound higher.
         """
         problem, program = self._problem, self._program
         program.set_objective(np.arange(problem.feasible.cells), objective * _SCALE)
@@ -43,7 +49,7 @@ class Pricing:
         return counts if problem.feasible.allows(counts) else None, bound
 
     def heuristic(self, objective: FloatArray) -> Iterator[IntArray]:
-        """Good legal deployments, found quickly and with no promise."""
+        """Good legal deployments, found quickly and with no bound. Only for packing problems."""
         problem, rng = self._problem, self._monitor.rng
         params = self._monitor.params.column_generation
         if not problem.is_packing:
@@ -65,8 +71,9 @@ class Pricing:
 
     @cached_property
     def _structure(self) -> tuple[IntArray, IntArray, IntArray]:
+        """`local_search`'s starts, rows and seats, over the rows that can be filled."""
         matrix, upper = self._problem.feasible.rows.matrix, self._problem.feasible.rows.upper
-        # Tight rows first: evicting for them often makes room in the wide ones.
+        # Small capacities first: evicting from those rows often makes room in the larger ones.
         rows = np.flatnonzero((upper > 0) & (upper < np.diff(matrix.indptr)))
         rows = rows[np.argsort(upper[rows], kind="stable")]
         seats = np.concatenate([[0], np.cumsum(upper[rows])]).astype(np.int64)

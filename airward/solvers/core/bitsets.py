@@ -18,7 +18,7 @@ ONE = np.uint64(1)
 
 
 def seeded(rng: np.random.Generator) -> BitArray:
-    """The state for `random_word`."""
+    """A state for `random_word`, drawn from `rng`."""
     return rng.integers(2**63, size=1).astype(np.uint64)
 
 
@@ -31,7 +31,7 @@ popcount: Any = intrinsic(_count_bits)
 
 @kernel
 def random_word(state: BitArray) -> np.uint64:
-    """SplitMix64. It shapes the plan, which the attacker is assumed to know, and never a draw."""
+    """SplitMix64. It is predictable, so it only builds plans, and never draws from one."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = state[0]
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -55,6 +55,7 @@ def shuffle(state: BitArray, items: IntArray, count: int) -> None:
 
 @kernel
 def bit(slot: int) -> np.uint64:
+    """The slot's bit within its word, which is word `slot >> 6`."""
     return ONE << np.uint64(slot & 63)
 
 
@@ -103,7 +104,9 @@ def any_member(state: BitArray, slots: BitArray) -> int:
 def take_random(state: BitArray, source: BitArray, count: int, taken: BitArray) -> None:
     """Move `count` random members of `source` into `taken`, which is emptied first.
 
-    Whole words are thinned to about the right share, then single members settle the count.
+    First every member is taken with a chance of `share` / 64, a word at a time: combining six
+    random words by the binary digits of `share` sets each bit with just that chance. Then single
+    members are moved, one way or the other, until the count is exact.
     """
     share = min(64 * count // max(size(source), 1), 63)
     have = 0

@@ -14,7 +14,7 @@ from airward.solvers.core.params import Params
 Ending = Literal["time_limit", "stopped"]
 
 _REPORT_SECONDS = 0.1
-# A first plan is worth a short overrun: without one there is nothing to keep.
+# Work on a first plan may overrun the limit by this much, since the solve would fail without it.
 _GRACE_SECONDS = 5.0
 
 

@@ -1,4 +1,9 @@
-"""Bi-hierarchies: constraints under which every mean is the mean of some lottery."""
+"""Bihierarchies: constraints under which all marginals are those of some mixed strategy.
+
+A family of sets is laminar if any two of them are nested or disjoint. Rows whose sets of cells
+fall into two laminar families are a bihierarchy. They describe a flow in a network, and a
+fractional flow is always a mix of whole ones.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +19,9 @@ from airward.solvers.lotteries.combine import TOTAL
 
 
 def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
-    """Sort the constraints into two families, in each of which any two nest or are disjoint.
+    """Sort the rows into two laminar families, as a flag for each row.
 
-    None means that there is no such sorting. It does not mean that a given mean is out of reach.
+    None means that this is impossible. Given marginals may then still be implementable.
     """
     matrix = feasible.rows.matrix
     if (matrix.data != 1).any():
@@ -24,8 +29,9 @@ def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
     sizes = np.diff(matrix.indptr)
     shared = sparse.coo_array(matrix @ matrix.T)
     crossing = shared.data < np.minimum(sizes[shared.row], sizes[shared.col])
-    # Crossing constraints must be apart. With a node for each constraint in each family, that is
-    # possible unless a constraint's two nodes are connected.
+    # Rows that overlap without nesting must be in different families, so their graph must be
+    # bipartite. Give each row a node for each family, and join the opposite nodes of crossing
+    # rows: the graph is bipartite unless some row's two nodes are connected.
     count = len(sizes)
     links = shared.row[crossing], shared.col[crossing] + count
     graph = sparse.coo_array((np.ones(len(links[0])), links), shape=(2 * count, 2 * count))
@@ -36,10 +42,11 @@ def laminar_bipartition(feasible: FeasibleSet) -> BoolArray | None:
 def split_exactly(
     feasible: FeasibleSet, family: BoolArray, marginals: FloatArray, params: DecompositionParams
 ) -> Lottery | None:
-    """Legal deployments with this mean, or None if it is too far outside the constraints.
+    """Legal deployments with these marginals, or None if they are too far outside the rows.
 
-    Flow runs from a root down one family's tree, across the cells, and up the other's. Every
-    whole flow between the floors and ceilings of this one is a legal deployment.
+    Each family is a tree, in which a row's parent is the smallest row that contains it. Flow runs
+    from a root down one tree, along an edge for each cell, and up the other tree. Every whole flow
+    between the floors and the ceilings of the marginals' flow is a legal deployment.
     """
     matrix, root = feasible.rows.matrix, len(family)
     smallest = np.full((2, feasible.cells), root)

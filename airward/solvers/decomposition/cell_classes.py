@@ -1,7 +1,14 @@
-"""A first plan for general games that have a screening game's shape.
+"""A first plan for general games that have a screening game's shape: disjoint equalities.
 
-Cells that the inequalities cannot tell apart form a class. Once each class has a whole total,
-only those totals and the disjoint equalities remain, and they are a bi-hierarchy.
+Cells that are in just the same inequalities form a class, as a team's cells do in screening. The
+integer program is the marginal LP with a whole total T[k] for each class:
+
+    maximize   the value, plus a slight reward for coverage
+    such that  the rows of the marginal LP hold
+               sum of x over class k == T[k],  and T is integer
+
+With T fixed, the inequalities hold by themselves. The equalities and the classes are each a
+laminar family, so what remains is a bihierarchy, and its marginals decompose exactly.
 """
 
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Splits a fractional flow into whole flows with the same mean (Birkhoff and von Neumann)."""
+"""Splits a fractional flow into whole flows with that mean, as Birkhoff and von Neumann do."""
 
 import numpy as np
 
@@ -31,9 +31,10 @@ class FlowNetwork:
     def rounded(
         self, amounts: FloatArray, supply: IntArray, total: int
     ) -> tuple[IntArray, IntArray] | None:
-        """A nearby flow that is conserved exactly, as whole parts and fractions over `total`.
+        """An exactly conserved flow near `amounts`, as whole parts and numerators over `total`.
 
-        No edge passes a whole number on the way. None means that `amounts` was no flow.
+        Each edge stays between the floor and the ceiling of its amount. None means that there is no
+        such flow, because `amounts` is too far from being conserved.
         """
         whole = np.floor(amounts + LP_TOLERANCE).astype(np.int64)
         scaled = np.where(amounts - whole > LP_TOLERANCE, amounts - whole, 0) * total
@@ -70,7 +71,10 @@ def _route(
     high: IntArray,
     unsent: IntArray,
 ) -> bool:
-    """Send what each node has unsent along shortest paths, within the edges' limits."""
+    """Change `flow` along shortest augmenting paths, until no node has a surplus in `unsent`.
+
+    Each edge stays within `low` and `high`. Returns False if some surplus cannot be sent.
+    """
     visited = np.zeros(len(unsent), np.int64)
     arrival, queue = np.empty(len(unsent), np.int64), np.empty(len(unsent), np.int64)
     visit = 0
@@ -121,7 +125,12 @@ def _peel(
     unsent: IntArray,
     left: int,
 ) -> tuple[IntArray, BitArray]:
-    """Use one whole flow until an edge is owed nothing or everything; then pin it and reroute."""
+    """Take whole flows off the fractional one, each with the largest weight that is possible.
+
+    `left` is the weight not yet given out, and `owed` is how much of it must use each edge. An edge
+    that is owed none of it, or all, is pinned at 0 or 1 for good. Each step finds a whole flow
+    that respects the pins, and uses it until one more edge is pinned.
+    """
     most = min(len(owed) + 1, left)
     weights = np.empty(most, np.int64)
     bits = np.zeros((len(owed), (most + 63) // 64), np.uint64)

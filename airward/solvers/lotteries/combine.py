@@ -1,4 +1,4 @@
-"""Builds lotteries out of deployments and out of other lotteries, keeping every mean."""
+"""Builds lotteries out of deployments and out of other lotteries, keeping the marginals."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from airward.arrays import FloatArray, IntArray
 from airward.plans.lottery import Lottery, unpack_bits
 from airward.solvers.core.bitsets import SLOTS
 
-# Probabilities are whole multiples of 1 / TOTAL, about 1e-13, and so is one slot's.
+# Probabilities are whole multiples of 1 / TOTAL, about 1e-13. One slot is exactly 2**30 of them.
 TOTAL = SLOTS << 30
 _DISTINCT_BITS = 256
 
@@ -52,9 +52,10 @@ def blend(first: Lottery, second: Lottery, share: float) -> Lottery:
 
 
 def slices(weights: IntArray, slots: int, rng: np.random.Generator) -> tuple[IntArray, IntArray]:
-    """Lay the deployments end to end, cut at `slots` equal marks, and shuffle the slots.
+    """Spread the deployments over `slots` equally likely slots, in random order.
 
-    Returns each piece's deployment and weight, in the new order.
+    The probabilities are laid end to end on [0, 1], and cut wherever a slot ends, so a deployment
+    may fall into several pieces. Returns each piece's deployment and weight, slot by slot.
     """
     weights, width = whole_weights(weights), TOTAL // slots
     # Deployments that already fill whole slots go first, so that they need no further cuts.
@@ -68,7 +69,11 @@ def slices(weights: IntArray, slots: int, rng: np.random.Generator) -> tuple[Int
 def side_by_side(
     parts: Sequence[tuple[IntArray, Lottery]], cells: int, rng: np.random.Generator
 ) -> Lottery:
-    """One lottery from lotteries over separate cells, which it draws from independently."""
+    """One lottery from lotteries over separate cells, given as (cells, lottery).
+
+    The product would have too many deployments. So each is shuffled over the slots by itself, and
+    the slots are joined, which makes the parts nearly independent.
+    """
     lotteries = [lottery for _, lottery in parts]
     if len(parts) > 1:
         pieces = [slices(lottery.weights, SLOTS, rng) for lottery in lotteries]
@@ -91,7 +96,7 @@ def side_by_side(
 
 
 def distinct(lottery: Lottery) -> Lottery:
-    """Merge equal deployments, where so few cells vary that there may be some."""
+    """Merge equal deployments. Where many cells vary they are rare, and are not looked for."""
     if len(lottery.cell) > _DISTINCT_BITS:
         return lottery
     if len(lottery.cell) == 0:

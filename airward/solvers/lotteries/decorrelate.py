@@ -1,7 +1,8 @@
-"""Makes a lottery's assignments as independent as the constraints allow, keeping every mean.
+"""Makes a lottery's assignments as independent as the rows allow, keeping the marginals.
 
-An optimal lottery has few deployments, so one sighting can give the rest away. Two equally likely
-deployments may trade any cells that leave both legal, and many such trades break those ties.
+A basic solution of the master has few deployments, so an attacker who sees one assignment may
+infer all the others. Two equally likely deployments can swap the counts in any set of cells that
+leaves both legal. That changes no marginal, and many such swaps remove the correlation.
 """
 
 import numpy as np
@@ -19,7 +20,7 @@ from airward.solvers.lotteries.combine import slices
 def decorrelate(
     feasible: FeasibleSet, lottery: Lottery, rng: np.random.Generator, params: DecorrelationParams
 ) -> Lottery:
-    """A lottery of legal deployments with the same mean."""
+    """A lottery of legal deployments with the same marginals."""
     if len(lottery) == 1 or len(lottery.cell) * len(lottery) > params.skip_above_counts:
         return lottery
     cells, extra = lottery.varying()
@@ -49,10 +50,11 @@ def _swap(
     upper: FloatArray,
     state: BitArray,
 ) -> None:
-    """Each pair swaps about half the cells in which it differs.
+    """Each pair of deployments swaps about half of the cells in which the two differ.
 
-    A swap that breaks a row is followed by another in that row. This always ends with both legal,
-    because at worst the two swap everything.
+    If a swap breaks a row, another cell of that row is swapped to mend it, and so on. That always
+    ends with both legal, because at worst they swap everything. Cell c has the coefficients
+    `values` in the `rows` at `starts[c]:starts[c + 1]`.
     """
     totals = np.empty((2, len(lower)))
     # For each row, the differing cells in it as a linked list, with what swapping each would add.

@@ -1,4 +1,12 @@
-"""The paper's marginalLP: the best mean counts, whether or not a lottery can produce them."""
+"""The paper's marginalLP: the best marginals, whether or not a mixed strategy can produce them.
+
+It is `Maximin` with the cells' means x as its variables, and the feasible set without the demand
+for whole numbers as its own rows:
+
+    rows.lower <= rows.matrix @ x <= rows.upper,   0 <= x <= cell_max
+
+Every plan's marginals meet these, so its optimum is an upper bound on the game's value.
+"""
 
 from typing import NamedTuple
 
@@ -89,13 +97,14 @@ class MarginalLP:
         return np.minimum(self._lp.amounts(solution), self._problem.feasible.cell_max)
 
     def _nothing_spare(self, solution: Solution) -> bool:
-        """Whether every cell draws on something that each optimum uses up."""
+        """Whether every cell is in a row with a positive dual, which every optimum uses up."""
         scarce = solution.duals[: len(self._problem.feasible.rows)] > LP_TOLERANCE
         return self._problem.is_packing and bool(
             (self._problem.feasible.rows.matrix.T @ scarce).all()
         )
 
     def _solve(self, essential: bool) -> Solution | None:
+        """By the dual simplex method, or by the interior-point method once that has stalled."""
         program, params = self._lp.program, self._monitor.params.marginal_lp
         if self._problem.feasible.entries > params.warm_start_entries:
             program.forget_basis()

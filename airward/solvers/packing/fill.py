@@ -12,7 +12,11 @@ from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 @kernel
 def fill(s: Slots, uncovered: FloatArray, gain: FloatArray, params: FillParams) -> None:
-    """Afterwards no slot has room for a cell that would help a target with a positive gain."""
+    """Greedy water-filling: give the worst-off target a few more slots, and repeat.
+
+    A target's utility is `uncovered + gain * coverage`. Afterwards no slot has room for a cell that
+    would help a target with a positive gain.
+    """
     queue = [(uncovered[t] + gain[t] * s.coverage[t], t) for t in range(len(gain)) if gain[t] > 0]
     if not queue:
         return
@@ -59,7 +63,7 @@ def _best_option(
     gain: FloatArray,
     params: FillParams,
 ) -> int:
-    """Which option does most for targets about this badly off. Of many, it weighs only some."""
+    """The index of the cell that does most for targets near this utility, of those scored."""
     best, best_score = 0, -1.0
     for turn in range(min(len(options), params.cells_scored)):
         index = turn if len(options) <= params.cells_scored else below(s.state, len(options))

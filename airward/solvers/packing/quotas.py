@@ -1,4 +1,4 @@
-"""Gives each cell the share of the slots that the linear program asks for."""
+"""Puts each cell into as many slots as its marginal asks for, where it fits."""
 
 import heapq
 
@@ -12,9 +12,12 @@ from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 @kernel
 def place_quotas(s: Slots, quota: IntArray, demand: IntArray, by_demand: IntArray) -> None:
-    """Walk outward through the conflicts, always from the most wanted row met so far.
+    """Place each cell in `quota[cell]` slots, or as many as have room.
 
-    Along a tree of conflicts each cell then meets one used row only, and is sure to fit.
+    Cells conflict when they share a row of capacity 1. The walk spreads from row to row through
+    those conflicts, always taking next the row with the highest `demand`, which is the sum of its
+    cells' quotas. If the conflicts form a tree, each cell meets only one row that is already in
+    use, and is sure to fit. `by_demand` lists the rows in falling order of demand.
     """
     seen = s.load_line >= 0
     waiting = quota.copy()
@@ -45,8 +48,8 @@ def place_quotas(s: Slots, quota: IntArray, demand: IntArray, by_demand: IntArra
 def _place(s: Slots, cell: int, quota: int, free: BitArray, chosen: IntArray) -> None:
     """Take random slots, each with a chance in proportion to the room left in the cell's group.
 
-    That is how a random deal would fall. Always taking the emptiest slots would pack as well, but
-    would make cells that are placed in a row exclude each other.
+    Its group is its row of capacity above 1, if it has one. Always taking the emptiest slots would
+    pack as well, but cells that are placed one after another would then never share a slot.
     """
     count = min(quota, vacancies(s, cell, free))
     if count == 0:
@@ -67,7 +70,10 @@ def _place(s: Slots, cell: int, quota: int, free: BitArray, chosen: IntArray) ->
 def _by_room(
     state: BitArray, slots: IntArray, count: int, load: NDArray[np.int32], capacity: int
 ) -> None:
-    """Move `count` slots to the front by comb sampling, after those whose chance would pass 1."""
+    """Move `count` slots to the front, each with a chance in proportion to its room.
+
+    Slots whose chance would reach 1 are taken first, and the rest by systematic (comb) sampling.
+    """
     room = 0
     for slot in slots:
         room += capacity - load[slot]

@@ -16,10 +16,11 @@ _FORBIDDEN = 1e12
 
 @kernel
 def repair(s: Slots, goal: FloatArray, keep: FloatArray, params: RepairParams) -> None:
-    """Reduce the squared shortfalls from `goal`, and let no target sink below `keep`.
+    """Reduce the sum of squared shortfalls from the coverage `goal`; no target sinks below `keep`.
 
-    A needy target takes a vacant slot, or evicts what is in its way. An eviction that only moves
-    the shortfall is kept too, since the evicted cell may fit in one of the other slots.
+    Each move picks a target that is short, and one of its cells. The cell takes vacant slots if
+    there are any. If not, it evicts the cells that block it in one slot. An eviction that merely
+    passes the shortfall to another target is kept, since that target may find room elsewhere.
     """
     needy = np.empty(len(goal), np.int64)
     queued = np.zeros(len(goal), np.bool_)
@@ -70,6 +71,7 @@ def repair(s: Slots, goal: FloatArray, keep: FloatArray, params: RepairParams) -
 
 @kernel
 def _slots_short(s: Slots, target: int, goal: FloatArray) -> int:
+    """How many more slots must cover the target for it to reach its goal."""
     return max(math.ceil((goal[target] - s.coverage[target]) / s.max_share - COARSE), 0)
 
 
@@ -82,7 +84,10 @@ def _least_blocked(
     easy: BitArray,
     params: RepairParams,
 ) -> int:
-    """A slot that leaves the target bare, with one row in the cell's way if there is such."""
+    """A random slot in which none of the target's `options` is held, or -1 if there is none.
+
+    It prefers slots where at most one of the cell's rows is full. Both bit sets are scratch.
+    """
     own, full = s.own, s.full
     for word in range(len(uncovered)):
         uncovered[word] = s.all_slots[word]
@@ -107,7 +112,10 @@ def _least_blocked(
 def _force(
     s: Slots, cell: int, at: IntArray, goal: FloatArray, keep: FloatArray, evicted: IntArray
 ) -> tuple[float, int]:
-    """Evict and place, or undo it all if that adds strain. Returns the change and the evictions."""
+    """Put the cell into the slot `at[0]`, and list in `evicted` the cells that made room for it.
+
+    If the penalty rises, everything is undone. Returns its change, and the number evicted.
+    """
     word, mask = at[0] >> 6, bit(at[0])
     change, count = 0.0, 0
     # Evict from rows of capacity 1 first, since that may also make room in the larger rows.
@@ -134,6 +142,7 @@ def _force(
 def _move(
     s: Slots, cell: int, at: IntArray, change: int, goal: FloatArray, keep: FloatArray
 ) -> float:
+    """`toggle`, returning the change in the penalty."""
     before = _penalty(s, cell, goal, keep)
     toggle(s, cell, at, change)
     return _penalty(s, cell, goal, keep) - before
@@ -141,6 +150,7 @@ def _move(
 
 @kernel
 def _penalty(s: Slots, cell: int, goal: FloatArray, keep: FloatArray) -> float:
+    """The sum of squared shortfalls, in slots, over the targets that the cell covers."""
     penalty = 0.0
     for place in range(s.covers_start[cell], s.covers_start[cell + 1]):
         target = s.covers[place]

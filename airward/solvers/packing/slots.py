@@ -44,7 +44,7 @@ class Slots(NamedTuple):
 
 
 def empty_slots(feasible: FeasibleSet, weights: IntArray, rng: np.random.Generator) -> Slots:
-    """Slots with these weights and nothing in them."""
+    """An empty deployment for each weight."""
     can_fill = feasible.rows.upper < np.diff(feasible.rows.matrix.indptr)
     matrix, capacity = (
         feasible.rows.matrix[can_fill],
@@ -79,7 +79,10 @@ def as_lottery(slots: Slots, weights: IntArray) -> Lottery:
 
 @kernel
 def vacancies(s: Slots, cell: int, out: BitArray) -> int:
-    """Put in `out` the slots where the cell fits, and return how many it may take."""
+    """Put in `out` the slots where the cell fits, and return how many of them it may take.
+
+    That is all of them, unless a `max_coverage` allows fewer.
+    """
     own, full, every = s.own, s.full, s.all_slots
     for word in range(len(out)):
         out[word] = every[word] & ~own[cell, word]

@@ -1,6 +1,7 @@
 """The paper's heuristics that turn a comb sample into a legal deployment.
 
-Cell c is in the rows `rows[row_starts[c]:row_starts[c + 1]]`; other lists have the same form.
+Lists are sparse: constraint r has the cells `cells[starts[r]:starts[r + 1]]`, and cell c is in the
+inequalities `rows[row_starts[c]:row_starts[c + 1]]`. `slack` is the room left in each inequality.
 """
 
 import numpy as np
@@ -18,7 +19,10 @@ def lower_to_capacity(
     row_starts: IntArray,
     rows: IntArray,
 ) -> None:
-    """Mend the most violated inequality first, from its largest categories, which lead `cells`."""
+    """Lower counts until every inequality holds, mending the most violated one first.
+
+    Its cells are lowered in their order in `cells`, where the largest categories come first.
+    """
     while len(slack):
         worst = slack.argmin()
         if slack[worst] >= 0:
@@ -43,7 +47,10 @@ def restore_totals(
     row_starts: IntArray,
     rows: IntArray,
 ) -> None:
-    """Refill each equality in turn, through the cell with the least slack that still has some."""
+    """Raise counts until each equality has its total again, or no cell has room.
+
+    Each unit goes to the cell whose tightest inequality has the least slack, if that is at least 1.
+    """
     for index in range(len(totals)):
         members = cells[starts[index] : starts[index + 1]]
         missing = totals[index]
@@ -70,8 +77,9 @@ def drop_conflicts(
 ) -> BoolArray:
     """Which of the flown schedules to keep, so that no flight has two marshals.
 
-    Drop first the schedule with the most crowded flights and no rightly covered one. Where every
-    choice bares a flight, drop one of a crowded flight's schedules at random.
+    A flight with several aboard is crowded. A schedule whose flights are all crowded can be dropped
+    with no loss, and the longest such goes first. If there is none, one of the schedules of a
+    crowded flight is dropped at random. Cell c has `flights[starts[c]:starts[c + 1]]`.
     """
     aboard = np.zeros(flight_count, np.int64)
     for cell in flown:

@@ -27,10 +27,11 @@ _MOST_COUNTS = 100_000_000
 
 
 def comb_round(amounts: FloatArray, comb: IntArray, offsets: FloatArray) -> IntArray:
-    """Round each amount up or down, keeping each comb's total if that is whole.
+    """Comb sampling: round each amount up or down, keeping each comb's total if whole.
 
-    `comb` gives each amount's comb, in rising order. With each comb's offset uniform on [0, 1),
-    each result's mean is its amount.
+    A comb's fractions are laid end to end, and an amount is rounded up if its stretch holds one of
+    the marks, which are 1 apart. `comb` gives each amount's comb, in rising order. With each comb's
+    offset uniform on [0, 1), each result's mean is its amount.
     """
     whole = np.floor(amounts + LP_TOLERANCE)
     fraction = np.maximum(amounts - whole, 0)
@@ -78,7 +79,10 @@ def sample_batch(
 def equality_sampler(
     feasible: FeasibleSet, mean: FloatArray, rng: np.random.Generator
 ) -> Callable[[], IntArray]:
-    """One comb for each equality, and the paper's alterations for screening."""
+    """One comb for each equality, and the paper's alterations for screening.
+
+    A cell outside every equality joins the comb of one of its inequalities.
+    """
     is_equality = feasible.rows.lower > 0
     equalities, limits = feasible.rows.matrix[is_equality], feasible.rows.matrix[~is_equality]
     totals = feasible.rows.lower[is_equality].astype(np.int64)
@@ -89,6 +93,7 @@ def equality_sampler(
     support = np.flatnonzero(mean > 0)
     support = support[np.argsort(comb[support], kind="stable")]
 
+    # Alteration takes from the largest categories first, and refills the smallest first.
     crowd = equalities.T @ totals
     starts, cells = csr_pattern(limits)
     by_crowd = np.lexsort(
@@ -122,8 +127,8 @@ def marshal_sampler(
 ) -> Callable[[], IntArray]:
     """One comb for each marshal, and the paper's alteration for flights with several aboard.
 
-    The rows that are not flights are groups. A group's marginals are dealt to its marshals one
-    after another, which is an optimum of the paper's LP with its variable for every marshal.
+    A group's marginals are laid end to end, and its k-th marshal gets the stretch from k to k + 1.
+    That is an optimum of the paper's LP, which has variables for every marshal.
     """
     groups = feasible.rows.matrix[feasible.rows.blocks["groups"]]
     support = groups.indices[mean[groups.indices] > 0].astype(np.int64)

@@ -83,7 +83,7 @@ class ScreeningArrays:
 
     @cached_property
     def cohort(self) -> IntArray:
-        """Each category's queue, which is its window and risk level, numbered in rising order."""
+        """Each category's cohort, which is its window and risk level, numbered in rising order."""
         changes = (np.diff(self.window, prepend=-1) != 0) | (
             np.diff(self.risk_level, prepend=-1) != 0
         )
@@ -97,7 +97,7 @@ class ScreeningArrays:
         )
 
     def carried(self, totals: NDArray[Any]) -> NDArray[Any]:
-        """What each resource passes on from each window, given the teams' totals."""
+        """By resource and window, the passengers who overflow, given totals by window and team."""
         carried = self.uses @ totals.T - self.capacity
         for window in range(self.windows):
             before = carried[:, window - 1] if window else 0

@@ -12,9 +12,17 @@ from airward.wording import listed
 
 
 class CapacityLP:
-    """Every pool is screened within capacity. What makes a staffing good is added elsewhere.
+    """The rows that screen every pool within capacity. `pool` gives each category's pool.
 
-    A pool is a set of categories from one queue; `pool` gives each category's.
+    The variables are the `amounts` a[p, t] of pool p that team t screens, the `totals` T[w, t] by
+    window, what each resource has `carried` over, o[r, w], and its `shortfalls` s[r, w].
+
+        sum of a[p, t] over t        == sizes[p]
+        sum of a[p, t] over p in w   == T[w, t]
+        sum of T[w, t] over the t that use r + o[r, w - 1] - o[r, w] - s[r, w] <= capacity[r, w]
+
+    a is 0 for a team that the risk level may not use, o is 0 where nothing may overflow, and s is
+    0 except in `find_shortage`. Callers add the objective. `first` is each pool's first category.
     """
 
     def __init__(self, arrays: ScreeningArrays, pool: IntArray, monitor: Monitor) -> None:
@@ -50,7 +58,10 @@ class CapacityLP:
 
 
 def find_shortage(arrays: ScreeningArrays, monitor: Monitor) -> Infeasible | None:
-    """The least extra capacity that would let everyone be screened, if any is needed."""
+    """The least extra capacity that would let everyone be screened, if any is needed.
+
+    It minimizes sum(s) over `CapacityLP`, with T and s integer.
+    """
     if not len(arrays.passengers):
         return None
     lp = CapacityLP(arrays, arrays.cohort, monitor)
@@ -58,6 +69,7 @@ def find_shortage(arrays: ScreeningArrays, monitor: Monitor) -> Infeasible | Non
     program.set_column_bounds(lp.shortfalls, 0, lp.passengers)
     program.set_objective(lp.shortfalls, -1)
     program.set_integer(np.concatenate([lp.totals.columns, lp.shortfalls]))
+    # The objective is whole, so a tolerance of 0.5 is exact.
     solution = program.solve_mip(0.5, essential=True)
     if solution is None or solution.dual_bound > -0.5:
         return None

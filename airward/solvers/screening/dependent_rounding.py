@@ -1,4 +1,8 @@
-"""From mean amounts with whole team totals to deployments that each have those very totals."""
+"""Dependent rounding of fractional amounts into deployments that all have the same team totals.
+
+Each window is a flow from categories to teams. Every slot rounds each amount up or down, so that
+each category's passengers and each team's total stay exact.
+"""
 
 import numpy as np
 
@@ -26,7 +30,7 @@ def round_dependently(
     rng: np.random.Generator,
     params: ScreeningParams,
 ) -> Lottery | None:
-    """Equally likely deployments whose means are within a slot of `amounts`.
+    """Equally likely deployments whose marginals are `amounts`, rounded to multiples of 1 / SLOTS.
 
     None means that the amounts do not add up to the passengers and the totals.
     """
@@ -60,10 +64,11 @@ def _round_fractions(
     rng: np.random.Generator,
     params: ScreeningParams,
 ) -> BitArray:
-    """The slots in which each cell is rounded up. Cells come in order of category, then team.
+    """For each cell, the `fraction` slots in which it is rounded up.
 
-    Most categories have one passenger who goes to one of two teams. All that share two teams act
-    as a single such category, so the flow to split stays small however many flights there are.
+    Cells come in order of category, then team. Most categories have just two fractional cells, so
+    one passenger goes to one of a pair of teams. All categories with the same pair are merged into
+    one edge, which keeps the flow to decompose small, however many flights there are.
     """
     in_pair = np.bincount(category)[category] == 2
     first, others = np.flatnonzero(in_pair)[::2], np.flatnonzero(~in_pair)
@@ -72,7 +77,8 @@ def _round_fractions(
     pairs, starts = np.unique(team[first] * teams + team[first + 1], return_index=True)
     merged = np.add.reduceat(fraction[first], starts) % SLOTS
 
-    # A merged pair is an edge between its teams: what one gains, the other loses.
+    # A merged pair is an edge between its two teams: a passenger more for one is one less for the
+    # other. Every other category is a node, with an edge to each of its teams.
     names, node = np.unique(category[others], return_inverse=True)
     tail = np.concatenate([pairs % teams, node + teams])
     head = np.concatenate([pairs // teams, team[others]])
@@ -104,9 +110,12 @@ def _unmerge(
     bits: BitArray,
     state: BitArray,
 ) -> None:
-    """Peel categories off each merged pair, one at a time, in random slots.
+    """Choose slots for each category of a merged pair, so that together they match its edge.
 
-    `carry` holds the slots where the categories still merged are, in sum, rounded up.
+    In every slot, the number of categories that round up must be the whole part of their summed
+    fractions, plus the edge's bit in `core`. `carry` is that bit for the categories still to come,
+    and is set in `carried` slots. A category whose fraction fits takes that many of those slots.
+    One that does not takes them all and some others, where it borrows from the whole part.
     """
     source, moved = np.empty(WORDS, np.uint64), np.empty(WORDS, np.uint64)
     for pair in range(len(merged)):
@@ -126,9 +135,11 @@ def _unmerge(
 def _decorrelate(
     starts: IntArray, cells: IntArray, rounds: IntArray, bits: BitArray, state: BitArray
 ) -> None:
-    """Undo the ties between categories that were peeled off in a row.
+    """Remove the correlation that `_unmerge` leaves between successive categories.
 
-    Two categories of one pair deal again the slots in which just one of them is rounded up.
+    Take two categories that use the same pair of teams, and the slots in which exactly one of them
+    is rounded up. Which of the two it is does not matter to the teams' totals, so those slots are
+    shared out again at random, each category keeping its number of them.
     """
     either, taken = np.empty(WORDS, np.uint64), np.empty(WORDS, np.uint64)
     for pair in range(len(starts) - 1):

@@ -1,4 +1,4 @@
-"""Two ways to tell a staffing program what a queue needs to reach a level of utility."""
+"""Two ways to tie a level of utility for each cohort to the amounts in `CapacityLP`."""
 
 from typing import Protocol
 
@@ -18,17 +18,17 @@ _LEVEL_ERROR = 10 * ROUNDOFF
 
 
 class DetectionRows(Protocol):
-    """`levels` are the staffing's columns for each queue's worst scaled utility."""
+    """Adds a column z[q] for each cohort q, its `levels`: the utility of its worst category."""
 
     lp: CapacityLP
     levels: IntArray
 
     def add_violated_cuts(self, solution: Solution, levels: FloatArray) -> bool:
-        """Add rows that the solution breaks at these levels; False if there are none."""
+        """Add the rows that the solution breaks at these levels; False if there are none."""
         return False
 
     def fix_blocking_targets(self, solution: Solution) -> bool:
-        """Fix the categories that keep their queue's level down; False if none can be."""
+        """A round of leximin refinement within the cohorts; False if another could gain nothing."""
         return False
 
     def by_category(self, solution: Solution) -> FloatArray:
@@ -36,13 +36,20 @@ class DetectionRows(Protocol):
 
 
 def detection_rows(arrays: ScreeningArrays, monitor: Monitor) -> DetectionRows:
+    """Cuts where they apply and are few enough, since their LP hardly grows with the flights."""
     small = (arrays.cohort[-1] + 1) * arrays.teams**2 <= monitor.params.screening.max_cut_entries
     kind = MajorizationCuts if small and arrays.detection.shape[1] == 1 else AggregatedRows
     return kind(arrays, monitor)
 
 
 class AggregatedRows(DetectionRows):
-    """Categories of one queue with the same payoffs get the same mix of teams, at no loss."""
+    """A pool is the categories of one cohort that have the same payoffs.
+
+    They lose nothing by getting the same mix of teams. For each pool p and attack method m:
+
+        sizes[p] * uncovered_utility[p] + gain[p] * sum of detection[t, m] * a[p, t] over t
+            >= sizes[p] * z[cohort of p]
+    """
 
     def __init__(self, arrays: ScreeningArrays, monitor: Monitor) -> None:
         payoffs = arrays.payoffs
@@ -74,12 +81,16 @@ class AggregatedRows(DetectionRows):
 
 
 class MajorizationCuts(DetectionRows):
-    """With one attack method, a whole queue is one pool, however many flights it holds.
+    """With one attack method, a whole cohort is one pool, however many flights it holds.
 
-    At a level z, a category needs the mean detection rate e = (z - floor) / gain. A pool can give
-    every category its rate exactly when, for each team's rate t, it offers at least as much
-    detection above t as is needed: sum(amount * max(rate - t, 0)) >= sum(passengers * max(e - t,
-    0)). The right side is convex in z, so its tangents are valid rows, added as they are broken.
+    At the level z, category c needs the mean detection rate
+    e[c] = (z - uncovered_utility[c]) / gain[c]. The pool's amounts can be shared out to give every
+    category its rate exactly when they weakly majorize the needs: for each team's rate h,
+
+        sum of a[t] * max(rate[t] - h, 0) over t  >=  sum of passengers[c] * max(e[c] - h, 0) over c
+
+    The right side is convex in z, so each of its tangents is a valid row. They are added as they
+    are violated. Leximin within a pool is left to `water_fill`.
     """
 
     def __init__(self, arrays: ScreeningArrays, monitor: Monitor) -> None:
@@ -93,7 +104,7 @@ class MajorizationCuts(DetectionRows):
         self._per_level = np.divide(
             1, payoffs.gain, out=np.zeros(len(best)), where=payoffs.gain > NEGLIGIBLE
         )
-        # Starting with a few tangents saves as many rounds.
+        # Each tangent that is there from the start saves a round of solving and cutting.
         lowest = np.minimum.reduceat(
             payoffs.uncovered_utility + payoffs.gain * self._thresholds[0], lp.first
         )
@@ -104,6 +115,7 @@ class MajorizationCuts(DetectionRows):
         return self._cut(solution.x[self.lp.amounts], levels)
 
     def _cut(self, amounts: FloatArray, levels: FloatArray) -> bool:
+        """Add the tangent at `levels` for each pool and rate h at which the amounts fall short."""
         lp, arrays = self.lp, self.lp.arrays
         rate = (levels[lp.pool] - arrays.payoffs.uncovered_utility) * self._per_level
         width = len(self._thresholds) + 1

@@ -1,4 +1,15 @@
-"""Chooses a staffing by priorities: the value, each queue's level, then what is spare."""
+"""Solves a screening game by three objectives in turn, each keeping the earlier ones' gains.
+
+The program is `CapacityLP`, with the cohorts' levels z from `DetectionRows`, and a value
+v[k] <= z[q] for each attacker type k and each of his cohorts q.
+
+1. Maximize `probability @ v - overflow_cost @ o`. With fractional totals this is the marginal
+   LP's optimum, and so the bound.
+2. Maximize the weighted sum of the levels z, with leximin refinement.
+3. Maximize the weighted detection over all the pools, so that no useful capacity is idle.
+
+The teams' totals are made whole after each. The last solution is rounded into deployments.
+"""
 
 from dataclasses import replace
 
@@ -16,7 +27,7 @@ from airward.solvers.screening.detection_rows import detection_rows
 
 
 class LexicographicSolver:
-    """Gives a search its bound and, nearly always, a plan that meets it."""
+    """Gives the incumbent its bound and, nearly always, a plan that meets the gap."""
 
     def __init__(self, arrays: ScreeningArrays, incumbent: Incumbent) -> None:
         self._arrays, self._incumbent = arrays, incumbent
@@ -55,6 +66,7 @@ class LexicographicSolver:
         self._update_incumbent(self._refine(solution))
 
     def _best_value(self) -> Solution | None:
+        """The first objective."""
         lp, incumbent, payoffs = self._lp, self._incumbent, self._arrays.payoffs
         self._set_objective(
             np.concatenate([self._values, lp.carried]),
@@ -73,7 +85,7 @@ class LexicographicSolver:
         return self._with_whole_totals(relaxed, loss, essential=True)
 
     def _refine(self, solution: Solution) -> Solution:
-        """Hold the value. Raise each queue's worst category, then let no useful place idle."""
+        """The second and third objectives, with v fixed and the overflow's cost not rising."""
         lp, program, levels = self._lp, self._program, self._rows.levels
         arrays, payoffs = self._arrays, self._arrays.payoffs
         program.set_column_bounds(self._values, solution.x[self._values], solution.x[self._values])
@@ -111,7 +123,10 @@ class LexicographicSolver:
     def _improve(
         self, solution: Solution, columns: IntArray, objective: FloatArray
     ) -> tuple[Solution, Solution | None]:
-        """The better of `solution` and a new one with whole totals; and the fractional optimum."""
+        """Maximize a new objective. Returns the solution to keep, and the LP's fractional optimum.
+
+        The old solution is kept unless one with whole totals beats it.
+        """
         self._set_objective(columns, objective)
         passengers, params = self._lp.passengers, self._params
         min_gain = params.min_refinement_gain * passengers
@@ -137,6 +152,7 @@ class LexicographicSolver:
         self._program.set_objective(columns, objective * self._lp.passengers)
 
     def _solve(self) -> Solution | None:
+        """Solve the LP, adding cuts until none is violated."""
         for _ in range(self._params.cut_rounds):
             solution = self._program.solve(essential=self._essential)
             if solution is None or not self._rows.add_violated_cuts(

@@ -1,4 +1,4 @@
-"""Shares one pool's places at the teams among its categories, worst-off first."""
+"""Shares a pool's amounts among its categories in leximin order, by water-filling."""
 
 import numpy as np
 
@@ -17,10 +17,11 @@ def water_fill(
     uncovered: FloatArray,
     per_level: FloatArray,
 ) -> FloatArray:
-    """Amounts by category and team that use up `supply`; teams come in rising order of rate.
+    """Amounts by category and team that use up `supply`, the pool's amount at each team.
 
-    The worst-off category is as well off as it can be, then the next worst, and so on.
-    `per_level` is the detection rate that a category needs for each unit of utility.
+    The worst-off category is as well off as it can be, then the next worst, and so on. Teams come
+    in rising order of `rates`. To reach the utility z, a category needs the mean detection rate
+    `(z - uncovered) * per_level`.
     """
     used = np.flatnonzero(supply > DRIFT)
     wanted = _fair_rates(supply[used], rates[used], passengers, uncovered, per_level)
@@ -37,9 +38,11 @@ def _fair_rates(
     uncovered: FloatArray,
     per_level: FloatArray,
 ) -> FloatArray:
-    """Raise one level for all until the places above some team's rate are used up.
+    """The mean detection rate that each category gets.
 
-    Those who need such places are then settled; the rest go on, with that rate as their cap.
+    Bisection finds the highest common level at which the condition of `MajorizationCuts` holds. It
+    is then tight at some team's rate: all better teams are used up. The categories that need more
+    than that rate are fixed, and the others go on rising, with that rate as their cap.
     """
     offered = np.zeros(len(rates))
     for team in range(len(rates)):
@@ -86,9 +89,11 @@ def _fair_rates(
 def _assign(
     left: FloatArray, rates: FloatArray, passengers: IntArray, wanted: FloatArray, order: IntArray
 ) -> FloatArray:
-    """Each category takes the lowest run of neighbouring places that has its mean rate.
+    """Give each category, in `order`, teams whose mean rate is the one that it `wanted`.
 
-    Such a run leaves the most for the others, and seldom spans more than two teams.
+    It starts with the weakest capacity that is `left`, and moves passengers from its weakest team
+    to the next stronger one with room, until the rate is reached. That leaves the strongest teams
+    for the others, and a category seldom ends with more than two teams.
     """
     amounts = np.zeros((len(passengers), len(rates)))
     for category in order:
