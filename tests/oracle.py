@@ -143,6 +143,23 @@ def outcomes(game):
     return found
 
 
+def is_pe0(game):
+    """Whether the paper's RAND is stated for the game, which must be feasible."""
+    every = [target for _, target in targets(game).values()]
+    if any(t.get("min_coverage", 0) > 0 or 0 < t.get("max_coverage", 1) < 1 for t in every):
+        # With nothing that a marshal can cover, the one possible plan needs no method.
+        return game["kind"] == "fams" and not _has_marshals(game)
+    if any("overflow_cost" in resource for resource in game.get("resources", [])):
+        return False
+    minimums = [c for c in game.get("constraints", []) if c.get("min", 0) > 0]
+    cells = [tuple(cell) for c in minimums for cell in c["cells"]]
+    return all(c["min"] == c.get("max") for c in minimums) and len(cells) == len(set(cells))
+
+
+def _has_marshals(game):
+    return any(g["count"] and g.get("schedules", game["schedules"]) for g in game["marshals"])
+
+
 def utility(target, coverage):
     return coverage * target.get("defended", 0) + (1 - coverage) * target["undefended"]
 
@@ -179,6 +196,19 @@ def optimum(game, ignoring=()):
         bounds=[(0, None)] * len(found) + [(None, None)] * len(chances),
     )
     return -answer.fun if answer.status == 0 else None
+
+
+def best_single_deployment(game):
+    """The best value of any plan that does not randomize, with no regard for standing orders."""
+    every = targets(game)
+
+    def value(coverage, cost):
+        return -cost + sum(
+            chance * min(utility(t, coverage.get(n, 0)) for n, (k, t) in every.items() if k == kind)
+            for kind, chance in _chances(game, every).items()
+        )
+
+    return max(value(*outcome) for outcome in outcomes(game))
 
 
 def audit(game, deployments):

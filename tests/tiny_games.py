@@ -67,6 +67,18 @@ def random_fams(seed, orders=False):
     return game
 
 
+def random_ring(seed, orders=False):
+    """An odd ring of flights with marshals to spare, so that the marginal LP promises too much."""
+    rng = random.Random(seed)
+    flights = "abcdefg"[: rng.choice([3, 5, 7])]
+    schedules = [one + two for one, two in zip(flights, flights[1:] + "a", strict=True)]
+    game = fams(schedules, [4], **{f: {"undefended": -rng.randint(2, 9)} for f in flights})
+    if orders:
+        rng.choice(game["flights"])["min_coverage"] = 0.9
+        rng.choice(game["flights"])["max_coverage"] = 0.95
+    return game
+
+
 def random_tsg(seed, orders=False):
     rng = random.Random(seed)
     windows, methods = rng.random() < 0.5, rng.random() < 0.4

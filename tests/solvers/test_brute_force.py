@@ -1,24 +1,12 @@
 """Every method against an LP over all legal deployments. AIRWARD_TEST_SEEDS widens the search."""
 
-import os
-
 import pytest
 
 import airward
 from airward.games import to_ara
 from tests import oracle
-from tests.tiny_games import KNOWN, random_ara, random_fams, random_tsg
-
-SEEDS = range(int(os.environ.get("AIRWARD_TEST_SEEDS", "25")))
-FAMILIES = [random_fams, random_tsg, random_ara]
-
-
-def audited(game, **options):
-    plan = airward.solve(game, seed=0, **options)
-    value, coverage = oracle.audit(game, plan.deployments(limit=len(plan)))
-    assert plan.value == pytest.approx(value, abs=1e-9)
-    assert {t.id: t.coverage for t in plan.targets()} == pytest.approx(coverage, abs=1e-9)
-    return plan
+from tests.solvers.auditing import FAMILIES, SEEDS, audited
+from tests.tiny_games import KNOWN, random_fams, random_tsg
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -63,12 +51,23 @@ def test_every_method_agrees_with_brute_force(seed, family, orders):
     assert plan.value - 1e-7 <= best <= plan.bound + 1e-7
     assert plan.gap <= 0.001
 
-    try:
-        plan = audited(game, method="rand", samples=30)
-    except (airward.MethodNotApplicable, airward.NoPlanFound):
-        assert orders or family is not random_fams
+
+@pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_rand_solves_every_game_in_its_class_and_refuses_the_others(seed, family, orders):
+    game = family(seed, orders)
+    best = oracle.optimum(game)
+    if best is None:
+        error = airward.Infeasible, airward.MethodNotApplicable, airward.NoPlanFound
+    elif not oracle.is_pe0(game):
+        error = airward.MethodNotApplicable
     else:
+        plan = audited(game, method="rand", samples=30)
         assert plan.value - 1e-7 <= best <= plan.bound + 1e-7
+        return
+    with pytest.raises(error):
+        audited(game, method="rand", samples=30)
 
 
 @pytest.mark.parametrize("family", [random_fams, random_tsg])
@@ -83,27 +82,3 @@ def test_the_general_form_has_the_same_optimum(seed, family):
             airward.solve(to_ara(game))
     else:
         assert airward.solve(to_ara(game), gap=0).value == pytest.approx(best, abs=1e-7)
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", SEEDS[:10])
-def test_best_response_is_the_best_deployment(seed, family):
-    game = family(seed)
-    targets, outcomes = oracle.targets(game), oracle.outcomes(game)
-    total = sum(range(len(targets) + 1))
-    attack = {name: (rank + 1) / total for rank, name in enumerate(targets)}
-    if not outcomes:
-        with pytest.raises(airward.Infeasible):
-            airward.best_response(game, attack)
-        return
-
-    def worth(coverage, cost):
-        return (
-            sum(p * oracle.utility(targets[t][1], coverage.get(t, 0)) for t, p in attack.items())
-            - cost
-        )
-
-    best = max(worth(*outcome) for outcome in outcomes)
-    response = airward.best_response(game, attack)
-    assert worth(*oracle.play(game, response.assignments)) == pytest.approx(best, abs=1e-8)
-    assert (response.value, response.bound) == pytest.approx((best, best), abs=1e-8)
