@@ -21,7 +21,7 @@ class ScreeningArrays:
     """
 
     game: TsgGame
-    flight: IntArray  # By category, as are the next three and the stakes.
+    flight: IntArray  # By category, as are the next three and the payoffs.
     risk_level: IntArray
     window: IntArray
     passengers: IntArray
