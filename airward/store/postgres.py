@@ -7,6 +7,7 @@ no setting, and no prepared statement.
 import selectors
 import time
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import psycopg
@@ -26,29 +27,44 @@ _TIMEOUTS = {
     "keepalives_interval": "2",
 }
 _REFUSALS = psycopg.errors.ReadOnlySqlTransaction | psycopg.errors.InsufficientPrivilege
-# After an attempt to connect has timed out, others fail at once for this long.
 _REST_SECONDS = 1.0
+
+
+@dataclass
+class _Server:
+    """What the connections to one server know of it, on the monotonic clock."""
+
+    timeout: float | None
+    heard: float = 0.0
+    resting_until: float = 0.0
+
+    def rest(self) -> None:
+        """Refuse new connections for a moment, or a crowd would time out a poolful at a time."""
+        self.resting_until = time.monotonic() + _REST_SECONDS
 
 
 class _Connection(psycopg.Connection[Any]):
     """Gives up on a silent server. TCP's timeouts cannot: a frozen one's kernel still answers."""
 
-    timeout: float | None = None
+    server: _Server
 
     def wait(self, gen: Generator[Any, Any, _T], *args: Any, **kwargs: Any) -> _T:
         # psycopg waits for the server nowhere else. It wakes ten times a second with no event.
         return super().wait(self._watched(gen), *args, **kwargs)
 
     def _watched(self, exchange: Generator[Any, Any, _T]) -> Generator[Any, Any, _T]:
-        heard = time.monotonic()
+        server, heard = self.server, time.monotonic()
         try:
             wanted = next(exchange)
             while True:
                 if ready := (yield wanted):
-                    heard = time.monotonic()
-                elif self.timeout is not None and time.monotonic() - heard > self.timeout:
+                    heard = server.heard = time.monotonic()
+                elif server.timeout is not None and time.monotonic() - heard > server.timeout:
                     self.pgconn.finish()
-                    raise psycopg.OperationalError(f"it was silent for {self.timeout:g} s")
+                    # If it has answered others meanwhile, only this statement was slow.
+                    if server.heard <= heard:
+                        server.rest()
+                    raise psycopg.OperationalError(f"it was silent for {server.timeout:g} s")
                 wanted = exchange.send(ready)
         except StopIteration as end:
             return end.value
@@ -59,8 +75,7 @@ class Connector:
 
     def __init__(self, url: URL, timeout: float | None) -> None:
         self._url = url.set(drivername="postgresql+psycopg", query={**_TIMEOUTS, **url.query})
-        self._timeout = timeout
-        self._resting_until = 0.0
+        self._server = _Server(timeout)
 
     def engine(self, *, autocommit: bool, **options: Any) -> Engine:
         engine = create_engine(self._url, connect_args={"prepare_threshold": None}, **options)
@@ -72,15 +87,14 @@ class Connector:
         return engine
 
     def _connect(self, _dialect: Any, _record: Any, args: Any, params: Any) -> _Connection:
-        # Otherwise a crowd of requests would wait out the timeout a pool's worth at a time.
-        if time.monotonic() < self._resting_until:
+        if time.monotonic() < self._server.resting_until:
             raise psycopg.OperationalError("it did not answer a moment ago")
         try:
             connection = _Connection.connect(*args, **params)
         except psycopg.errors.ConnectionTimeout:
-            self._resting_until = time.monotonic() + _REST_SECONDS
+            self._server.rest()
             raise
-        connection.timeout = self._timeout
+        connection.server = self._server
         return connection
 
 

@@ -1,7 +1,7 @@
 """Connections: to a Postgres that is frozen, read-only or pooled, and one at a time."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import psycopg
 import pytest
@@ -12,6 +12,7 @@ from airward.store.database import Database
 from airward.store.errors import StoreUnavailable
 from app.api.examples import FAMS
 from benchmarks.backends import PgBouncer
+from benchmarks.server import until
 from tests.api.client import Api, refusal
 from tests.faults.stack import started
 from worker.runner import Runner
@@ -56,8 +57,26 @@ def test_a_frozen_server_is_an_outage_until_it_thaws(postgres):
             database.write() as session,
         ):
             session.execute(text("SELECT 1"))
+
+        def answers():
+            with suppress(StoreUnavailable), database.read() as session:
+                return session.scalar(text("SELECT 1"))
+
+        assert until(answers) == 1
+
+
+def test_one_slow_statement_fails_alone(postgres):
+    def run(statement):
         with database.read() as session:
-            assert session.scalar(text("SELECT 1")) == 1
+            return session.scalar(text(statement))
+
+    url = postgres.create_database("busy")
+    with closing(Database(url, timeout=2)) as database, ThreadPoolExecutor(4) as pool:
+        slow = pool.submit(run, "SELECT pg_sleep(20)")
+        until(lambda: run("SELECT 1") and slow.done())
+        assert isinstance(slow.exception(), StoreUnavailable)
+        # More at once than there are open connections.
+        assert list(pool.map(run, ["SELECT 1 FROM pg_sleep(0.2)"] * 4)) == [1] * 4
 
 
 def test_an_answer_that_keeps_coming_may_take_longer_than_the_timeout(postgres):
