@@ -35,6 +35,7 @@ class Service:
         self.plans = PlanCache(database)
         self.closing = threading.Event()
         self._heavy = anyio.CapacityLimiter(2)
+        self._long_writes = anyio.CapacityLimiter(2)
 
     def job(self, job_id: str) -> Job:
         """Raises `NotFound`."""
@@ -65,6 +66,18 @@ class Service:
             return done
 
         return await anyio.to_thread.run_sync(confirmed, limiter=self._heavy)
+
+    async def long_write(self, request: Request, work: Callable[[], _T]) -> _T:
+        """Do work that may compute inside its transaction, as planning a cron's period does.
+
+        A few run at a time, so that a crowd of them leaves connections and threads to others.
+        """
+
+        def confirmed() -> _T:
+            confirm(request)
+            return work()
+
+        return await anyio.to_thread.run_sync(confirmed, limiter=self._long_writes)
 
 
 async def _service(request: Request) -> Service:

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from itertools import islice
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, Field
 
 from airward.errors import InvalidInput
@@ -62,13 +62,19 @@ class RunView(BaseModel):
 
 
 @router.post("", status_code=201, openapi_extra=_NEW.openapi)
-def create_cron(
-    caller: Planner, service: ServiceDep, new: Annotated[NewCron, Depends(_NEW)], response: Response
+async def create_cron(
+    caller: Planner,
+    service: ServiceDep,
+    request: Request,
+    new: Annotated[NewCron, Depends(_NEW)],
+    response: Response,
 ) -> CronView:
     """Create a cron. The period under way is solved at once."""
-    cron = cron_editing.create(service, caller.name, new)
-    response.headers["Location"] = f"/v1/crons/{cron.id}"
-    return cron_view(cron)
+    view = await service.long_write(
+        request, lambda: cron_view(cron_editing.create(service, caller.name, new))
+    )
+    response.headers["Location"] = f"/v1/crons/{view.id}"
+    return view
 
 
 @router.get("")
@@ -95,14 +101,17 @@ def get_cron_game(caller: Planner, service: ServiceDep, cron_id: str) -> Any:
 
 
 @router.patch("/{cron_id}", openapi_extra=_CHANGE.openapi)
-def change_cron(
+async def change_cron(
     caller: Planner,
     service: ServiceDep,
+    request: Request,
     cron_id: str,
     changes: Annotated[CronChange, Depends(_CHANGE)],
 ) -> CronView:
     """Change, pause or resume it. A new game is used from the next firing."""
-    return cron_view(cron_editing.change(service, caller.name, cron_id, changes))
+    return await service.long_write(
+        request, lambda: cron_view(cron_editing.change(service, caller.name, cron_id, changes))
+    )
 
 
 @router.delete("/{cron_id}", status_code=204)
@@ -117,18 +126,24 @@ def delete_cron(caller: Planner, service: ServiceDep, cron_id: str) -> None:
 
 
 @router.post("/{cron_id}/runs", status_code=202)
-def run_cron_now(caller: Planner, service: ServiceDep, cron_id: str, at: At = None) -> RunView:
+async def run_cron_now(
+    caller: Planner, service: ServiceDep, request: Request, cron_id: str, at: At = None
+) -> RunView:
     """Solve the present period, or a later one, with the cron's present game and timetable."""
     moment = at.astimezone(UTC) if at else now()
     if at and at < now():
         raise InvalidInput("is in the past; leave it out to mean the present period", ("at",))
-    with service.database.write() as session:
-        require_room(service, session, 1)
-        cron = crons.get(session, cron_id, lock=True)
-        run = firing.run_now(session, cron, caller.name, moment)
-        job = jobs.get(session, run.job_id) if run.job_id else None
-    cron_editing.announce(service, run)
-    return _run_view(run, job, caller)
+
+    def run_now() -> RunView:
+        with service.database.write() as session:
+            require_room(service, session, 1)
+            cron = crons.get(session, cron_id, lock=True)
+            run = firing.run_now(session, cron, caller.name, moment)
+            job = jobs.get(session, run.job_id) if run.job_id else None
+        cron_editing.announce(service, run)
+        return _run_view(run, job, caller)
+
+    return await service.long_write(request, run_now)
 
 
 @router.get("/{cron_id}/runs")
