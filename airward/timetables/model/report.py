@@ -28,6 +28,11 @@ class ReadReport(BaseModel, frozen=True):
     repeat: Repeat | None
     airports: dict[str, int] = Field(description="Departures by airport, the busiest first.")
     unknown_airports: list[str] = Field(description="Codes that need an entry in `time_zones`.")
+    # Timetables that release 1.0.0 stored have neither of these.
+    headers: list[str] = Field(default_factory=list, description="Each column's header, in order.")
+    days: dict[date, int] = Field(
+        default_factory=dict, description="Flights on each date that has any."
+    )
 
 
 class Notes:
@@ -37,6 +42,7 @@ class Notes:
         self.rows = 0
         self.format = ""
         self.columns: dict[str, str] = {}
+        self.headers: list[str] = []
         self.skipped: Counter[str] = Counter()
         self.skipped_rows: dict[str, list[int]] = defaultdict(list)
         self.unknown_airports: set[str] = set()

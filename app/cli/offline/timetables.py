@@ -21,16 +21,18 @@ if TYPE_CHECKING:
     from airward.timetables import Timetable, TimetableGame
 
 _DEMO = "demo"
+_LISTED_DAYS = 14
 
 TimetableFile = Annotated[
-    str, Argument(metavar="TIMETABLE", help="A CSV, xlsx or SSIM file, or the word demo.")
+    str,
+    Argument(metavar="TIMETABLE", help="A CSV, spreadsheet, JSON or SSIM file, or the word demo."),
 ]
 Reading = Annotated[
     list[str] | None,
     Option(
         metavar="NAME=VALUE",
-        help="How to read the file: date_order=dmy, columns.origin=Dep, repeat=daily, "
-        "time_zones.ISN=America/Chicago.",
+        help="How to read the file: date_order=dmy, columns.origin=Dep, clock=UTC, "
+        "keep.Terminal=1,2, drop.Status=Closed, repeat=daily, time_zones.ISN=America/Chicago.",
     ),
 ]
 
@@ -54,6 +56,11 @@ def timetable(file: TimetableFile, read: Reading = None, as_json: Json = False) 
         ]
     )
     print_section("Columns", ["field", "read from"], list(account.columns.items()))
+    if unread := [name for name in account.headers if name not in account.columns.values()]:
+        print_section("Other columns", ["header"], [[name] for name in unread])
+    days = [(f"{day:%a} {day}", f"{count:,}") for day, count in account.days.items()]
+    title = "Flights each day" if len(days) <= _LISTED_DAYS else "Flights on the first days"
+    print_section(title, ["date", "flights"], days[:_LISTED_DAYS])
     skipped = [
         (reason, f"{count:,}", " ".join(map(str, account.skipped_rows[reason][:MAX_LISTED])))
         for reason, count in account.skipped.items()
@@ -128,8 +135,11 @@ def _read(file: str, read: list[str] | None) -> Timetable:
     if file == _DEMO:
         return demo_timetable()
     options: dict[str, Any] = {}
-    for name, text in pairs("--read", read).items():
-        _assign(options, name, text)
+    # A blank is a value here: `columns.seats=` reads no seats.
+    blanks = [text for text in read or () if text.endswith("=")]
+    settings = pairs("--read", [text for text in read or () if text not in blanks])
+    for name, text in (settings | {blank[:-1]: "" for blank in blanks}).items():
+        _assign(options, name, text, depth=1)  # A header may have points of its own.
     return read_timetable(files.read_bytes(Path(file)), validated(ReadOptions, options))
 
 
@@ -168,8 +178,8 @@ def _timed(
     return validated(model, game)
 
 
-def _assign(settings: dict[str, Any], path: str, value: Any) -> None:
-    *parents, name = path.split(".")
+def _assign(settings: dict[str, Any], path: str, value: Any, depth: int = -1) -> None:
+    *parents, name = path.split(".", depth)
     for parent in parents:
         settings = settings.setdefault(parent, {})
         if not isinstance(settings, dict):

@@ -102,10 +102,13 @@ class Collector:
         notes = self.notes
         counts = np.bincount(flights["origin"]).tolist()
         departures = [(a.code, n) for a, n in zip(self.airports, counts, strict=False) if n]
-        first, last = (clock.day_date(int(end(flights["day"]))) for end in (np.min, np.max))
+        numbers, totals = (part.tolist() for part in np.unique(flights["day"], return_counts=True))
+        days = dict(zip(map(clock.day_date, numbers), totals, strict=True))
+        first, last = min(days), max(days)
         if self.repeat == "daily" and first < last:
-            count = int((flights["day"] == flights["day"].max()).sum())
-            notes.warn(f"Dates after {last} repeat that day's flights alone, {count:,} in all.")
+            notes.warn(
+                f"Dates after {last} repeat that day's flights alone, {days[last]:,} in all."
+            )
         return ReadReport(
             flights=len(flights),
             rows=notes.rows,
@@ -119,6 +122,8 @@ class Collector:
             repeat=self.repeat,
             airports=dict(sorted(departures, key=lambda item: (-item[1], item[0]))),
             unknown_airports=sorted(notes.unknown_airports),
+            headers=notes.headers,
+            days=days,
         )
 
     def _why_empty(self) -> str:

@@ -71,6 +71,7 @@ def _describe(table: EncodedTable, collector: Collector) -> None:
         for field in sorted(layout.places, key=layout.places.__getitem__)
         if field != "delay" or "departure" in actual
     }
+    notes.headers = layout.headers
     if layout.warning:
         notes.warn(layout.warning)
     if actual:
