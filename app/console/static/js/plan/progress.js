@@ -14,7 +14,7 @@ const COMPILING =
 const WAITING = {
   no_worker: "No worker is there to take this job. It starts as soon as one is.",
   compiling: COMPILING,
-  turn: "Waiting for a free solver.",
+  turn: "Waiting for a solver.",
 };
 
 function stage(job) {
