@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 from airward.games.fields import Model
+from airward.games.options import Options
 
 Assignment = dict[str, Any]
 
@@ -41,6 +42,14 @@ class GameModel(Model, ABC):
     def unreachable(self) -> list[str]:
         """The ids of the flights that no deployment can cover."""
         return []
+
+    def _unreachable_reasons(self) -> dict[str, list[str]]:
+        """The same ids under the reason for each, if the kind can tell reasons apart."""
+        return {}
+
+    def _default_time_limit(self) -> float:
+        """The seconds to search when the caller names no limit."""
+        return Options().time_limit
 
     @abstractmethod
     def warnings(self) -> list[str]:

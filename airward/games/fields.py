@@ -1,10 +1,20 @@
 """The base model and the field types that every input shares."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    model_validator,
+)
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 from airward.games import limits
 
@@ -36,6 +46,32 @@ def _whole(value: Any) -> Any:
     if isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
         return int(value)
     return value
+
+
+@dataclass(frozen=True)
+class Between:
+    """Keeps a number in a range whose top is a limit, as in `Annotated[Count, Between(1, 4)]`."""
+
+    least: int
+    most: int
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        return handler(schema) | {"minimum": self.least, "maximum": self.most}
+
+    def _check(self, value: Any) -> Any:
+        if isinstance(value, int | float) and value < self.least:
+            raise ValueError(f"must be at least {self.least:,}")
+        if isinstance(value, int | float) and value > self.most:
+            limit = {"most": f"{self.most:,}"}
+            raise PydanticCustomError("limit_exceeded", "over the limit of {most}", limit)
+        return value
 
 
 Id = Annotated[

@@ -4,6 +4,7 @@ from typing import Any, TypeVar, get_args
 
 from airward.games.ara import AraGame
 from airward.games.fams import FamsGame
+from airward.games.tours.game import ToursGame
 from airward.games.tsg import TsgGame
 
 _Entry = TypeVar("_Entry")
@@ -17,7 +18,7 @@ def models_by_kind(union: Any) -> dict[str, Any]:
     return models
 
 
-Game = FamsGame | TsgGame | AraGame
+Game = FamsGame | TsgGame | AraGame | ToursGame
 KINDS: dict[str, type[Game]] = models_by_kind(Game)
 
 

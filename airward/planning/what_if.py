@@ -21,7 +21,7 @@ def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str
     for index, level in enumerate(changes.risk_levels):
         adapter.change_risk_level(level, ("risk_levels", index))
     for index, flight in enumerate(changes.cancel_flights):
-        adapter.targets.find(flight, ("cancel_flights", index))
+        adapter.cancellable.find(flight, ("cancel_flights", index))
     if changes.cancel_flights:
         adapter.cancel(set(changes.cancel_flights))
     try:

@@ -53,6 +53,11 @@ class Result(Quality):
     deployments: int
     seconds: float
     unreachable: list[str] | None = Field(None, exclude_if=lambda value: value is None)
+    unreachable_reasons: dict[str, list[str]] | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="For tours: the ids in `unreachable`, under the reason for each.",
+    )
     reachable: Quality | None = Field(None, exclude_if=lambda value: value is None)
     orders: OrdersCost | None = Field(None, exclude_if=lambda value: value is None)
     bound_covers: str | None = Field(None, exclude_if=lambda value: value is None)

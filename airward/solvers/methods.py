@@ -136,7 +136,13 @@ def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
 
 
 _ANY_CONSTRAINTS = frozenset(
-    {Feature.STANDING_ORDERS, Feature.OVERFLOW, Feature.MINIMUMS, Feature.OVERLAPPING_EQUALITIES}
+    {
+        Feature.NONLINEAR_COVERAGE,
+        Feature.STANDING_ORDERS,
+        Feature.OVERFLOW,
+        Feature.MINIMUMS,
+        Feature.OVERLAPPING_EQUALITIES,
+    }
 )
 METHODS = {
     method.name: method

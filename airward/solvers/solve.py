@@ -35,12 +35,19 @@ from airward.solvers.methods import METHODS
 _DEFAULTS = Options()
 
 
+class _Fitted(float):
+    """The usual time limit, in a form that shows that the caller did not choose it."""
+
+
+_FITTED_TIME_LIMIT = _Fitted(_DEFAULTS.time_limit)
+
+
 def solve(
     game: Game | Mapping[str, Any],
     *,
     method: Method = _DEFAULTS.method,
     gap: float = _DEFAULTS.gap,
-    time_limit: float = _DEFAULTS.time_limit,
+    time_limit: float = _FITTED_TIME_LIMIT,
     samples: int = _DEFAULTS.samples,
     seed: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -49,8 +56,9 @@ def solve(
     """Compute a plan. Every deployment in it is verified, and its value is computed from them.
 
     The search ends when `gap` is met, after `time_limit` seconds, or once `should_stop` returns
-    true, and keeps its best plan. Compiling, on first use, does not count as time. Raises
-    `InvalidInput`, `Infeasible`, `MethodNotApplicable` or `NoPlanFound`.
+    true, and keeps its best plan. A large tours game gets longer by default. Compiling, on first
+    use, does not count as time. Raises `InvalidInput`, `Infeasible`, `MethodNotApplicable` or
+    `NoPlanFound`.
     """
     settings = {
         "method": method,
@@ -60,6 +68,8 @@ def solve(
         "seed": seed,
     }
     options, game = validated(Options, settings), parse_game(game)
+    if time_limit is _FITTED_TIME_LIMIT:
+        options = options.model_copy(update={"time_limit": game._default_time_limit()})
     return solve_with(game, Monitor(options, on_progress, should_stop))
 
 
@@ -73,7 +83,7 @@ def solve_with(game: Game, monitor: Monitor) -> Plan:
 
 
 def _solve(game: Game, monitor: Monitor) -> Record:
-    return _verified(_search(game, monitor), monitor)
+    return _verified(game, _search(game, monitor), monitor)
 
 
 def _search(game: Game, monitor: Monitor) -> Candidate:
@@ -85,7 +95,6 @@ def _search(game: Game, monitor: Monitor) -> Candidate:
     mean = outcome.lottery.mean
     used = np.flatnonzero(mean[: formulation.assignable])
     return Candidate(
-        game,
         formulation.keys(used),
         outcome.lottery.of_cells(used),
         outcome.bound,
@@ -94,10 +103,10 @@ def _search(game: Game, monitor: Monitor) -> Candidate:
     )
 
 
-def _verified(candidate: Candidate, monitor: Monitor) -> Record:
+def _verified(game: Game, candidate: Candidate, monitor: Monitor) -> Record:
     """Check every deployment, and build the result from the verifier's figures."""
     monitor.report("verifying")
-    game, cells, lottery = candidate.game, candidate.cells, distinct(candidate.lottery)
+    cells, lottery = candidate.cells, distinct(candidate.lottery)
     verdict = verify(game, cells, lottery)
 
     targets = verdict.targets
@@ -117,6 +126,7 @@ def _verified(candidate: Candidate, monitor: Monitor) -> Record:
         deployments=len(lottery),
         seconds=monitor.seconds,
         unreachable=unreachable or None,
+        unreachable_reasons=game._unreachable_reasons() or None,
         reachable=reachable if unreachable else None,
         bound_covers=getattr(game, "bound_covers", None),
     )

@@ -3,21 +3,28 @@
 from airward.games.kinds import models_by_kind
 from airward.timetables.builders.base import BuiltGame
 from airward.timetables.builders.marshals.game import FamsTimetableGame
+from airward.timetables.builders.marshals.tours import FamsToursGame
 from airward.timetables.builders.screening.game import TsgTimetableGame
-from airward.timetables.demo import demo_marshal_game, demo_screening_game, demo_timetable
+from airward.timetables.demo import (
+    demo_marshal_game,
+    demo_screening_game,
+    demo_timetable,
+    demo_tours_game,
+)
 from airward.timetables.model.flight_array import TimetableFlight
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.report import ReadReport
 from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.read import read_timetable
 
-TimetableGame = FamsTimetableGame | TsgTimetableGame
+TimetableGame = FamsTimetableGame | FamsToursGame | TsgTimetableGame
 TIMETABLE_KINDS: dict[str, type[TimetableGame]] = models_by_kind(TimetableGame)
 
 __all__ = [
     "TIMETABLE_KINDS",
     "BuiltGame",
     "FamsTimetableGame",
+    "FamsToursGame",
     "ReadOptions",
     "ReadReport",
     "Timetable",
@@ -27,5 +34,6 @@ __all__ = [
     "demo_marshal_game",
     "demo_screening_game",
     "demo_timetable",
+    "demo_tours_game",
     "read_timetable",
 ]

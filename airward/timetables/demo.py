@@ -1,11 +1,13 @@
-"""A generated timetable between real airports, and two games over it that work on any date."""
+"""A generated timetable between real airports, and games over it that work on any date."""
 
 import random
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
 
-from airward.timetables.builders.marshals.game import Base, FamsTimetableGame
+from airward.timetables.builders.marshals.game import FamsTimetableGame
+from airward.timetables.builders.marshals.period import Base
+from airward.timetables.builders.marshals.tours import FamsToursGame
 from airward.timetables.builders.screening.game import TsgTimetableGame
 from airward.timetables.builders.screening.passengers import PassengerSettings
 from airward.timetables.model import clock
@@ -42,6 +44,11 @@ def demo_marshal_game() -> FamsTimetableGame:
     """Marshals at the demo's three hubs. It has no date, so that a cron or `at` can give one."""
     bases = [Base(airport=hub, marshals=staff) for hub, staff in _HUBS.items()]
     return FamsTimetableGame(timetable="demo", bases=bases)
+
+
+def demo_tours_game() -> FamsToursGame:
+    """A week of tours from the demo's three hubs. It has no start, so that `at` can give one."""
+    return FamsToursGame(timetable="demo", days=7, bases=demo_marshal_game().bases)
 
 
 def demo_screening_game() -> TsgTimetableGame:

@@ -34,12 +34,39 @@ ARA = {
         {"id": "P", "cells": [["A", "P", 1.0]], "undefended": -3},
     ],
 }
+TOURS = {
+    "kind": "tours",
+    "flights": [
+        {
+            "id": name,
+            "origin": origin,
+            "destination": destination,
+            "departure": f"2027-03-0{day}T{hour}:00-05:00",
+            "arrival": f"2027-03-0{day}T{hour + 2}:00-05:00",
+            "undefended": -loss,
+        }
+        for name, origin, destination, day, hour, loss in [
+            ("F1", "ATL", "BOS", 1, 20, 8),
+            ("F2", "BOS", "ATL", 2, 10, 3),
+            ("F3", "BOS", "ATL", 2, 15, 6),
+        ]
+    ],
+    "marshals": [{"id": "ATL", "count": 1}],
+}
 _CHECKPOINT = {"kind": "tsg_timetable", "timetable": "demo", "airport": "ATL"}
 
 GAMES: dict[str, Any] = {
     "marshals": FAMS,
     "screening": TSG,
     "general": ARA,
+    "tours": TOURS,
+    "tours from a timetable": {
+        "kind": "fams_tours",
+        "timetable": "demo",
+        "start": "2027-03-01",
+        "days": 1,
+        "bases": [{"airport": "ATL", "marshals": 10}],
+    },
     "marshals from a timetable": {
         "kind": "fams_timetable",
         "timetable": "demo",

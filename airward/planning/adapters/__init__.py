@@ -6,9 +6,10 @@ from airward.planning.adapters.base import GameAdapter
 from airward.planning.adapters.general import GeneralAdapter
 from airward.planning.adapters.marshals import MarshalAdapter
 from airward.planning.adapters.screening import ScreeningAdapter
+from airward.planning.adapters.tours import ToursAdapter
 
 _ADAPTERS: dict[str, type[GameAdapter]] = for_every_kind(
-    fams=MarshalAdapter, tsg=ScreeningAdapter, ara=GeneralAdapter
+    fams=MarshalAdapter, tsg=ScreeningAdapter, ara=GeneralAdapter, tours=ToursAdapter
 )
 
 

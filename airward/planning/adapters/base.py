@@ -64,6 +64,10 @@ class GameAdapter(ABC):
     def targets(self) -> Index:
         return Index(self.target_noun, self.draft[self.target_field])
 
+    @cached_property
+    def cancellable(self) -> Index:
+        return self.targets
+
     @abstractmethod
     def change_resource(self, change: ResourceChange, loc: Location) -> None:
         """Change a head count, a capacity or a constraint's maximum."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from airward.errors import InvalidInput, Location
-from airward.games import FamsGame
+from airward.games import FamsGame, ToursGame
 from airward.planning.adapters.base import (
     GameAdapter,
     Index,
@@ -17,12 +17,14 @@ from airward.planning.adapters.base import (
 from airward.planning.changes import ResourceChange
 from airward.planning.keyed_permutation import KeyedPermutation
 
-_LABELS = ["origin", "destination", "departure", "arrival"]
+LABELS = ["origin", "destination", "departure", "arrival"]
 _AFTER_CANCELLING = "the original game's trips that use no cancelled flight"
 
 
-class MarshalAdapter(GameAdapter):
-    game: FamsGame
+class GroupAdapter(GameAdapter):
+    """What every game with groups of marshals shares."""
+
+    game: FamsGame | ToursGame
 
     @cached_property
     def _groups(self) -> Index:
@@ -38,6 +40,18 @@ class MarshalAdapter(GameAdapter):
         for group, share in zip(groups, shares, strict=True):
             group["count"] = share
 
+    def check_groups(self, names: Names) -> None:
+        groups = Index("group of marshals", ({"id": group.id} for group in self.game.marshals))
+        for name in names:
+            groups.find(name, ("names", name))
+
+    def roster_columns(self) -> list[str]:
+        return ["name", *self.deployment_columns()]
+
+
+class MarshalAdapter(GroupAdapter):
+    game: FamsGame
+
     def cancel(self, ids: set[str]) -> None:
         """A trip goes with any of its flights, since its marshal would be stranded."""
         super().cancel(ids)
@@ -51,8 +65,8 @@ class MarshalAdapter(GameAdapter):
             self.draft["bound_covers"] = _AFTER_CANCELLING
 
     def deployment_columns(self) -> list[str]:
-        labelled = any(getattr(f, label) for f in self.game.flights for label in _LABELS)
-        return ["marshals", "schedule", "leg", "flight", *(_LABELS if labelled else [])]
+        labelled = any(getattr(f, label) for f in self.game.flights for label in LABELS)
+        return ["marshals", "schedule", "leg", "flight", *(LABELS if labelled else [])]
 
     def deployment_rows(self, assignments: Iterable[JsonObject]) -> Iterator[JsonObject]:
         legs = {schedule.id: schedule.flights for schedule in self.game.schedules}
@@ -62,15 +76,13 @@ class MarshalAdapter(GameAdapter):
                 yield assignment
                 continue
             for leg, name in enumerate(legs[trip], 1):
-                labels = {label: getattr(flights[name], label) for label in _LABELS}
+                labels = {label: getattr(flights[name], label) for label in LABELS}
                 yield {**assignment, "leg": leg, "flight": name, **labels}
 
     def deal(
         self, assignments: Sequence[JsonObject], names: Names, permutation: KeyedPermutation
     ) -> list[JsonObject]:
-        groups = Index("group of marshals", ({"id": group.id} for group in self.game.marshals))
-        for name in names:
-            groups.find(name, ("names", name))
+        self.check_groups(names)
         trips: dict[str, list[JsonObject]] = defaultdict(list)
         for assignment in sorted(assignments, key=lambda assignment: assignment["schedule"]):
             trips[assignment["marshals"]].append(assignment)
@@ -79,9 +91,6 @@ class MarshalAdapter(GameAdapter):
             for group in self.game.marshals
             for duty in _deal_group(group.id, trips[group.id], names.get(group.id), permutation)
         ]
-
-    def roster_columns(self) -> list[str]:
-        return ["name", *self.deployment_columns()]
 
 
 def _deal_group(

@@ -4,7 +4,7 @@ It states each kind's rules again from the game's own fields and imports nothing
 so that a mistake in compiling or solving cannot vouch for itself. Both sides do rely on:
 
 - the parsed game, with `TsgGame.detection`, `TsgFlight.payoffs_of`, `Ordered.coverage_range` and
-  `FamsGame.unreachable`;
+  `unreachable`;
 - `Lottery`: its layout of bits, `pack_bits`, `unpack_bits` and `mean`.
 
 tests/plans/test_shared_with_solvers.py checks those against independent answers. The bound is the
@@ -20,12 +20,14 @@ from airward.games import Game
 from airward.games.kinds import for_every_kind
 from airward.plans.lottery import Lottery
 from airward.plans.targets import Targets
-from airward.plans.verifier import ara, fams, tsg
+from airward.plans.verifier import ara, fams, tours, tsg
 from airward.plans.verifier.row_totals import RowTotals
 
 # Each rejects an illegal plan, or returns its targets and its expected cost of overflow.
 _Verifier = Callable[[Any, RowTotals], tuple[Targets, float]]
-_VERIFIERS: dict[str, _Verifier] = for_every_kind(fams=fams.verify, tsg=tsg.verify, ara=ara.verify)
+_VERIFIERS: dict[str, _Verifier] = for_every_kind(
+    fams=fams.verify, tsg=tsg.verify, ara=ara.verify, tours=tours.verify
+)
 
 
 @dataclass(frozen=True)

@@ -61,3 +61,40 @@ def extremes(
             found[0, index] = (1 << len(planes)) - 1 - _highest(planes, everyone, ~np.uint64(0))
             found[1, index] = _highest(planes, everyone, np.uint64(0))
     return found
+
+
+@njit(cache=True, nogil=True)
+def weights_by_total(
+    bits: BitArray,
+    shift: IntArray,
+    starts: IntArray,
+    rows: IntArray,
+    base: IntArray,
+    weights: IntArray,
+    top: int,
+) -> IntArray:
+    """For each set, the weight of the deployments in which `base` plus its sum is 0, 1, ... `top`.
+
+    The last column also holds the higher totals.
+    """
+    found = np.zeros((len(base), top + 1), np.int64)
+    whole = weights.sum()
+    for index in range(len(base)):
+        planes = add_up(bits, shift, rows[starts[index] : starts[index + 1]])
+        rest = whole
+        for word in range(bits.shape[1]):
+            varying = np.uint64(0)
+            for plane in range(len(planes)):
+                varying |= planes[plane, word]
+            for place in range(64 if varying else 0):
+                if varying >> np.uint64(place) & np.uint64(1):
+                    total = base[index]
+                    for plane in range(len(planes)):
+                        total += (
+                            np.int64(planes[plane, word] >> np.uint64(place) & np.uint64(1))
+                            << plane
+                        )
+                    found[index, min(total, top)] += weights[64 * word + place]
+                    rest -= weights[64 * word + place]
+        found[index, min(base[index], top)] += rest
+    return found

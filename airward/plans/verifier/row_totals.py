@@ -79,6 +79,36 @@ class RowTotals:
         place_values = 1 << np.arange(len(planes))
         return place_values @ unpack_bits(planes, len(self.lottery)) + one_set @ self.lottery.base
 
+    def mean_protection(self, sets: Any, curves: FloatArray) -> FloatArray:
+        """The mean over the deployments of `curves[i, total of set i - 1]`, with 0 for none.
+
+        A total past the end of a curve gets its last value.
+        """
+        lottery = self.lottery
+        weights = bit_sliced_sums.weights_by_total(
+            lottery.bits,
+            lottery.shift,
+            *self._rows_of(sets),
+            sets @ lottery.base,
+            lottery.weights,
+            curves.shape[1],
+        )
+        return (weights[:, 1:] * curves).sum(axis=1) / lottery.weights.sum()
+
+    def memberships(self) -> tuple[IntArray, IntArray]:
+        """A (deployment, cell) pair for each unit that a deployment puts in a cell."""
+        lottery, size = self.lottery, len(self.lottery)
+        row, word = np.nonzero(lottery.bits)
+        entry, place = np.nonzero(unpack_bits(lottery.bits[row, word][:, None], 64))
+        units = 1 << lottery.shift[row[entry]]
+        always = np.repeat(np.arange(len(lottery.base)), lottery.base)
+        return (
+            np.append(
+                np.repeat(64 * word[entry] + place, units), np.tile(np.arange(size), len(always))
+            ),
+            np.append(np.repeat(lottery.cell[row[entry]], units), np.repeat(always, size)),
+        )
+
     def within(
         self, sets: Any, least: ArrayLike, most: ArrayLike, name: Callable[[int], str]
     ) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from airward.arrays import IntArray
-from airward.games import Game
 from airward.plans.lottery import Lottery
 from airward.plans.record import Economics
 
@@ -12,12 +11,9 @@ from airward.plans.record import Economics
 class Candidate:
     """An unverified plan. It claims no value: the verifier computes that from the lottery.
 
-    `game` is the game that the plan is verified against and stored with. A solver that generates
-    its cells returns the game that it was given, with those cells added to its lists. Row i of
-    `cells` places the lottery's cell i in these lists.
+    Row i of `cells` places the lottery's cell i in the game's lists.
     """
 
-    game: Game
     cells: IntArray
     lottery: Lottery
     # A proven upper bound on the value over the reachable targets; None if there are none.

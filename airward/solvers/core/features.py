@@ -13,6 +13,8 @@ class Feature(Enum):
 
     # The cells are too many to list, so the game has no `Problem`.
     GENERATED_CELLS = auto()
+    # A target's coverage is not linear in the number of marshals aboard.
+    NONLINEAR_COVERAGE = auto()
     # A limit on coverage. An outright ban is none, since it only closes cells.
     STANDING_ORDERS = auto()
     # A queue that passes from one window to the next, which gives rows negative entries.

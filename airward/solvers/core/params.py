@@ -8,6 +8,8 @@ large ones. Those that compiled kernels read are named tuples, which numba accep
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from airward.solvers.core.tour_params import TourParams
+
 
 @dataclass(frozen=True)
 class AutoParams:
@@ -209,3 +211,4 @@ class Params:
     screening: ScreeningParams = ScreeningParams()
     decorrelation: DecorrelationParams = DecorrelationParams()
     orders_cost: OrdersCostParams = OrdersCostParams()
+    tours: TourParams = field(default_factory=TourParams)

@@ -8,6 +8,7 @@ from airward.games import Game
 from airward.solvers.formulations.ara import AraFormulation
 from airward.solvers.formulations.base import ExplicitFormulation, ImplicitFormulation
 from airward.solvers.formulations.fams import FamsFormulation
+from airward.solvers.formulations.tours import ToursFormulation
 from airward.solvers.formulations.tsg import TsgFormulation
 
 # By kind. Every member of `Game` needs a line here.
@@ -15,6 +16,7 @@ FORMULATIONS: dict[str, Callable[[Any], ExplicitFormulation | ImplicitFormulatio
     "fams": FamsFormulation,
     "tsg": TsgFormulation,
     "ara": AraFormulation,
+    "tours": ToursFormulation,
 }
 
 

@@ -37,11 +37,6 @@ class ImplicitFormulation(Formulation):
     def search(self, monitor: Monitor) -> Candidate:
         """The best plan found before the gap is met or the monitor expires."""
 
-    def objection(self, feature: Feature) -> str | None:
-        if feature is Feature.GENERATED_CELLS:
-            return "it needs every possible assignment listed, and this game has too many"
-        return None
-
 
 class ExplicitFormulation(Formulation):
     """A game that compiles to a `Problem`, on which the methods run.

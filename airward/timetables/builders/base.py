@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 
 from airward.games import Game
 from airward.games.fields import Model
+from airward.games.options import Options
 from airward.timetables.model.timetable import Timetable
 
 
@@ -44,6 +45,10 @@ class TimetableGameModel(Model, ABC):
     @abstractmethod
     def build(self, timetable: Timetable) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`."""
+
+    def _default_time_limit(self, timetable: Timetable) -> float:
+        """The seconds to search when the caller names no limit."""
+        return Options().time_limit
 
 
 def start_field(model: type[TimetableGameModel]) -> tuple[str, bool]:

@@ -14,31 +14,29 @@ from airward.games.checks import Checks
 from airward.games.fields import Count, Id, Model
 from airward.games.limits import MAX_FLIGHTS
 from airward.games.reading import validated
+from airward.games.tours.parts import MINUTE_ROUNDING
 from airward.timetables import limits
 from airward.timetables.builders.base import BuiltGame, TimetableGameModel
 from airward.timetables.builders.marshals.connections import ConnectionNetwork
 from airward.timetables.builders.marshals.orders import CoverageLimits, CoverageOrder
 from airward.timetables.builders.marshals.params import TripParams
+from airward.timetables.builders.marshals.period import (
+    EAST,
+    WEST,
+    Base,
+    check_bases,
+    days_in_zone,
+    local_days,
+    require_flights,
+)
 from airward.timetables.builders.marshals.trip_sample import NO_LEG
 from airward.timetables.builders.marshals.trips import Trips
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.selectors import GameFlights
 from airward.timetables.model import clock
-from airward.timetables.model.fields import AirportCode, Between, Date, Minutes
+from airward.timetables.model.fields import Between, Date, Minutes
 from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
 from airward.timetables.model.timetable import Timetable, flight_array_of
-
-# A date begins 14 hours before UTC's in the far east, and ends 12 hours after in the far west.
-_EAST, _WEST = 14 * 60, 12 * 60
-# 4.1 hours times 60 falls just short of 246 in floating point.
-_MINUTE_ROUNDING = 1e-6
-
-
-class Base(Model):
-    """An airport where so many marshals start and end their trips."""
-
-    airport: AirportCode
-    marshals: Count
 
 
 class TripRules(Model):
@@ -67,7 +65,7 @@ class TripRules(Model):
 
     @property
     def max_minutes(self) -> int:
-        return int(self.max_trip_hours * 60 + _MINUTE_ROUNDING)
+        return int(self.max_trip_hours * 60 + MINUTE_ROUNDING)
 
 
 class FamsTimetableGame(TimetableGameModel):
@@ -86,9 +84,7 @@ class FamsTimetableGame(TimetableGameModel):
 
     @model_validator(mode="after")
     def _bases_differ(self) -> Self:
-        checks = Checks()
-        checks.unique(("bases",), [base.airport for base in self.bases], "airport")
-        checks.finish()
+        check_bases(Checks(), self.bases)
         return self
 
     def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
@@ -97,9 +93,7 @@ class FamsTimetableGame(TimetableGameModel):
 
     def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
         """The start and the end of the game's date in `zone`."""
-        midnight = clock.day_number(self._date()) * clock.DAY
-        start, end = (clock.to_utc(minute, zone) for minute in (midnight, midnight + clock.DAY))
-        return clock.local_time(start, zone), clock.local_time(end, zone)
+        return days_in_zone(self._date(), 1, zone)
 
     def check(self, timetable: Timetable) -> None:
         """Raise `InvalidInput` for the faults that show without building the trips."""
@@ -131,6 +125,11 @@ class FamsTimetableGame(TimetableGameModel):
             *coverage.warnings,
             *_trip_warnings(game["marshals"], rows[on_date], int((in_game & ~on_date).sum())),
         ]
+        if (on_date & ~trips.reachable() & (rows["arrival"] != UNKNOWN)).any():
+            warnings.append(
+                "Some flights lie on no trip of one day. A fams_tours game reaches more, because "
+                "its marshals may stay overnight."
+            )
         return BuiltGame(validated(FamsGame, game), warnings)
 
     def _date(self) -> dt.date:
@@ -148,17 +147,11 @@ class FamsTimetableGame(TimetableGameModel):
             for index, base in enumerate(self.bases)
         }
         midnight = clock.day_number(date) * clock.DAY
-        end = midnight + clock.DAY + _WEST + self.rules.max_minutes
-        rows = flight_array.departing(midnight - _EAST, end)
-        on_date = flight_array.leave_on(rows, date)
-        if not on_date.any():
-            if not flight_array.covers(date):
-                raise flight_array.outside(date, ("date",))
-            raise InvalidInput(f"no flight in the timetable departs on {date}", ("date",))
+        end = midnight + clock.DAY + WEST + self.rules.max_minutes
+        rows = flight_array.departing(midnight - EAST, end)
+        on_date = local_days(flight_array, rows) == clock.day_number(date)
+        require_flights(flight_array, date, rows[on_date], "date")
         limits.enforce(int(on_date.sum()), MAX_FLIGHTS, "flights on one date", ("date",))
-        if (rows["arrival"][on_date] == UNKNOWN).all():
-            message = "marshals' trips need destinations and arrival times, and it has none"
-            raise InvalidInput(message, ("timetable",))
         starts = rows["departure"][on_date & np.isin(rows["origin"], list(marshals))]
         near = on_date.copy()
         if len(starts):

@@ -1,0 +1,147 @@
+"""The tours game."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from airward.games import limits
+from airward.games.base import GameModel, Naming
+from airward.games.checks import Checks
+from airward.games.fields import Many, without_coverage_orders
+from airward.games.tours.naming import TourNaming
+from airward.games.tours.parts import (
+    Leg,
+    NextFlight,
+    Tour,
+    TourFlight,
+    TourGroup,
+    TourRules,
+    minute_of,
+)
+from airward.wording import listed
+
+if TYPE_CHECKING:
+    from airward.games.tours.layout import Layout
+    from airward.games.tours.reach import Reach
+
+_DAY = 24 * 60
+
+
+class ToursGame(GameModel):
+    """Marshals fly one legal tour after another. A flight that several ride is covered once."""
+
+    kind: Literal["tours"] = "tours"
+    flights: Many[TourFlight] = Field(min_length=1, max_length=limits.MAX_TARGETS)
+    other_flights: Many[Leg] = Field(
+        [],
+        max_length=limits.MAX_TOUR_FLIGHTS,
+        description="Tours may use them. They are no targets.",
+    )
+    marshals: Many[TourGroup] = Field(max_length=limits.MAX_BASES)
+    rules: TourRules = TourRules()
+    standing: Many[Tour] = Field(
+        [],
+        max_length=limits.MAX_STANDING_TOURS,
+        description="Tours of an earlier period. Their flights are covered, and their marshals "
+        "are busy until they are home and rested.",
+    )
+    handover: Many[NextFlight] = Field(
+        [],
+        max_length=limits.MAX_TARGETS,
+        description="The next period's first flights. Marshals are brought home in time for them.",
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        checks, flights = Checks(), [*self.flights, *self.other_flights]
+        marshals, pairs = sum(g.count for g in self.marshals), len(flights) * len(self.marshals)
+        checks.limit("marshals", marshals, limits.MAX_TOUR_MARSHALS, "marshals")
+        checks.limit("other_flights", len(flights), limits.MAX_TOUR_FLIGHTS, "flights in all")
+        checks.limit("marshals", pairs, limits.MAX_BASE_FLIGHT_PAIRS, "bases x flights")
+        targets = checks.ids("flights", self.flights)
+        others = checks.ids("other_flights", self.other_flights)
+        checks.ids("marshals", self.marshals)
+        checks.refer(("handover",), [f.id for f in self.handover], others, "id in other_flights:")
+        times = [minute_of(flight.departure) for flight in flights]
+        for place, (flight, departure) in enumerate(zip(flights, times, strict=True)):
+            other = place - len(self.flights)
+            loc = ("flights", place) if other < 0 else ("other_flights", other)
+            if other >= 0 and flight.id in targets:
+                checks.fail((*loc, "id"), f"{flight.id!r} is in flights too")
+            if flight.arrival and not 0 < minute_of(flight.arrival) - departure <= 7 * _DAY:
+                checks.fail((*loc, "arrival"), "must be after the departure, and within a week")
+        days = (max(times) - min(times)) // _DAY
+        checks.limit("flights", days, limits.MAX_TOUR_SPAN_DAYS, "days between departures")
+        checks.finish()
+        return self
+
+    # Both are imported when used, so that checking a game does not load numpy.
+    @cached_property
+    def _layout(self) -> "Layout":
+        from airward.games.tours.layout import lay_out
+
+        return lay_out(self)
+
+    @cached_property
+    def _reach(self) -> "Reach":
+        from airward.games.tours.reach import reach_of_targets
+
+        return reach_of_targets(self._layout)
+
+    def unreachable(self) -> list[str]:
+        """The flights that lie on no legal tour."""
+        reached = self._reach.reached.tolist()
+        return [f.id for f, found in zip(self.flights, reached, strict=True) if not found]
+
+    def _unreachable_reasons(self) -> dict[str, list[str]]:
+        from airward.games.tours.reasons import reasons
+
+        return reasons(self, self._layout, self._reach)
+
+    def warnings(self) -> list[str]:
+        """What a planner should know, though the game is valid."""
+        warnings = [
+            f"{len(ids):,} of {len(self.flights):,} flights are out of reach, because {why}. "
+            f"No plan covers {listed(ids)}."
+            for why, ids in self._unreachable_reasons().items()
+        ]
+        if self.handover:
+            warnings.append(
+                "Some marshals come home early, to be ready for the next period. The bound is over "
+                "all legal tours, so the gap includes what that costs."
+            )
+        return warnings
+
+    def without_orders(self) -> Self | None:
+        """The same game with no standing orders, or None if it has none."""
+        flights = without_coverage_orders(self.flights)
+        return None if flights is None else self.model_copy(update={"flights": flights})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy must not keep what was worked out for the original."""
+        copy = super().model_copy(update=update, deep=deep)
+        for name in "_layout", "_reach":
+            vars(copy).pop(name, None)
+        return copy
+
+    def _default_time_limit(self) -> float:
+        return default_time_limit(len(self.flights))
+
+    def _naming(self) -> Naming:
+        return TourNaming(self)
+
+
+def default_time_limit(targets: int) -> float:
+    """Whole minutes: one, and one more for each 25,000 targets."""
+    return 60.0 * (1 + targets // 25_000)
+
+
+def layout_of(game: ToursGame) -> "Layout":
+    """For the solver. It is no method, because it is no part of the public interface."""
+    return game._layout
+
+
+def reach_of(game: ToursGame) -> "Reach":
+    return game._reach

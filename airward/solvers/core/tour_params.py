@@ -1,0 +1,108 @@
+"""Tuning numbers for tours. None of them affects what is legal, or whether a bound holds."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class BoundParams:
+    """Weights are scaled so that a typical flight in need has 1."""
+
+    iterations: int = 150
+    # The temperature falls geometrically. A second descent starts from the first one's weights.
+    hot: float = 0.15
+    warm: float = 0.04
+    cold: float = 0.003
+    momentum: float = 0.9
+    largest_step: float = 0.5
+    # The step is kept to this share of the inverse of the curvature last seen.
+    step_safety: float = 0.7
+    # Added to need and coverage before their ratio is taken, since either may be 0.
+    smoothing: float = 0.01
+    # In temperatures. It stops the many ways of idling outside the period from attracting flow.
+    outside_fare: float = 4.0
+    # Smaller networks get four times the lanes, which rounds duties less.
+    fine_grid_nodes: int = 25_000
+    # Nodes priced in one iteration, and in one last hard pass, of the bound for separate bases.
+    iteration_nodes: int = 2_000_000
+    evaluation_nodes: int = 120_000_000
+    # With a gap under this, only a cheap descent is worth its time.
+    loose_gap: float = 0.05
+    cheap_iteration_nodes: int = 250_000
+    # The flights this share of the way from the worst to the middle are taken to set the level.
+    blocking_share: float = 0.3
+    # Windows that end at different times need a pass each, so their ends are rounded up.
+    most_window_ends: int = 8
+    # The most of the time limit that one descent may take.
+    time_share: float = 0.2
+
+
+@dataclass(frozen=True)
+class PriceParams:
+    """A flight's price rises with its loss, and is about 1 for a typical flight at the level."""
+
+    # The deployments by which a typical flight must fall behind for its price to grow e-fold.
+    softness: float = 6.0
+    # Past this many softnesses above the level, the price grows so many times as steeply.
+    kink: float = 0.5
+    kink_steepness: float = 4.0
+    # How far a flight's multiplier may move in one sweep, and its range.
+    learning_rate: float = 0.5
+    lowest_multiplier: float = -5.0
+    lowest_first_multiplier: float = -2.0
+    highest_multiplier: float = 4.0
+    # The cost of any leg, doubled a day outside the period, so that nobody flies for nothing.
+    fare: float = 0.01
+    # A flight under its quota earns a bonus. It grows while the quota is missed, and then fades.
+    first_bonus: float = 1.0
+    bonus_growth: float = 2.0
+    bonus_decay: float = 0.8
+    highest_bonus: float = 1e3
+    highest_order_bonus: float = 1e6
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    # The plan starts with at least this many deployments, and doubles them as far as fits.
+    fewest_slots: int = 30
+    most_slots: int = 3840
+    most_tours: int = 750_000
+    most_bits: int = 1 << 30
+    most_slots_for_orders: int = 1000
+    sweeps_per_doubling: int = 3
+    # Each goal lies this share of the way from the best level so far to the flights' middle.
+    ambition: float = 0.3
+    # Once the gap is met, the search goes on until the lesser flights are this near their middle.
+    lesser_gap: float = 0.02
+    # The search has stalled when so many sweeps gain less than this share of the level.
+    patience: int = 8
+    least_progress: float = 0.002
+    # One pass of pricing serves a marshal for each so many nodes that it visits.
+    nodes_per_marshal: int = 80
+    smallest_batch: int = 24
+    # The threads exchange their counts, and prices are updated, this often in a sweep.
+    exchanges: int = 48
+    price_updates: int = 4
+    most_threads: int = 4
+    tours_per_thread: int = 4000
+    # A larger network is thinned for each sweep. Flights that are cheap and rarely flown are kept
+    # only by chance, and a share of the passes still sees them all.
+    thinned_nodes: int = 20_000
+    kept_price: float = 0.1
+    kept_usage: float = 0.02
+    kept_by_chance: float = 0.1
+    unthinned_share: float = 0.04
+    # The share of the passes that steer toward flights whose price is far above the usual.
+    urgent_share: float = 0.3
+    # In each sweep, so many of the flights furthest under quota get a pass made to fit them.
+    rescues: int = 16
+    # A game within these is solved exactly, if the search leaves a gap.
+    exact_targets: int = 80
+    exact_arcs: int = 6000
+
+
+@dataclass(frozen=True)
+class TourParams:
+    bound: BoundParams = BoundParams()
+    handover: BoundParams = BoundParams(iterations=60, cold=0.03, time_share=0.15)
+    prices: PriceParams = PriceParams()
+    search: SearchParams = SearchParams()

@@ -1,0 +1,68 @@
+"""Which relaxation to bound a game with, and how finely, for the work that it would take."""
+
+from airward.arrays import FloatArray
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.tours.dual import descend, prove
+from airward.solvers.tours.incumbent import TourIncumbent
+from airward.solvers.tours.instance import Instance
+from airward.solvers.tours.lanes import WIDTH
+from airward.solvers.tours.prices import Prices
+from airward.solvers.tours.relaxation import (
+    Relaxation,
+    nodes_priced,
+    pooled_chains,
+    separate_chains,
+)
+
+# The steps in which the relaxation for separate bases may round a tour's length, finest first.
+_ROUNDING_STEPS = 48, 24, 12, 6, 3
+
+
+def pooled_weights(
+    instance: Instance, monitor: Monitor, incumbent: TourIncumbent | None = None
+) -> tuple[FloatArray, float]:
+    """The flights' dual weights, and the level they promise. Their bound goes to `incumbent`."""
+    params = monitor.params.tours.bound
+    chains = pooled_chains(instance, params.most_window_ends)
+    is_small = nodes_priced(instance.network, chains) <= params.fine_grid_nodes
+    relaxation = Relaxation(instance, chains, WIDTH * (4 if is_small else 1))
+    return descend(relaxation, None, monitor, incumbent.keep_proof if incumbent else None)
+
+
+def tighten(
+    instance: Instance,
+    prices: Prices,
+    losses: FloatArray,
+    incumbent: TourIncumbent,
+    monitor: Monitor,
+) -> None:
+    """Bound the bases separately. `losses` and `prices` are those of a nearly finished plan."""
+    params = monitor.params.tours.bound
+    is_loose = incumbent.best is None or incumbent.gap_at(incumbent.level) > params.loose_gap
+    # Where one small base or a few remote flights set the level, the plan singles them out.
+    blocking = 1.0 * (
+        losses >= losses.max() - params.blocking_share * (losses.max() - prices.level)
+    )
+    candidates = [incumbent.proof.weights, blocking, blocking * prices.bonus]
+    budget = params.iteration_nodes if is_loose else params.cheap_iteration_nodes
+    if coarse := _finest(instance, budget, monitor):
+        start = max((prove(coarse, y) for y in candidates), key=lambda proof: proof.level)
+        candidates = [descend(coarse, start.weights, monitor, incumbent.keep_proof)[0]]
+    if is_loose and (
+        fine := _finest(instance, params.evaluation_nodes // len(candidates), monitor)
+    ):
+        for weights in candidates:
+            if not monitor.expired():
+                incumbent.keep_proof(prove(fine, weights))
+                monitor.report("bounding")
+
+
+def _finest(instance: Instance, most_nodes: int, monitor: Monitor) -> Relaxation | None:
+    for steps in _ROUNDING_STEPS:
+        chains = separate_chains(instance, monitor.params.tours.bound.most_window_ends, steps)
+        layers = sum(len(chain.layers) for chain in chains)
+        # Setting up a layer costs about as much as pricing this many nodes.
+        nodes = nodes_priced(instance.network, chains) + 2000 * layers
+        if nodes <= most_nodes:
+            return Relaxation(instance, chains, WIDTH * (2 if 2 * nodes <= most_nodes else 1))
+    return None

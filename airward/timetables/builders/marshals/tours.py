@@ -1,0 +1,256 @@
+"""The tours game of some days of a timetable."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from airward import zones
+from airward.arrays import BoolArray, IntArray
+from airward.errors import InvalidInput
+from airward.games import Game, ToursGame
+from airward.games.checks import Checks
+from airward.games.fields import Between, Count, Id
+from airward.games.limits import (
+    MAX_BASE_FLIGHT_PAIRS,
+    MAX_BASES,
+    MAX_TARGETS,
+    MAX_TOUR_FLIGHTS,
+    MAX_TOUR_MARSHALS,
+)
+from airward.games.reading import validated
+from airward.games.tours.game import default_time_limit, reach_of
+from airward.games.tours.network import Rules
+from airward.games.tours.parts import TourRules, minute_of
+from airward.timetables import limits
+from airward.timetables.builders.base import BuiltGame, TimetableGameModel
+from airward.timetables.builders.marshals.orders import CoverageLimits, CoverageOrder
+from airward.timetables.builders.marshals.period import (
+    EAST,
+    WEST,
+    Base,
+    check_bases,
+    days_in_zone,
+    local_days,
+    require_flights,
+)
+from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
+from airward.timetables.builders.selectors import GameFlights
+from airward.timetables.model import clock
+from airward.timetables.model.fields import Date, Moment
+from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
+from airward.timetables.model.timetable import Timetable, flight_array_of
+from airward.wording import listed
+
+MAX_DAYS = 28
+_TOUR_FIELDS = "marshals", "marshal", "schedule", "flights"
+
+
+class FamsToursGame(TimetableGameModel):
+    """Every flight that departs on `days` days from `start`, and the bases' legal tours."""
+
+    _start_field: ClassVar[str] = "start"
+    _start_has_time: ClassVar[bool] = False
+
+    kind: Literal["fams_tours"] = "fams_tours"
+    timetable: Id
+    start: Date | None = Field(None, description="Required, except in a cron, which fills it in.")
+    days: Annotated[Count, Between(1, MAX_DAYS)] = 1
+    bases: list[Base] = Field(min_length=1, max_length=MAX_BASES)
+    rules: TourRules = TourRules()
+    payoffs: list[PayoffRule] = Field([], max_length=limits.MAX_RULES)
+    orders: list[CoverageOrder] = Field([], max_length=limits.MAX_RULES)
+    not_before: Moment | None = Field(
+        None,
+        description="The earliest that a tour may start. With no offset, by each base's clock.",
+    )
+    after: Id | None = Field(
+        None, description="The job whose official deployment this carries on from."
+    )
+    handover: bool | None = Field(
+        None,
+        strict=True,
+        description="Bring marshals home in time for the next period's first flights. "
+        "Default: with `after`, and in a cron.",
+    )
+
+    @model_validator(mode="after")
+    def _sound_bases(self) -> Self:
+        checks = Checks()
+        checks.limit("bases", sum(b.marshals for b in self.bases), MAX_TOUR_MARSHALS, "marshals")
+        check_bases(checks, self.bases)
+        return self
+
+    def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
+        """The same game from the day, in `zone`, that holds an aware moment."""
+        return self.model_copy(update={"start": moment.astimezone(zones.zone(zone)).date()})
+
+    def period(self, timetable: Timetable, zone: str) -> tuple[dt.datetime, dt.datetime]:
+        """The start and the end of the game's days in `zone`."""
+        return days_in_zone(self._start(), self.days, zone)
+
+    def check(self, timetable: Timetable) -> None:
+        """Raise `InvalidInput` for the faults that show without building the game."""
+        self._candidates(flight_array_of(timetable))
+
+    def _default_time_limit(self, timetable: Timetable) -> float:
+        day = self._candidates(flight_array_of(timetable))[1]
+        return default_time_limit(int(((day >= 0) & (day < self.days)).sum()))
+
+    def build(
+        self, timetable: Timetable, earlier: tuple[Game, Sequence[Mapping[str, Any]]] | None = None
+    ) -> BuiltGame:
+        """The explicit game. Raises `InvalidInput`.
+
+        `earlier` is the game to carry on from, and the assignments of its deployment in force.
+        """
+        if self.after is not None and earlier is None:
+            message = "names a job, which only the service can look up; give the earlier deployment"
+            raise InvalidInput(message, ("after",))
+        flight_array = flight_array_of(timetable)
+        hands_over = earlier is not None if self.handover is None else self.handover
+        rows, day = self._candidates(flight_array, hands_over)
+        is_target = (day >= 0) & (day < self.days)
+        flights = GameFlights(flight_array, rows)
+        payoffs = FlightPayoffs(flights, self.payoffs)
+        is_next = (day == self.days) & (rows["arrival"] != UNKNOWN) & hands_over
+
+        def leg(index: int) -> dict[str, Any]:
+            return flights.labels(
+                index, with_arrival=rows["arrival"][index] > rows["departure"][index]
+            )
+
+        targets = np.flatnonzero(is_target).tolist()
+        data = {
+            "flights": [leg(index) | payoffs.of(index) for index in targets],
+            "other_flights": [leg(index) for index in np.flatnonzero(~is_target).tolist()],
+            "rules": self.rules,
+            "standing": [] if earlier is None else self._standing(*earlier, rows, is_target),
+            "handover": [
+                {"id": flights.details[index].id} | payoffs.of(index)
+                for index in np.flatnonzero(is_next).tolist()
+            ],
+            "marshals": [self._group(flight_array, base) for base in self.bases],
+        }
+        game = validated(ToursGame, data)
+        warnings: list[str] = []
+        if self.orders:
+            game, warnings = self._with_orders(game, flights, is_target)
+        return BuiltGame(
+            game,
+            [
+                *flight_array.warnings(),
+                *payoffs.warnings(is_target),
+                *flights.rule_warnings("payoffs", self.payoffs, is_target),
+                *flights.rule_warnings("orders", self.orders, is_target),
+                *warnings,
+                *self._day_warnings(day, hands_over),
+            ],
+        )
+
+    def _start(self) -> dt.date:
+        if self.start is None:
+            raise InvalidInput("required, except in a cron", ("start",))
+        return self.start
+
+    def _candidates(
+        self, flight_array: FlightArray, ahead: bool = False
+    ) -> tuple[FlightRecords, IntArray]:
+        """The flights within a tour of the period, and each one's day, counted from `start`."""
+        start, tour = self._start(), Rules.of(self.rules).tour
+        for index, base in enumerate(self.bases):
+            flight_array.airport(base.airport, ("bases", index, "airport"))
+        if not flight_array.covers(last := start + dt.timedelta(self.days - 1)):
+            raise flight_array.outside(
+                last, ("days",) if flight_array.covers(start) else ("start",)
+            )
+        midnight = clock.day_number(start) * clock.DAY
+        end = midnight + self.days * clock.DAY
+        # Looking `ahead` adds the next period's first day, and the flights home from it.
+        rows = flight_array.departing(midnight - EAST - tour, end + clock.DAY + WEST + tour)
+        day = local_days(flight_array, rows) - clock.day_number(start)
+        is_target = (day >= 0) & (day < self.days)
+        require_flights(flight_array, start, rows[is_target], "start")
+        limits.enforce(int(is_target.sum()), MAX_TARGETS, "flights in the period", ("days",))
+        departures = rows["departure"][(day >= 0) & (day < self.days + ahead)]
+        is_timed = rows["arrival"] > rows["departure"]
+        near = (rows["departure"] > departures[0] - tour) & (
+            rows["arrival"] <= departures[-1] + tour
+        )
+        kept = is_target | (is_timed & (near | ((day == self.days) & ahead)))
+        size = int(kept.sum())
+        limits.enforce(size, MAX_TOUR_FLIGHTS, "flights within a tour of the period", ("days",))
+        limits.enforce(size * len(self.bases), MAX_BASE_FLIGHT_PAIRS, "bases x flights", ("bases",))
+        return rows[kept], day[kept]
+
+    def _group(self, flight_array: FlightArray, base: Base) -> dict[str, Any]:
+        group: dict[str, Any] = {"id": base.airport, "count": base.marshals}
+        if moment := self.not_before:
+            zone = flight_array.airport(base.airport, ("bases",))[1]
+            aware = moment if moment.tzinfo else moment.replace(tzinfo=zones.zone(zone))
+            minute = math.ceil(aware.timestamp() / 60)
+            group["not_before"] = clock.local_time(minute, zone).isoformat()
+        return group
+
+    def _standing(
+        self,
+        game: Game,
+        assignments: Sequence[Mapping[str, Any]],
+        rows: FlightRecords,
+        is_target: BoolArray,
+    ) -> list[dict[str, Any]]:
+        """The earlier tours that still matter. A long one may date from several periods back."""
+        if not isinstance(game, ToursGame):
+            raise InvalidInput(f"must be a job that planned tours, not {game.kind}", ("after",))
+        if minute_of(min(game.flights, key=lambda f: minute_of(f.departure)).departure) >= int(
+            rows["departure"][is_target][0]
+        ):
+            raise InvalidInput("must be a job whose period starts before this one", ("after",))
+        tours = [tour.model_dump() for tour in game.standing]
+        tours += [{field: tour[field] for field in _TOUR_FIELDS} for tour in assignments]
+        horizon = int(rows["departure"][0]) - Rules.of(self.rules).home_rest
+        return [tour for tour in tours if minute_of(tour["flights"][-1]["arrival"]) > horizon]
+
+    def _with_orders(
+        self, game: ToursGame, flights: GameFlights, is_target: BoolArray
+    ) -> tuple[ToursGame, list[str]]:
+        """Bans come first, since they decide which flights the other orders can apply to."""
+        targets = np.flatnonzero(is_target)
+        ridden = {leg.id for tour in game.standing for leg in tour.flights}
+        is_escorted = np.array([flight.id in ridden for flight in flights.details])
+
+        def limited(coverage: CoverageLimits) -> ToursGame:
+            coverage.maximum[is_escorted] = 1
+            ordered = list(game.flights)
+            for place in np.flatnonzero(
+                (coverage.minimum + 1 - coverage.maximum)[targets]
+            ).tolist():
+                ordered[place] = ordered[place].model_copy(update=coverage.of(targets[place]))
+            return game.model_copy(update={"flights": ordered})
+
+        reachable = is_target & False
+        bans = CoverageLimits(flights, self.orders, reachable, is_target)
+        too_late = flights.ids((bans.maximum < 1) & is_escorted)
+        reachable[targets] = reach_of(limited(bans)).reached
+        coverage = CoverageLimits(flights, self.orders, reachable, is_target)
+        if too_late:
+            coverage.warnings.append(
+                "max_coverage is not applied to the flights that the earlier deployment's tours "
+                f"already take, {len(too_late):,} in all: {listed(too_late)}."
+            )
+        return limited(coverage), coverage.warnings
+
+    def _day_warnings(self, day: IntArray, hands_over: bool) -> list[str]:
+        start, warnings = self._start(), []
+        if empty := sorted(set(range(self.days)) - set(np.unique(day).tolist())):
+            dates = (start + dt.timedelta(number) for number in empty)
+            warnings.append(f"The timetable has no flights on {listed(dates)}.")
+        if hands_over and not (day == self.days).any():
+            warnings.append(
+                "The timetable lacks the day after, so no marshals are kept ready for it: "
+                "set `repeat`."
+            )
+        return warnings
