@@ -57,8 +57,8 @@ def test_payoff_rules_apply_in_order_over_the_file():
     assert built.warnings == [
         "payoffs[2] uses estimated seats where the file has none.",
         "payoffs[4] matches no flight in this game.",
-        "Some flights lie on no trip of one day. A fams_tours game reaches more, because its "
-        "marshals may stay overnight.",
+        "Some flights lie on no trip from a base. A fams_tours game may reach them, because its "
+        "marshals stay overnight and fly more legs.",
     ]
     with pytest.raises(InvalidInput, match=r"payoffs: flight 'DL1-ATL.*a loss is negative"):
         marshal_game(payoffs=[{"carrier": "DL", "undefended": 5}]).build(day())

@@ -38,6 +38,11 @@ from airward.timetables.model.fields import Between, Date, Minutes
 from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
 from airward.timetables.model.timetable import Timetable, flight_array_of
 
+_TRY_TOURS = (
+    "Some flights lie on no trip from a base. A fams_tours game may reach them, because its "
+    "marshals stay overnight and fly more legs."
+)
+
 
 class TripRules(Model):
     """What makes a trip legal. It runs from its first departure to its last arrival."""
@@ -117,19 +122,16 @@ class FamsTimetableGame(TimetableGameModel):
             flights.labels(index, with_arrival=True) | payoffs.of(index) | coverage.of(index)
             for index in np.flatnonzero(in_game).tolist()
         ]
+        missed = on_date & ~trips.reachable() & (rows["arrival"] != UNKNOWN)
         warnings = [
             *flight_array.warnings(),
             *payoffs.warnings(in_game),
             *flights.rule_warnings("payoffs", self.payoffs, in_game),
             *flights.rule_warnings("orders", self.orders, in_game),
             *coverage.warnings,
+            *([_TRY_TOURS] if missed.any() else []),
             *_trip_warnings(game["marshals"], rows[on_date], int((in_game & ~on_date).sum())),
         ]
-        if (on_date & ~trips.reachable() & (rows["arrival"] != UNKNOWN)).any():
-            warnings.append(
-                "Some flights lie on no trip of one day. A fams_tours game reaches more, because "
-                "its marshals may stay overnight."
-            )
         return BuiltGame(validated(FamsGame, game), warnings)
 
     def _date(self) -> dt.date:
