@@ -13,6 +13,7 @@ const marshals = {
   roster: { label: "Roster", view: trips },
   takesNames: true,
 };
+const tours = { ...marshals, label: "Tours", deployment: { label: "Tours", view: trips } };
 const screening = {
   label: "Screening",
   target: "target",
@@ -38,6 +39,8 @@ const general = {
 const KINDS = {
   fams: marshals,
   fams_timetable: marshals,
+  tours,
+  fams_tours: tours,
   tsg: screening,
   tsg_timetable: screening,
   ara: general,
