@@ -50,13 +50,13 @@ def history(session: Session, job: Job) -> list[Official]:
 
 def draw_once(session: Session, actor: str, shift: Shift, assignments: bytes) -> Official | None:
     """Make this the draw in force, or return None if there is one."""
-    _lock(session, shift.job)
+    lock(session, shift.job)
     return None if in_force(session, shift) else _add(session, actor, shift, assignments, None)
 
 
 def redraw(session: Session, actor: str, shift: Shift, assignments: bytes, reason: str) -> Official:
     """Replace every draw that is in force during the job's period, from its start on."""
-    _lock(session, shift.job)
+    lock(session, shift.job)
     if in_force(session, shift) is None:
         raise Conflict("not_drawn", "there is no official deployment to draw again")
     start = shift.job.period_start or clock.read(session)
@@ -93,7 +93,7 @@ def _in_force_during(session: Session, job: Job) -> set[Official]:
     return {found for shift in shifts if (found := in_force(session, shift))}
 
 
-def _lock(session: Session, job: Job) -> None:
+def lock(session: Session, job: Job) -> None:
     """A cron's draws take turns, whichever of its jobs they are from."""
     if job.cron_id is not None:
         session.get(Cron, job.cron_id, with_for_update=True)

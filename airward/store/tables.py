@@ -11,6 +11,7 @@ from sqlalchemy import (
     Dialect,
     Double,
     ForeignKey,
+    ForeignKeyConstraint,
     Index,
     Integer,
     MetaData,
@@ -140,7 +141,10 @@ class Official(Base):
     subject: Mapped[str] = mapped_column(primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    # These three are as the latest repair left them. Revision 0 is the draw itself.
     assignments: Mapped[bytes]
+    revision: Mapped[int] = mapped_column(server_default="0")
+    disruptions: Mapped[bytes | None]
     # Secret. It deals the roster, so that every reader gets the same one.
     seed: Mapped[str]
     drawn_by: Mapped[str]
@@ -148,6 +152,27 @@ class Official(Base):
     reason: Mapped[str | None]
     # Set by a redraw. For a cron, the start of the period that was drawn again.
     replaced_from: Mapped[datetime | None]
+
+
+class Revision(Base):
+    """One repair of a draw. Its documents give marshals by number, never by name."""
+
+    __tablename__ = "revisions"
+    __table_args__ = (
+        ForeignKeyConstraint(
+            ["subject", "number"], ["officials.subject", "officials.number"], ondelete="CASCADE"
+        ),
+    )
+
+    subject: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    made_by: Mapped[str]
+    made_at: Mapped[datetime]
+    reason: Mapped[str]
+    report: Mapped[bytes]
+    # The assignments that it took out and put in, from which earlier revisions are rebuilt.
+    difference: Mapped[bytes] = mapped_column(deferred=True)
 
 
 class Worker(Base):

@@ -8,6 +8,8 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 from sqlalchemy.orm import Session
 
+from airward.games.tours.disruptions import Disruptions
+from airward.games.tours.parts import Leg
 from airward.store import audit, blobs, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official
@@ -27,6 +29,9 @@ class OfficialView(BaseModel):
     drawn_at: datetime
     reason: str | None = Field(description="Why it was drawn again.")
     outdated: bool = Field(description="The cron has a newer plan for some of its period.")
+    revision: int = Field(description="0 as drawn, and one more for each repair.")
+    cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
+    delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
     assignments: list[dict[str, Any]]
 
 
@@ -69,7 +74,15 @@ def view(service: Service, official: Official) -> OfficialView:
 
 
 def assignments_of(official: Official) -> list[dict[str, Any]]:
+    """Those of the latest revision. A stranded marshal's tour stops away from the base."""
     return json.loads(blobs.unpack(official.assignments))
+
+
+def disruptions_of(official: Official) -> Disruptions:
+    """The cancellations, delays and absences that the latest revision allows for."""
+    if official.disruptions is None:
+        return Disruptions()
+    return Disruptions.model_validate_json(blobs.unpack(official.disruptions))
 
 
 def _fresh(service: Service, job: Job) -> bytes:
@@ -77,7 +90,7 @@ def _fresh(service: Service, job: Job) -> bytes:
 
 
 def _view(session: Session, official: Official) -> OfficialView:
-    source = jobs.get(session, official.job_id)
+    source, known = jobs.get(session, official.job_id), disruptions_of(official)
     return OfficialView(
         job=source.id,
         kind=source.kind,
@@ -88,5 +101,8 @@ def _view(session: Session, official: Official) -> OfficialView:
         drawn_at=official.drawn_at,
         reason=official.reason,
         outdated=officials.is_superseded(session, source),
+        revision=official.revision,
+        cancelled=known.cancelled,
+        delayed=known.delayed,
         assignments=assignments_of(official),
     )

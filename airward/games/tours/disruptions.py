@@ -1,0 +1,32 @@
+"""What has become known since a deployment of tours was drawn."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from airward.games.fields import Id, Many, Model
+from airward.games.tours.parts import Leg, MarshalNumber, Time
+
+
+class Outage(Model):
+    """A marshal who starts no tour from `start` until `end`, or with no `end`, until reported back.
+
+    A stranded marshal's last tour stops away from the base.
+    """
+
+    marshals: Id
+    marshal: MarshalNumber
+    cause: Literal["absent", "stranded"]
+    start: Time
+    end: Time | None = None
+
+
+class Disruptions(Model):
+    """Every change to one deployment so far, added up."""
+
+    at: Time | None = Field(None, description="Flights that left before this are in the past.")
+    cancelled: Many[Id] = Field([], description="Flights that do not fly.")
+    delayed: Many[Leg] = Field([], description="Each with its new times.")
+    cover: Many[Id] = Field([], description="Flights that must carry a marshal.")
+    out: Many[Outage] = Field([], description="Marshals who are, or were, absent or stranded.")
+    dropped: Many[Id] = Field([], description="Flights that had a marshal, and now have none.")
