@@ -18,6 +18,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
@@ -90,9 +91,14 @@ class Job(Base):
     )
     # A what-if: the worker applies these to the submitted game.
     changes: Mapped[dict[str, Any] | None]
-    # These two outlive what they name, so they are no foreign keys.
+    # These three outlive what they name, so they are no foreign keys.
     timetable_id: Mapped[str | None]
     cron_id: Mapped[str | None]
+    after_id: Mapped[str | None]
+    # One of a cron's periods that carry on from one another. They are solved one at a time.
+    chained: Mapped[bool] = mapped_column(server_default=false())
+    # By job, the nearest first: the draw and revision of each deployment that it carried on from.
+    carried: Mapped[dict[str, Any] | None]
     period_start: Mapped[datetime | None]
     period_end: Mapped[datetime | None]
     submitted_by: Mapped[str]
@@ -129,6 +135,7 @@ class JobPlan(Base):
     attempt: Mapped[int]
     # Part of the result, kept here because thousands of ids would slow every list of jobs.
     unreachable: Mapped[list[str] | None]
+    unreachable_reasons: Mapped[dict[str, Any] | None]
     data: Mapped[bytes]
 
 
@@ -197,6 +204,32 @@ class StoredTimetable(Base):
     data: Mapped[bytes] = mapped_column(deferred=True)
 
 
+class StaffList(Base):
+    """Only `data` holds people's names."""
+
+    __tablename__ = "staff_lists"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    name: Mapped[str | None]
+    version: Mapped[int] = mapped_column(default=1)
+    summary: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    updated_at: Mapped[datetime] = mapped_column(default=now)
+    data: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class JobStaff(Base):
+    """A staff list as it was when a job was queued."""
+
+    __tablename__ = "job_staff"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    staff_id: Mapped[str] = mapped_column(
+        ForeignKey("staff_lists.id", ondelete="CASCADE"), index=True
+    )
+    data: Mapped[bytes]
+
+
 class Cron(Base):
     __tablename__ = "crons"
 
@@ -209,6 +242,7 @@ class Cron(Base):
     kind: Mapped[str]
     options: Mapped[dict[str, Any]]
     timetable_id: Mapped[str | None]
+    staff_id: Mapped[str | None]
     # The first due time with no run yet, and that less the lead. Null while paused.
     next_due: Mapped[datetime | None]
     next_firing: Mapped[datetime | None] = mapped_column(index=True)

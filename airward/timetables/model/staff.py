@@ -1,0 +1,57 @@
+"""A staff list: the marshals by name, with their bases and days off."""
+
+import datetime as dt
+from collections import defaultdict
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from airward.games.checks import Checks
+from airward.games.fields import Id, Model
+from airward.games.limits import MAX_BASES, MAX_TOUR_MARSHALS
+from airward.timetables.model.fields import AirportCode, Date
+
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+MAX_DATES_OFF = 1000
+
+
+class Person(Model):
+    """A marshal. A day off runs from midnight to midnight by the base's clock."""
+
+    name: Annotated[Id, Field(repr=False)]
+    base: AirportCode
+    weekdays_off: list[Weekday] = Field([], max_length=len(WEEKDAYS))
+    dates_off: list[Date] = Field([], max_length=MAX_DATES_OFF)
+
+    def is_off(self, day: dt.date) -> bool:
+        return WEEKDAYS[day.weekday()] in self.weekdays_off or day in self.dates_off
+
+
+class Staff(Model):
+    """The people whom tours are dealt to. No message about it quotes a name."""
+
+    people: list[Person] = Field(min_length=1, max_length=MAX_TOUR_MARSHALS)
+    warnings: list[str] = Field([], description="What was assumed in reading the file.")
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        checks, seen = Checks(), set()
+        checks.limit("people", len({person.base for person in self.people}), MAX_BASES, "bases")
+        for index, person in enumerate(self.people):
+            if person.name in seen:
+                checks.fail(("people", index, "name"), "is listed twice")
+            seen.add(person.name)
+        checks.finish()
+        return self
+
+    def by_base(self) -> dict[str, list[Person]]:
+        """Each base's marshals 1, 2, ... The order of the file makes no difference."""
+        bases = defaultdict(list)
+        for person in sorted(self.people, key=lambda person: (person.base, person.name)):
+            bases[person.base].append(person)
+        return dict(bases)
+
+    def names(self) -> dict[str, list[str]]:
+        """The same, as `airward.planning.roster` takes them."""
+        return {base: [each.name for each in own] for base, own in self.by_base().items()}
