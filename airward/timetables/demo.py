@@ -17,7 +17,7 @@ from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.assembly.arrivals import likely_minutes
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Leg
-from airward.timetables.readers.tabular.row_times import NOMINAL_DATE
+from airward.timetables.readers.tabular.row_days import NOMINAL_DATE
 
 _HUBS = {"ATL": 14, "ORD": 8, "DEN": 6}
 _SPOKES = ["BOS", "LGA", "DCA", "MIA", "MCO", "DFW", "IAH", "MSP", "DTW", "BNA", "STL", "MSY"]

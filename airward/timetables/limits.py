@@ -11,9 +11,19 @@ MAX_DISTINCT_VALUES = 3_000_000
 MAX_SHEETS = 400
 MAX_WORKBOOK_TAGS = 50_000_000
 MAX_WORKBOOK_SETTINGS_BYTES = 20_000_000
-# SSIM records and weekday columns expand to many dated flights a row.
+MAX_NESTING = 32
+MAX_JSON_LISTS = 50
+MAX_JSON_CELLS = 200_000_000
+MAX_JSON_NAME = 100
+# xls and ods files are opened whole, by a process of their own.
+MAX_SPREADSHEET_MEMORY = 1_000_000_000
+MAX_SPREADSHEET_TEXT = 100_000_000
+MAX_SPREADSHEET_SECONDS = 120
+# Periods and days of the week expand to many dated flights a row.
 MAX_DATED_FLIGHTS = 2_000_000
 MAX_AIRPORT_ZONES = 10_000
+MAX_FILTERS = 20
+MAX_FILTER_VALUES = 1_000
 
 MAX_LEGS = 4
 MAX_TRIP_HOURS = 96

@@ -1,10 +1,13 @@
 """Small timetable files, and short ways to read them and build games over them."""
 
+import datetime as dt
 import io
 import zipfile
 from functools import cache
+from xml.sax.saxutils import escape
 
 import openpyxl
+import xlwt
 
 from airward.games.reading import parse_kind
 from airward.timetables import TIMETABLE_KINDS, ReadOptions, read_timetable
@@ -108,3 +111,63 @@ def ssim_leg(
 def ssim(*legs, mode="L", validity="01JUN3031AUG30"):
     records = ["1AIRLINE STANDARD SCHEDULE DATA SET", "0" * 200, f"2{mode}ZZ{'':10}{validity}"]
     return "".join(f"{record:200}\n" for record in [*records, *legs, "5 ZZ"])
+
+
+def xls(sheets):
+    formats = {dt.date: "yyyy-mm-dd", dt.time: "hh:mm", dt.datetime: "yyyy-mm-dd hh:mm"}
+    styles = {kind: xlwt.easyxf(num_format_str=code) for kind, code in formats.items()}
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for y, row in enumerate(rows):
+            for x, cell in enumerate(row):
+                sheet.write(y, x, cell, styles.get(type(cell), xlwt.Style.default_style))
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def ods(sheets):
+    """A sheet is its rows of cells, or else its XML."""
+
+    def cell(value):
+        kind, fields = "string", ""
+        if isinstance(value, dt.date):
+            kind, fields = "date", f'office:date-value="{value.isoformat()}"'
+        elif isinstance(value, dt.time):
+            kind, fields = "time", f'office:time-value="{value:PT%HH%MM%SS}"'
+        elif not isinstance(value, str):
+            kind, fields = "float", f'office:value="{value}"'
+        text = f"<text:p>{escape(str(value))}</text:p>"
+        return f'<table:table-cell office:value-type="{kind}" {fields}>{text}</table:table-cell>'
+
+    def xml(rows):
+        lines = ("".join(map(cell, row)) or "<table:table-cell/>" for row in rows)
+        return "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+
+    tables = "".join(
+        f'<table:table table:name="{name}">{rows if isinstance(rows, str) else xml(rows)}'
+        "</table:table>"
+        for name, rows in sheets.items()
+    )
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f"<office:document-content>{body}</office:document-content>",
+        }
+    )
+
+
+def names(timetable):
+    return [(flight.carrier or "") + (flight.number or "") for flight in every(timetable)]
+
+
+def days_flown(timetable, name):
+    """The days of the month on which a flight leaves."""
+    pairs = zip(names(timetable), every(timetable), strict=True)
+    return [flight.departure.day for each, flight in pairs if each == name]
+
+
+def warned(timetable, text):
+    return any(text in warning for warning in timetable.report.warnings)

@@ -7,7 +7,17 @@ from functools import cache
 from typing import NamedTuple
 
 _EARTH_RADIUS_KM = 6371.0
-_CODE_IN_BRACKETS = re.compile(r"\(\s*([A-Z]{3,4})\s*\)$")
+# A code beside a name or a second code: Atlanta (ATL/KATL), ATL - Atlanta, ATL/KATL.
+_CODE_IN_BRACKETS = re.compile(r"[(\[]\s*([A-Z]{3,4})(\s*[/,|]\s*[A-Z0-9]{3,4})?\s*[)\]]$")
+_CODE_AT_AN_END = re.compile(
+    r"^([A-Z]{3,4})(?: - |: | ?\(| ?/ ?[A-Z]{3,4}$|, [A-Z]{3}\b)| - ([A-Z]{3,4})$"
+)
+# The codes that one airport has had. airportsdata knows only some of each group, and which ones
+# changes with its releases.
+_RECODED = (
+    "PBI DJT KPBI KDJT, NQZ TSE, RMO KIV, BSZ FRU UAFM, OSS UAFO, BSL EAP, LIM SPIM, JNB FAJS, "
+    "DAC VGZR, KRT HSSS, JUB HJJJ, KWI OKBK, DPS WRRR, TAS UTTT, SKD UTSS, BHK UTSB, UGC UTNU"
+)
 
 
 class Airport(NamedTuple):
@@ -31,21 +41,40 @@ def _known() -> dict[str, Airport]:
     return airports
 
 
+@cache
+def _groups() -> dict[str, list[str]]:
+    return {code: group.split() for group in _RECODED.split(",") for code in group.split()}
+
+
 def canonical_code(text: str) -> str:
-    """ATL for `atl`, `KATL` and `Atlanta (ATL)`."""
-    code = text.strip(" .*").upper()
-    if match := _CODE_IN_BRACKETS.search(code):
-        code = match[1]
+    """ATL for `atl`, `KATL`, `Atlanta (ATL/KATL)` and `ATL - Atlanta`."""
+    text = text.strip(" .*")
+    code = text.upper()
+    beside, bracketed = _CODE_AT_AN_END.search(text), _CODE_IN_BRACKETS.search(code)
+    # Capitals tell the code from the name in `ORY (Orly)`.
+    if beside and not (bracketed and bracketed[0] in text) and (beside[1] or beside[2]) in _known():
+        code = beside[1] or beside[2]
+    elif bracketed:
+        code = bracketed[1]
     return _known()[code].code if code in _known() else code
+
+
+def codes_of(code: str) -> list[str]:
+    """All the codes, old and new, of the airport with this canonical code.
+
+    `canonical_code` keeps these apart, since a stored timetable may hold any one of them.
+    """
+    return _groups().get(code, [code])
 
 
 def find_airport(text: str, zones: Mapping[str, str]) -> Airport | None:
     """The airport that `text` names. `zones`, by canonical code, adds and corrects airports."""
-    code = canonical_code(text)
-    airport = _known().get(code)
-    if code not in zones:
-        return airport
-    return airport._replace(zone=zones[code]) if airport else Airport(code, zones[code])
+    codes = codes_of(canonical_code(text))
+    airport = next(filter(None, map(_known().get, codes)), None)
+    for code in filter(zones.__contains__, codes):
+        # It then goes by the code that the user knows it by.
+        return (airport or Airport(code, ""))._replace(code=code, zone=zones[code])
+    return airport
 
 
 def distance_km(start: Airport, end: Airport) -> float:

@@ -6,6 +6,8 @@ from functools import lru_cache
 from airward import zones
 
 DAY = 1440
+# The clock of a file whose times are each airport's own. Any other clock is a zone's name.
+LOCAL = "local"
 YEARS = range(1970, 2200)
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -23,6 +25,11 @@ def day_date(day: int) -> date:
 def weekday(day: int) -> int:
     """1 for Monday to 7 for Sunday."""
     return (day + 3) % 7 + 1
+
+
+def zone_of(clock: str, airport_zone: str) -> str:
+    """The zone of an airport's times in a file that keeps this clock."""
+    return airport_zone if clock == LOCAL else clock
 
 
 def utc_minute(moment: datetime) -> int:

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from airward.arrays import BoolArray, FloatArray
 from airward.errors import InvalidInput, Location
 from airward.timetables.model import clock
-from airward.timetables.model.airports import Airport, distance_km
+from airward.timetables.model.airports import Airport, codes_of, distance_km
 from airward.timetables.model.report import ReadReport
 from airward.wording import listed
 
@@ -75,6 +75,8 @@ class FlightArray:
     def airport(self, code: str, loc: Location) -> tuple[int, str]:
         """The number and the zone of an airport that flights leave from."""
         if code not in self.report.airports:
+            for other in filter(self.report.airports.__contains__, codes_of(code)):
+                raise InvalidInput(f"the timetable calls {code} by its other code, {other}", loc)
             busiest = listed(self.report.airports)
             raise InvalidInput(f"no flight in the timetable leaves {code!r}; try {busiest}", loc)
         return self._places[code], self.airports[self._places[code]].zone

@@ -6,12 +6,15 @@ from airward.timetables.model.flight_array import FlightName
 
 _DESIGNATOR = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])([ -]*)(\d{1,4}[A-Z]?)")
 _NUMBER = re.compile(r"0*(\d+[A-Z]?)(?:[.,]0+)?")
+_CODE_IN_BRACKETS = re.compile(r"\((\w{2,3})(/\w{3})?\)$")
 _NAME_LENGTH = 40
 
 
 def split_name(carrier: str, flight: str) -> FlightName:
     """(DL, 123) from `dl 0123` alone, or from `DL` and `123.0`."""
     carrier, flight = carrier.upper(), flight.upper()
+    if match := _CODE_IN_BRACKETS.search(carrier):
+        carrier = match[1]
     flight = re.sub(r"^([1-9])[,. '](\d{3})$", r"\1\2", flight)  # Formatted as thousands.
     if match := _NUMBER.fullmatch(flight):
         flight = match[1]

@@ -1,13 +1,15 @@
 """Settings for reading a timetable file."""
 
 import io
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from airward.games.fields import Id, Model, Text
 from airward.timetables import limits
+from airward.timetables.model.clock import LOCAL
 from airward.timetables.model.fields import AirportCode, Date, Zone
+from airward.zones import zone_names
 
 ColumnField = Literal[
     "flight",
@@ -19,7 +21,18 @@ ColumnField = Literal[
     "year",
     "month",
     "day",
+    "valid_from",
+    "valid_to",
+    "period",
     "weekdays",
+    "monday",
+    "tuesday",
+    "wednesday",
+    "thursday",
+    "friday",
+    "saturday",
+    "sunday",
+    "weeks",
     "departure",
     "arrival",
     "arrival_date",
@@ -28,15 +41,33 @@ ColumnField = Literal[
     "seats",
     "passengers",
     "cancelled",
+    "direction",
+    "stops",
+    "service",
+    "equipment",
     "tail",
+    "gate",
     "operator",
     "codeshare",
+    "operating",
     "defended",
     "undefended",
     "loss",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Repeat = Literal["daily", "weekly"]
+WEEKDAY_FIELDS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def _as_values(value: Any) -> Any:
+    return value.split(",") if isinstance(value, str) else [value] if type(value) is int else value
+
+
+_Values = Annotated[
+    list[Id | Literal[""]],
+    Field(min_length=1, max_length=limits.MAX_FILTER_VALUES),
+    BeforeValidator(_as_values, json_schema_input_type=str | list[str]),
+]
 
 
 class ReadOptions(Model):
@@ -58,9 +89,32 @@ class ReadOptions(Model):
     merge_codeshares: bool | None = Field(
         None, description="Merge rows that seem to be one aircraft. Default: except in BTS files."
     )
-    encoding: Text | None = Field(None, description="Default: UTF-8, -16, -32 or Windows-1252.")
+    encoding: Text | None = Field(None, description="Default: UTF-8, or a guess with a warning.")
     decimal: Literal[".", ","] | None = Field(None, description="How to read a payoff like 1,500.")
-    sheet: Text | None = Field(None, description="The workbook's sheet, or the zip's file.")
+    sheet: Text | None = Field(
+        None, description="The workbook's sheet, the zip's file or the JSON list."
+    )
+    clock: Text | None = Field(
+        None, description="`local`, `UTC` or an IANA zone. It overrides offsets in the file."
+    )
+    keep: dict[Id, _Values] = Field(
+        default_factory=dict,
+        max_length=limits.MAX_FILTERS,
+        description="Header to values: read only the rows that have one of them.",
+    )
+    drop: dict[Id, _Values] = Field(
+        default_factory=dict,
+        max_length=limits.MAX_FILTERS,
+        description="Header to values: leave out the rows that have one of them.",
+    )
+
+    @field_validator("clock")
+    @classmethod
+    def _known_clock(cls, name: str | None) -> str | None:
+        name = name and {LOCAL: LOCAL, "utc": "UTC"}.get(name.lower(), name)
+        if name and name != LOCAL and name not in zone_names():
+            raise ValueError(f"must be local, UTC or a zone such as America/Chicago, not {name!r}")
+        return name or None
 
     @field_validator("encoding")
     @classmethod

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from datetime import date
+from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
@@ -35,48 +36,61 @@ class ReadReport(BaseModel, frozen=True):
     )
 
 
+class TableSeen(NamedTuple):
+    """A table's headers, the column that each field is read from, and its first rows."""
+
+    headers: list[str]
+    places: dict[str, int]
+    first_rows: list[list[str]]
+
+    def columns(self) -> dict[str, str]:
+        places = sorted(self.places.items(), key=lambda item: item[1])
+        return {field: self.headers[at] or f"column {at + 1}" for field, at in places}
+
+
 class Notes:
     """What a reader gathers for the report as it goes."""
 
     def __init__(self) -> None:
         self.rows = 0
         self.format = ""
+        self.table = TableSeen([], {}, [])
+        # Where the fields came from, in a format that has no headers.
         self.columns: dict[str, str] = {}
-        self.headers: list[str] = []
         self.skipped: Counter[str] = Counter()
         self.skipped_rows: dict[str, list[int]] = defaultdict(list)
+        # For each reason, the first cell that was skipped for it.
+        self.examples: dict[str, str] = {}
         self.unknown_airports: set[str] = set()
         self._warnings: list[str] = []
         self._flagged: Counter[str] = Counter()
         self._flagged_rows: dict[str, list[int]] = defaultdict(list)
 
-    def skip(self, row: int, reason: str) -> None:
+    def skip(self, row: int, reason: str, example: str = "") -> None:
         """A row is left out."""
         self.skipped[reason] += 1
         if self.skipped[reason] <= LISTED_ROWS:
             self.skipped_rows[reason].append(row)
+            if example:
+                self.examples.setdefault(reason, example)
 
     def flag(self, row: int, warning: str) -> None:
         """A row is kept, though something in it deserves a warning."""
+        rows = self._flagged_rows[warning]
+        if rows[-1:] == [row]:  # A row counts once, however many dated flights it gives.
+            return
         self._flagged[warning] += 1
-        if self._flagged[warning] <= MAX_LISTED:
-            self._flagged_rows[warning].append(row)
+        # One more than is listed, which is always the latest.
+        rows[MAX_LISTED:] = [row]
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
 
     def warnings(self) -> list[str]:
-        warnings = self._warnings + [
+        return self._warnings + [
             f"{warning} ({rows_named(self._flagged_rows[warning], count)})."
             for warning, count in self._flagged.items()
         ]
-        if self.unknown_airports:
-            codes = listed(sorted(self.unknown_airports))
-            warnings.append(
-                f"Flights at unknown airports are left out: {codes}. "
-                "To keep them, give each airport's zone in time_zones."
-            )
-        return warnings
 
 
 def rows_named(rows: list[int], total: int) -> str:

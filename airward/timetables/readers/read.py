@@ -2,46 +2,78 @@
 
 import csv
 import gzip
+import io
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from xml.parsers.expat import ExpatError
 
-from airward.errors import InvalidInput, LimitExceeded
+from airward.errors import Fault, InvalidInput
+from airward.timetables.model.preview import ReadingFault, TimetablePreview
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Leg
 from airward.timetables.readers.files import text
 from airward.timetables.readers.files.archives import Opener, unpack
-from airward.timetables.readers.ssim import is_ssim, ssim_legs
+from airward.timetables.readers.files.encodings import find_encoding
+from airward.timetables.readers.files.json_records import JsonLists
+from airward.timetables.readers.files.spreadsheets import Spreadsheet
+from airward.timetables.readers.ssim import is_ssim, refuse_messages, ssim_legs
 from airward.timetables.readers.tabular.legs import table_legs
+from airward.timetables.readers.tabular.sheets import Book, best_sheet
 from airward.timetables.readers.tabular.table import EncodedTable
-from airward.wording import listed
 
 _BROKEN_ARCHIVE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
 _BROKEN_WORKBOOK = (ExpatError, LookupError, ValueError, StopIteration)
 # The start of a text shows its format. More NULs than this share of it mean a binary file.
 _START_CHARACTERS = 4096
 _MAX_NUL_SHARE = 0.01
+_SHOWN_FLIGHTS = 5
+_JSON = re.compile(r"[\s\x1e]*(\{|\[\s*[\[\]{])")
 
 
 def read_timetable(data: bytes, options: ReadOptions | None = None) -> Timetable:
-    """Read a CSV, TSV, xlsx or SSIM file, which may be gzipped or zipped.
+    """Read a CSV, TSV, xlsx, xls, ods, JSON or SSIM file, which may be gzipped or zipped.
 
     Raises `InvalidInput`, or `LimitExceeded`, saying what to change.
     """
-    collector = Collector(options or ReadOptions())
+    return _read(Collector(options or ReadOptions()), data)
+
+
+def preview_timetable(data: bytes, options: ReadOptions) -> TimetablePreview:
+    """How `read_timetable` would read a file, or how far it would get."""
+    collector = Collector(options)
+    flights, report, errors = [], None, []
+    try:
+        timetable = _read(collector, data)
+        flights, report = timetable.flights(0, _SHOWN_FLIGHTS), timetable.report
+    except InvalidInput as refusal:
+        errors = [ReadingFault(field=f.field, message=f.message) for f in refusal.faults]
+    shown = collector.notes.table
+    return TimetablePreview(
+        headers=shown.headers,
+        rows=shown.first_rows,
+        columns={field: place + 1 for field, place in shown.places.items()},
+        flights=flights,
+        report=report,
+        errors=errors,
+    )
+
+
+def _read(collector: Collector, data: bytes) -> Timetable:
     with _refusing(_BROKEN_ARCHIVE, "the file is damaged or cut short"):
         with _refusing((ValueError,), "the file is damaged"):
-            source = unpack(data, collector.options.sheet)
-        if isinstance(source, zipfile.ZipFile):
-            with _refusing(_BROKEN_WORKBOOK, "the workbook is damaged"):
-                table = _best_sheet(source, collector)
-            return collector.timetable(table_legs(table, collector))
-        with _refusing((UnicodeError, csv.Error), "the file cannot be read as text"):
-            return collector.timetable(_text_legs(source, collector))
+            kind, source = unpack(data, collector.options.sheet)
+        if kind == "text":
+            with _refusing((UnicodeError, csv.Error), "the file cannot be read as text"):
+                return _read_text(source, collector)
+        collector.notes.format = kind
+        with _refusing(_BROKEN_WORKBOOK, "the workbook is damaged"), source() as stream:
+            table = best_sheet(_workbook(kind, stream.read()), collector.options, collector.notes)
+        return collector.timetable(table_legs(table, collector))
 
 
 @contextmanager
@@ -54,44 +86,52 @@ def _refusing(errors: tuple[type[Exception], ...], message: str) -> Iterator[Non
         raise InvalidInput(f"{message}: {ascii(str(error))[1:-1]:.200}") from None
 
 
-def _text_legs(source: Opener, collector: Collector) -> Iterator[Leg]:
+def _workbook(kind: str, data: bytes) -> Book:
+    if kind != "xlsx":
+        return Spreadsheet(data)
+    from airward.timetables.readers.files.xlsx import Workbook  # openpyxl is slow to import.
+
+    return Workbook(zipfile.ZipFile(io.BytesIO(data)))
+
+
+def _read_text(source: Opener, collector: Collector) -> Timetable:
+    encoding, guessed = find_encoding(source, collector.options.encoding)
+    if guessed:
+        collector.notes.warn(guessed)
+    try:
+        legs = _text_legs(
+            source, lambda: io.TextIOWrapper(source(), encoding, "replace"), collector
+        )
+        return collector.timetable(legs)
+    except InvalidInput as refusal:
+        # A wrong encoding garbles the headers, so it may be why a column was not found.
+        if guessed and refusal.faults[0].loc[:1] == ("columns",):
+            raise InvalidInput([*refusal.faults, Fault(("encoding",), guessed)]) from None
+        raise
+
+
+def _text_legs(
+    source: Opener, open_text: Callable[[], io.TextIOWrapper], collector: Collector
+) -> Iterator[Leg]:
     options, notes = collector.options, collector.notes
-    text.check_line_count(source)
-    with text.open_text(source, options.encoding) as stream:
+    with open_text() as stream:
         start = stream.read(_START_CHARACTERS)
-    binary = start.count("\0") > len(start) * _MAX_NUL_SHARE
-    if start.lstrip().startswith(("<", "{", "[{")) or binary:
-        raise InvalidInput("the file is not a CSV, TSV, xlsx or SSIM timetable")
-    with text.open_text(source, options.encoding) as stream:
+    if start.count("\0") > len(start) * _MAX_NUL_SHARE:
+        raise InvalidInput("the file is not a CSV, TSV, xlsx, xls, ods, JSON or SSIM timetable")
+    if start.lstrip().startswith("<"):
+        advice = "open it in a spreadsheet and save it as CSV or xlsx"
+        raise InvalidInput(f"the file is a web page or XML, whatever its name says; {advice}")
+    if _JSON.match(start):
+        notes.format = "json"
+        yield from table_legs(best_sheet(JsonLists(open_text), options, notes), collector)
+        return
+    text.check_line_count(source)
+    with open_text() as stream:
         if is_ssim(start):
             notes.format = "ssim"
             yield from ssim_legs(stream, start, collector)
         else:
+            refuse_messages(start)
             notes.format = "csv"
-            table = EncodedTable(text.read_rows(text.read_lines(stream)), options, notes)
+            table = EncodedTable(text.read_rows(text.read_lines(stream, notes)), options, notes)
             yield from table_legs(table, collector)
-
-
-def _best_sheet(archive: zipfile.ZipFile, collector: Collector) -> EncodedTable:
-    """The named sheet, or else the first that holds a timetable."""
-    from airward.timetables.readers.files.xlsx import Workbook  # openpyxl is slow to import.
-
-    options, notes = collector.options, collector.notes
-    notes.format = "xlsx"
-    workbook = Workbook(archive)
-    sheets = workbook.sheets if options.sheet is None else [options.sheet]
-    refusals = []
-    for sheet in sheets:
-        try:
-            table = EncodedTable(workbook.rows(sheet), options, notes)
-        except InvalidInput as refusal:
-            if isinstance(refusal, LimitExceeded):
-                raise
-            refusals.append(refusal)
-            continue
-        if others := [f"{name!r:.40}" for name in sheets if name != sheet]:
-            notes.warn(f"Sheet {sheet!r:.40} was read, not {listed(others)}; sheet picks another.")
-        return table
-    # Report on the sheet with the fewest missing columns, which is likeliest to be the one meant.
-    empty = InvalidInput("the workbook has no sheet to read")
-    raise min(refusals, key=lambda r: (not r.faults[0].loc, len(r.faults)), default=empty)

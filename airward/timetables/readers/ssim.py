@@ -10,18 +10,24 @@ from airward.timetables import limits
 from airward.timetables.model import clock
 from airward.timetables.model.clock import DAY
 from airward.timetables.model.flight_array import UNKNOWN
+from airward.timetables.readers.assembly import periods
 from airward.timetables.readers.assembly.arrivals import BAD_ARRIVAL, arrival_minute
+from airward.timetables.readers.assembly.clock_check import sampling_step
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import MARKETS, UNSTATED, Leg, Unusable
 from airward.timetables.readers.files.text import read_lines
 from airward.timetables.readers.values.dates import read_date
+from airward.timetables.readers.values.labels import NO_PASSENGER_SERVICES
 
 _WIDTH = 200
 _SIGNATURE = re.compile(r"^(1AIRLINE STANDARD SCHEDULE|3.{13}(\d\d[A-Z]{3}\d\d){2})", re.I | re.M)
+_MESSAGE = re.compile(
+    r"^ *(SIR|SCR|SAL|SMA|SHL|SAQ|WCR|WIR|GCR|SSM|ASM) *\n *(/|[SW]\d\d|UTC|LT)", re.M
+)
+_CHAPTERS = {"SSM": "chapter 4 schedule message", "ASM": "chapter 5 schedule message"}
 _OPEN_ENDED = "00XXX00"
-# Cargo, mail, positioning, test, training, military and surface services.
-_NO_PASSENGERS = set("AFHMVPTKWXU")
 _DATE_VARIATIONS = {"A": -1, "J": -1, **{str(days): days for days in range(10)}}
+_OTHER_VARIATION = "UTC variations that are not the airport's on every date are taken as written"
 _COLUMNS = {
     "carrier": "airline designator",
     "number": "flight number",
@@ -35,38 +41,66 @@ _COLUMNS = {
 
 
 class _Service(NamedTuple):
-    """A leg record. `leg` has the times of day 0, and `runs` the days on which it flies."""
+    """A leg record. `runs` are the days on which it flies, and each time has its offset."""
 
     leg: Leg
     runs: list[range]
-    offset: int | None
+    leaves: tuple[int, int]
+    lands: tuple[int, int] | None
+    is_local: bool
 
 
 def is_ssim(start: str) -> bool:
     return bool(_SIGNATURE.search(start))
 
 
+def refuse_messages(start: str) -> None:
+    """Refuse SSIM's other chapters, which are telex messages, by their names."""
+    if match := _MESSAGE.search(start.upper()):
+        kind = _CHAPTERS.get(match[1], "chapter 6 slot message")
+        raise InvalidInput(
+            f"the file is an SSIM {kind} ({match[1]}), and only chapter 7 is read; ask its sender "
+            "for the chapter 7 schedule file, or for a table of the flights"
+        )
+
+
 def ssim_legs(text: io.TextIOWrapper, start: str, collector: Collector) -> Iterator[Leg]:
     """`start` is the text's beginning, which shows whether its records end in line breaks."""
+    for option in "keep", "drop":
+        if getattr(collector.options, option):
+            raise InvalidInput("an SSIM file has no columns to choose rows by", (option,))
     collector.notes.columns = _COLUMNS
     unbroken = "\n" not in start.strip()
-    lines = iter(lambda: text.read(_WIDTH), "") if unbroken else read_lines(text)
+    lines = iter(lambda: text.read(_WIDTH), "") if unbroken else read_lines(text, collector.notes)
     services, total = [], 0
     for service in _RecordReader(collector).services(lines):
         total += sum(map(len, service.runs))
         limits.enforce(total, limits.MAX_DATED_FLIGHTS, "dated flights")
         services.append(service)
-    for leg, runs, offset in services:
-        zone, agrees = collector.airports[leg.origin].zone, True
-        for day in (day for run in runs for day in run):
-            departure = leg.departure + day * DAY
-            arrival = UNKNOWN if leg.arrival == UNKNOWN else leg.arrival + day * DAY
-            local = clock.to_local(departure, zone)
-            agrees &= offset in (None, local - departure)
-            yield leg._replace(day=local // DAY, departure=departure, arrival=arrival)
-        if not agrees:
-            warning = "UTC variations that are not the airport's on every date are taken as written"
-            collector.notes.flag(leg.row, warning)
+    step = sampling_step(len(services))
+    for index, service in enumerate(services):
+        yield from _dated_legs(service, collector, sighted=index % step == 0)
+
+
+def _dated_legs(service: _Service, collector: Collector, sighted: bool) -> Iterator[Leg]:
+    leg, runs, (leaves, offset), lands, is_local = service
+    route = collector.airports[leg.origin], collector.airports[leg.destination]
+    chosen, notes = collector.options.clock, collector.notes
+    start, end = (chosen and clock.zone_of(chosen, airport.zone) for airport in route)
+    for day in (day for run in runs for day in run):
+        written = day * DAY + leaves
+        departure = clock.to_utc(written, start) if start else written - offset
+        # A leg is one flight, so its clock times settle the day; many files leave that blank.
+        arrival = arrival_minute(departure, route, lands[0], end or lands[1]) if lands else UNKNOWN
+        if arrival == UNKNOWN:
+            notes.flag(leg.row, BAD_ARRIVAL)
+        local = clock.to_local(departure, route[0].zone)
+        if is_local and not chosen and local != written:
+            notes.flag(leg.row, _OTHER_VARIATION)
+        yield leg._replace(day=local // DAY, departure=departure, arrival=arrival)
+    if sighted:
+        landing = lands and (lands[0], None if chosen else lands[1])
+        collector.sight(route, (written, written - departure), landing)
 
 
 class _RecordReader:
@@ -86,7 +120,7 @@ class _RecordReader:
                 try:
                     yield self._service(row, record)
                 except Unusable as reason:
-                    self._notes.skip(row, str(reason))
+                    self._notes.skip(row, *reason.args)
 
     def _service(self, row: int, record: str) -> _Service:
         if record[0] != "3":
@@ -94,7 +128,7 @@ class _RecordReader:
         if self._carrier[1:2] not in ("L", "U"):
             message = "no carrier record before it says whether times are local (2L) or UTC (2U)"
             raise InvalidInput(f"row {row} is an SSIM leg, but {message}")
-        if record[13] in _NO_PASSENGERS:
+        if record[13] in NO_PASSENGER_SERVICES:
             raise Unusable("no_passengers")
         runs = self._runs(row, record)
         origin, destination = (
@@ -105,19 +139,20 @@ class _RecordReader:
         leaves, offset = self._time(record[39:43].strip() or record[43:47], record[47:52])
         if leaves is None or offset is None:
             raise Unusable("bad_departure")
-        departure = leaves - offset
+        lands, there = self._time(record[61:65].strip() or record[57:61], record[65:70])
         leg = Leg(
             day=0,
             name=self._collector.name(record[2:5].strip(), (record[5:9] + record[1]).strip()),
             origin=origin,
             destination=destination,
-            departure=departure,
-            arrival=self._arrival(row, record, departure, origin, destination),
+            departure=UNKNOWN,
+            arrival=UNKNOWN,
             seats=_seats(record[172:192]),
             row=row,
             role=MARKETS if record[148] in "LZ" else UNSTATED,
         )
-        return _Service(leg, runs, offset if self._carrier[1] == "L" else None)
+        arrival = None if lands is None or there is None else (lands, there)
+        return _Service(leg, runs, (leaves, offset), arrival, self._carrier[1] == "L")
 
     def _time(self, time: str, variation: str) -> tuple[int | None, int | None]:
         """The minute of the day, and the minutes by which that clock is ahead of UTC."""
@@ -130,17 +165,6 @@ class _RecordReader:
             offset = int(variation[:3]) * 60 + int(variation[0] + variation[3:])
         return minute, offset
 
-    def _arrival(self, row: int, record: str, departure: int, origin: int, destination: int) -> int:
-        lands, offset = self._time(record[61:65].strip() or record[57:61], record[65:70])
-        arrival = UNKNOWN
-        if lands is not None and offset is not None:
-            route = self._collector.airports[origin], self._collector.airports[destination]
-            # A leg is one flight, so its clock times settle the day; many files leave that blank.
-            arrival = arrival_minute(departure, route, lands, offset)
-        if arrival == UNKNOWN:
-            self._notes.flag(row, BAD_ARRIVAL)
-        return arrival
-
     def _runs(self, row: int, record: str) -> list[range]:
         """For each weekday of operation, the days on which the leg flies."""
         first, last = self._period(row, record)
@@ -148,12 +172,9 @@ class _RecordReader:
         if not re.fullmatch(r"[0-7 .]{7}", record[28:35]) or weeks not in "123456789":
             raise Unusable("bad_date")
         late = self._day_shift(record)
-        weekdays = sorted(set(record[28:35]) & set("1234567"))
-        starts = (first + (int(day) - clock.weekday(first)) % 7 for day in weekdays)
-        runs = [range(start + late, last + late + 1, 7 * int(weeks)) for start in starts]
-        if not any(runs):
-            raise Unusable("no_operating_day")
-        return runs
+        weekdays = map(int, set(record[28:35]) & set("1234567"))
+        runs = periods.operating_days(first, last, weekdays, int(weeks))
+        return [range(run.start + late, run.stop + late, run.step) for run in runs]
 
     def _period(self, row: int, record: str) -> tuple[int, int]:
         first, last = (
@@ -162,8 +183,8 @@ class _RecordReader:
         )
         if first is not None and record[21:28] == _OPEN_ENDED and (last is None or last < first):
             valid_from = read_date(self._carrier[14:21], "dmy") or first
-            last = max(first, valid_from) + 364
-            self._notes.flag(row, "Periods with no end are read for one year")
+            last = max(first, valid_from) + periods.OPEN_ENDED_DAYS
+            self._notes.flag(row, periods.OPEN_ENDED)
         if first is None or last is None:
             raise Unusable("bad_date")
         return first, last

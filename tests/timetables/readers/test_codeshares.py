@@ -25,7 +25,7 @@ def test_two_aircraft_in_one_slot_stay_apart():
     assert names(f"DL1,{SLOT},N1", f"UA2,{SLOT},N2", extra=",tail") == both
     assert names(f"DL1,{SLOT},160", f"UA2,{SLOT},76", extra=",seats") == both
     assert names(f"DL1,{SLOT},no", f"UA2,{SLOT},no", extra=",codeshare") == both
-    assert names(f"DL1,{SLOT},0", f"UA2,{SLOT},0", extra=",ARR_DELAY") == both
+    assert names(f"DL1,{SLOT},0", f"UA2,{SLOT},0", extra=",TAXI_OUT") == both
     assert names(f"DL1,{SLOT}", f"UA2,{SLOT}", merge_codeshares=False) == both
     assert names(f"DL1,{SLOT}", f"UA2,{SLOT[:-1]}9") == both
     assert names(f"DL1,{SLOT}", f"DL2,{SLOT}") == ["DL1", "DL2"]

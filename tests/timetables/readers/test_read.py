@@ -197,8 +197,9 @@ REFUSED = {
     "damaged": workbook({"Flights": CELLS})[:-50],
     "several files": zipped({"a.csv": PLAIN, "b.csv": PLAIN}),
     "deflate": zipped({"a.csv": PLAIN}, zipfile.ZIP_BZIP2),
-    "old or password-protected": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
-    "not a CSV": '{"kind": "fams"}',
+    "damaged workbook, or another kind": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+    "not a CSV": bytes(range(50)) * 20,
+    "web page or XML": "<html><table><tr><td>ZZ1",
     "XML entities": zipped(
         unzipped(workbook({"A": []})) | {"xl/styles.xml": "<!DOCTYPE a []><a/>"}
     ),
@@ -217,7 +218,9 @@ def test_a_refusal_names_its_cause(cause):
         {"encoding": "zlib"},
         {"time_zones": {"ISN": "../etc"}},
         {"date": 20300614},
-        {"columns": {"gate": "G"}},
+        {"columns": {"colour": "G"}},
+        {"clock": "Mars"},
+        {"keep": {"Gate": []}},
     ],
 )
 def test_bad_options_name_their_field(options):

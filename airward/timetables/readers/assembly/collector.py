@@ -1,5 +1,6 @@
 """Gathers a file's legs into a timetable of distinct flights, each with an id of its own."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -12,8 +13,10 @@ from airward.timetables.model.airports import Airport, find_airport
 from airward.timetables.model.flight_array import FLIGHT, FlightArray, FlightName, FlightRecords
 from airward.timetables.model.flight_names import split_name
 from airward.timetables.model.read_options import ReadOptions, Repeat
-from airward.timetables.model.report import LISTED_ROWS, Notes, ReadReport, rows_named
+from airward.timetables.model.report import LISTED_ROWS, Notes, ReadReport
 from airward.timetables.model.timetable import Timetable
+from airward.timetables.readers.assembly import advice
+from airward.timetables.readers.assembly.clock_check import Sighting, clock_warning
 from airward.timetables.readers.assembly.codeshares import merge_repeats
 from airward.timetables.readers.assembly.leg import LEG, Leg, Unusable
 
@@ -29,6 +32,7 @@ class Collector:
         self._places: dict[str, int] = {}
         self._cities: dict[str, int] = {}
         self._names: dict[FlightName, int] = {}
+        self._sightings: list[Sighting] = []
 
     def airport(self, text: str) -> int:
         """The number of the airport that a cell names. Raises `Unusable`."""
@@ -61,13 +65,30 @@ class Collector:
         """The number of a flight's name."""
         return self._names.setdefault(split_name(carrier, flight), len(self._names))
 
+    def sight(
+        self,
+        route: tuple[Airport, Airport | None],
+        leaves: tuple[int, int],
+        lands: tuple[int, int | None] | None,
+        duration: float = math.nan,
+    ) -> None:
+        """Keep a flight's times, each as written and with its offset, for testing the clock."""
+        minute, offset = lands or (None, 0)
+        if offset is None:
+            moment = leaves[0] - leaves[1]
+            zone = clock.zone_of(self.options.clock or clock.LOCAL, (route[1] or route[0]).zone)
+            offset = clock.to_local(moment, zone) - moment
+        self._sightings.append(Sighting(*route, *leaves, minute, offset, duration))
+
     def timetable(self, legs: Iterable[Leg]) -> Timetable:
         notes = self.notes
         rows = np.fromiter(legs, LEG)
         if not len(rows):
-            raise InvalidInput(self._why_empty())
+            raise InvalidInput(advice.why_empty(notes))
+        if warning := clock_warning(self._sightings):
+            notes.warn(warning)
         names = list(self._names)
-        rows = merge_repeats(rows, names, notes, self.options.merge_codeshares is not False)
+        rows = merge_repeats(rows, names, notes, self.options.merge_codeshares)
         # Sorted by content, so that the order of the file's rows changes nothing.
         codes = np.append(_ranks([airport.code for airport in self.airports]), -1)
         labels = _ranks([carrier + number for carrier, number in names])[rows["name"]]
@@ -114,27 +135,17 @@ class Collector:
             rows=notes.rows,
             skipped=dict(notes.skipped.most_common()),
             skipped_rows={reason: sorted(rows) for reason, rows in notes.skipped_rows.items()},
-            columns=notes.columns,
+            columns=notes.columns or notes.table.columns(),
             format=notes.format,
-            warnings=notes.warnings(),
+            warnings=[*notes.warnings(), *advice.on_skipped_rows(notes)],
             first_date=first,
             last_date=last,
             repeat=self.repeat,
             airports=dict(sorted(departures, key=lambda item: (-item[1], item[0]))),
             unknown_airports=sorted(notes.unknown_airports),
-            headers=notes.headers,
+            headers=notes.table.headers,
             days=days,
         )
-
-    def _why_empty(self) -> str:
-        notes = self.notes
-        if not notes.skipped:
-            return "the file has a header but no flights"
-        reasons = "; ".join(
-            f"{reason} ({rows_named(notes.skipped_rows[reason], count)})"
-            for reason, count in notes.skipped.most_common()
-        )
-        return " ".join([f"no row gives a flight: {reasons}.", *notes.warnings()])
 
 
 def _ranks(texts: list[str]) -> IntArray:

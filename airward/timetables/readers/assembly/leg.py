@@ -24,8 +24,11 @@ class Leg(NamedTuple):
     defended: float = np.nan
     undefended: float = np.nan
     row: int = 0
+    # What tells one aircraft from another, each as a number that is 0 where the file is silent.
     tail: int = 0
+    gate: int = 0
     role: int = UNSTATED
+    flown_as: int = 0
     occurrence: int = 0
 
 
@@ -35,4 +38,4 @@ LEG = np.dtype(
 
 
 class Unusable(Exception):
-    """A row gives no flight. The argument is the reason that it is counted under."""
+    """A row gives no flight. The arguments are the reason, and perhaps the cell at fault."""

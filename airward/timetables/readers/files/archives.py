@@ -15,10 +15,13 @@ Opener = Callable[[], IO[bytes]]
 
 CHUNK = 1 << 20
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+_OFFICE = b"\xd0\xcf\x11\xe0"
 _MAX_LAYERS = 3
-_TIMETABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".ssim", ".sim", ".dat", ".gz", ".zip"}
+_TIMETABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".ssim", ".sim", ".dat", ".gz", ".zip"),
+    *(".xlsx", ".xls", ".ods", ".json", ".jsonl", ".ndjson"),
+}
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
     b"7z\xbc\xaf": "a 7z archive",
@@ -28,8 +31,8 @@ _OTHER_FORMATS = {
 }
 
 
-def unpack(data: bytes, member: str | None) -> Opener | zipfile.ZipFile:
-    """A way to open the text inside `data`, or the workbook that it holds."""
+def unpack(data: bytes, member: str | None) -> tuple[str, Opener]:
+    """What `data` holds, which is text, xlsx, xls or ods, and a way to open it."""
     limits.enforce(len(data), limits.MAX_UNPACKED_BYTES, "bytes in a timetable")
     opener: Opener = lambda: io.BytesIO(data)  # noqa: E731
     for layer in range(_MAX_LAYERS + 1):
@@ -41,13 +44,15 @@ def unpack(data: bytes, member: str | None) -> Opener | zipfile.ZipFile:
             with opener() as stream:  # A zip is read from its end, so it must be in memory.
                 archive = _open_zip(stream.read() if layer else data)
             if "xl/workbook.xml" in archive.namelist():
-                return archive
+                return "xlsx", opener
+            if "content.xml" in archive.namelist():
+                return "ods", opener
             opener = _choose(archive, member)
         else:
             for magic, kind in _OTHER_FORMATS.items():
                 if start.startswith(magic):
                     raise InvalidInput(f"the file is {kind}; save it as CSV or xlsx")
-            return opener
+            return "xls" if start.startswith(_OFFICE) else "text", opener
     raise InvalidInput(f"the file is packed more than {_MAX_LAYERS} times over; unpack it first")
 
 
@@ -77,8 +82,6 @@ def _open_zip(data: bytes) -> zipfile.ZipFile:
     # The other methods unpack a whole block at once, however large.
     if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
         raise InvalidInput("the zip is not packed by the usual deflate method; unpack it first")
-    if "content.xml" in archive.namelist():
-        raise InvalidInput("the file is an OpenDocument file; save it as CSV or xlsx")
     return archive
 
 
@@ -94,6 +97,8 @@ def _choose(archive: zipfile.ZipFile, member: str | None) -> Opener:
         names = [member]
     elif len(names) > 1:
         names = [name for name in names if paths[name].suffix in _TIMETABLE_SUFFIXES] or names
+        # JSON beside a table describes it.
+        names = [name for name in names if paths[name].suffix != ".json"] or names
     if not names:
         raise InvalidInput("the zip holds no timetable")
     if len(names) > 1:

@@ -1,6 +1,5 @@
-"""Text files as numbered lines and rows, whatever their encoding and separator."""
+"""Text files as numbered lines and rows, whatever their separator."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator
@@ -8,50 +7,26 @@ from itertools import chain, islice
 
 from airward.errors import InvalidInput
 from airward.timetables import limits
+from airward.timetables.model.report import Notes
 from airward.timetables.readers.files.archives import CHUNK, Opener
 
 Row = tuple[int, list[str]]
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 200
 
 
-def open_text(opener: Opener, encoding: str | None) -> io.TextIOWrapper:
-    """A byte-order mark outranks `encoding`, which outranks a guess."""
-    with opener() as stream:
-        sample = stream.read(CHUNK)
-    marked = next(
-        (name for mark, name in _BYTE_ORDER_MARKS.items() if sample.startswith(mark)), None
-    )
-    return io.TextIOWrapper(opener(), marked or encoding or _guess_encoding(sample), "replace")
-
-
-def _guess_encoding(sample: bytes) -> str:
-    # Half the bytes of Latin text are zero in UTF-16, and three quarters in UTF-32.
-    if sample.count(0) > len(sample) / 3:
-        width = "32" if sample.count(0) > len(sample) * 0.6 else "16"
-        return f"utf-{width}-{'be' if sample[0] == 0 else 'le'}"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
-
-
-def read_lines(text: io.TextIOWrapper) -> Iterator[str]:
+def read_lines(text: io.TextIOWrapper, notes: Notes) -> Iterator[str]:
+    """The stream must replace the bytes that it cannot decode, and their rows get a warning."""
     count = 0
     while line := text.readline(limits.MAX_ROW_CHARACTERS + 1):
         count += 1
         if count > limits.MAX_ROWS or len(line) > limits.MAX_ROW_CHARACTERS:
             limits.enforce(count, limits.MAX_ROWS, "rows")
             limits.enforce(len(line), limits.MAX_ROW_CHARACTERS, f"characters in row {count}")
+        if "\ufffd" in line:
+            lost = f"Bytes that are not {text.encoding} text are lost; encoding reads another kind"
+            notes.flag(count, lost)
         yield line
 
 

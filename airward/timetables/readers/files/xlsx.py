@@ -24,7 +24,6 @@ from airward.timetables.readers.files.text import Row
 _Element = tuple[str, str, dict[str, str], str]
 
 _PIECE = 1 << 16
-_MAX_DEPTH = 32
 _MAX_FOUND = 100_000
 _MAX_TEXT = 1_000
 # Spreadsheets count days. A time with no date is under 1, or a little more if it is a sum.
@@ -61,10 +60,10 @@ class Workbook:
             self._shared_strings(parts["sharedStrings"]) if "sharedStrings" in parts else []
         )
 
+    def __contains__(self, sheet: str) -> bool:
+        return sheet in self._paths
+
     def rows(self, sheet: str) -> Iterator[Row]:
-        if sheet not in self._paths:
-            names = ", ".join(f"{name!r:.40}" for name in self.sheets)
-            raise InvalidInput(f"the workbook has no such sheet, only {names}", ("sheet",))
         cells: list[str] = []
         number, content = 0, ""
         for name, parent, fields, text in self._elements(self._paths[sheet]):
@@ -167,7 +166,9 @@ class Workbook:
         with self._archive.open(path) as stream:
             while piece := stream.read(_PIECE):
                 parser.Parse(piece)
-                limits.enforce(len(open_elements), _MAX_DEPTH, "levels of nesting in a workbook")
+                limits.enforce(
+                    len(open_elements), limits.MAX_NESTING, "levels of nesting in a workbook"
+                )
                 limits.enforce(
                     stream.tell() - parser.CurrentByteIndex, CHUNK, "bytes in an XML tag"
                 )

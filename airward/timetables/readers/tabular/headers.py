@@ -1,71 +1,26 @@
 """Finds a table's header row, and which column holds which field."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from airward.errors import Fault, InvalidInput
-from airward.timetables.model.read_options import ReadOptions
+from airward.timetables.model.airports import canonical_code
+from airward.timetables.model.read_options import WEEKDAY_FIELDS, ReadOptions
 from airward.timetables.readers.files.text import Row
-from airward.timetables.readers.values.scalars import clean
+from airward.timetables.readers.tabular import header_names
+from airward.timetables.readers.tabular.header_names import fits, key, meanings
+from airward.timetables.readers.values import labels, scalars
 from airward.wording import listed
 
 SEARCHED_ROWS = 100
 
-
-def _times(word: str, short: str, letter: str) -> str:
-    """Headers of a departure or an arrival time: the scheduled ones first."""
-    planned = [
-        f"{kind}{name}{time}"
-        for kind in ("crs", "scheduled", "sched", "planned")
-        for name in (word, short)
-        for time in ("time", "")
-    ]
-    plain = f"{word}scheduled {word}datetime {word}time {short}time {word} {short} {word[:5]}"
-    return f"{' '.join(planned)} st{letter} s{'o' if letter == 'd' else 'i'}bt {plain}"
-
-
-# Each field's headers, without case, spaces or punctuation, in order of preference. Where two
-# fields could take one column, the field listed first gets it.
-_HEADERS = {
-    "departure": _times("departure", "dep", "d") + " depart departs departing scheduledtime"
-    " scheduled time etd actualdeparture actualdeparturetime actualdeptime atd departuredate",
-    "arrival": _times("arrival", "arr", "a") + " arrive arrives arriving eta actualarrival"
-    " actualarrivaltime actualarrtime ata",
-    "origin": "origin originairport from fromairport orig origincode originiata originicao"
-    " departureairport depairport depapt depiata departureiata departurestation depstn depsta adep"
-    " source departure dep",
-    "destination": "destination dest destinationairport destairport to toairport destinationcode"
-    " destcode destinationiata destinationicao arrivalairport arrairport arrapt arriata"
-    " arrivaliata arrivalstation arrstn arrsta ades arrival arr",
-    "date": "fldate flightdate date departuredate depdate scheduleddate dateofflight dof",
-    "year": "year",
-    "month": "month",
-    "day": "dayofmonth day",
-    "weekdays": "daysofoperation operatingdays days weekdays frequency dayofweek weekday",
-    "arrival_date": "arrivaldate arrdate",
-    "carrier": "opuniquecarrier uniquecarrier reportingairline operatingairline opcarrier carrier"
-    " carriercode airlinecode airlineiata airline mktuniquecarrier operatingcarrier",
-    "number": "opcarrierflnum flightnumberreportingairline flightnumberoperatingairline"
-    " flightnumber flightnum flightno flightnr flnum flnumber fltno fltnum mktcarrierflnum number",
-    "flight": "flight flightiata flightcode flightid flt callsign",
-    "duration": "crselapsedtime scheduledtime duration blocktime",
-    "delay": "depdelay departuredelay",
-    "seats": "seats seatcount seatcapacity totalseats capacity",
-    "passengers": "passengers pax passengercount bookedpassengers booked",
-    "cancelled": "cancelled canceled status flightstatus",
-    "tail": "tailnumber tailnum tail registration aircraftregistration reg",
-    "operator": "operatedby operatingflight operatingcarrier operator",
-    "codeshare": "codeshare iscodeshare codesharestatus",
-    "defended": "defended",
-    "undefended": "undefended payoff",
-    "loss": "loss",
-}
-_QUALIFIER = re.compile(r"(local|lt|utc|gmt|zulu|hhmm)(time)?$|^(local|utc)")
-# These mark the on-time records of the US Bureau of Transportation Statistics (BTS), which list
-# each aircraft once, under its operator.
-_BTS_HEADERS = {"fldate", "crsdeptime", "depdelay", "departuredelay", "arrdelay", "taxiout"}
+# Only the on-time records of the US Bureau of Transportation Statistics (BTS), and data sets made
+# from them, have these. They list each aircraft once, under its operator.
+_BTS_HEADERS = re.compile(
+    "fldate|crs(dep|arr)time|(op)?uniquecarrier|reportingairline|wheelsoff|taxiout|timehour"
+)
 _BTS_ACTUAL = {"deptime", "departuretime", "arrtime", "arrivaltime"}
 _DATA_EXPO = (
     "Year Month DayofMonth DayOfWeek DepTime CRSDepTime ArrTime CRSArrTime UniqueCarrier FlightNum "
@@ -74,132 +29,195 @@ _DATA_EXPO = (
     "SecurityDelay LateAircraftDelay"
 )
 _DATA_EXPO_ROW = re.compile(r"(19|20)\d\d(,\d\d?){3}(,[^,]*){12}(,[A-Z]{3}){2}(,[^,]*){11},?")
+# Seven headers that name the weekdays only side by side, and the weekday of the first, from 0.
+_WEEK_RUNS = {"m t w t f s s": 0, "s m t w t f s": 6, "1 2 3 4 5 6 7": 0, "m t w th f s su": 0}
+_PERIOD = {"valid_from", "valid_to", "period", "weeks"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`places` gives each field's column. Data starts after `header_row`."""
+    """`places` gives each field's column. `titles` stand above `header_row`, and `sample` below."""
 
     header_row: int
     headers: list[str]
-    places: dict[str, int]
+    places: dict[str, int] = field(default_factory=dict)
+    titles: Sequence[str] = ()
+    sample: Sequence[list[str]] = ()
     warning: str | None = None
 
-    def header(self, field: str) -> str:
-        return self.headers[self.places[field]] or f"column {self.places[field] + 1}"
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(map(key, self.headers))
 
-    @property
+    def name(self, place: int) -> str:
+        return self.headers[place] or f"column {place + 1}"
+
+    def header(self, field: str) -> str:
+        return self.name(self.places[field])
+
+    def key(self, field: str) -> str:
+        """A field's header without case or punctuation, or nothing if the field is not read."""
+        return self.keys[self.places[field]] if field in self.places else ""
+
+    def find(self, header: str) -> int | None:
+        """The column that an option names, by its number from 1 or by its header."""
+        if header.isdecimal() and 1 <= int(header) <= len(self.headers):
+            return int(header) - 1
+        if header and scalars.clean(header) in self.headers:
+            return self.headers.index(scalars.clean(header))
+        return self.keys.index(key(header)) if key(header) and key(header) in self.keys else None
+
+    def examples(self, place: int) -> list[str]:
+        """A column's filled cells in the first rows."""
+        cells = (scalars.value(row[place]) for row in self.sample if place < len(row))
+        return [cell for cell in cells if cell and cell != self.headers[place]]
+
+    @cached_property
     def is_bts(self) -> bool:
-        return not _BTS_HEADERS.isdisjoint(map(_key, self.headers))
+        return any(map(_BTS_HEADERS.fullmatch, self.keys))
 
     def is_actual(self, field: str) -> bool:
         """Whether a time column says when flights flew, not when they were due to."""
-        key = _key(self.header(field))
-        return "actual" in key or key in ("atd", "ata") or (self.is_bts and key in _BTS_ACTUAL)
-
-    def is_utc(self, field: str) -> bool:
-        return bool(re.search("utc|gmt|zulu", _key(self.header(field))))
+        actual = re.search("actual|^at[da]$|^(first|last)seen", self.key(field))
+        return bool(actual) or (self.is_bts and self.key(field) in _BTS_ACTUAL)
 
 
 def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout:
-    """The layout that the first rows show. Raises `InvalidInput`, naming what is missing."""
+    """The layout that the first rows show, which `check_layout` may still find incomplete."""
     if not rows:
         raise InvalidInput("the file is empty")
-    candidates = []
-    for number, cells in rows:
-        headers = [clean(cell) for cell in cells]
-        candidates.append(Layout(number, headers, _match(headers, options)))
-    best = max(candidates, key=lambda layout: len(layout.places))
-    if _match(best.headers, ReadOptions()) == {} and best.places.keys() <= _numbered(options):
-        best = _without_header(candidates, options) or best
-    if faults := _faults(best, options):
-        raise InvalidInput(faults)
-    return best
+    candidates = [Layout(number, list(map(scalars.clean, cells))) for number, cells in rows]
+    known = [len(_match(layout, options)) for layout in candidates]
+    at = known.index(max(known))
+    if not any(known):  # The header is then the first row that is as wide as any.
+        filled = [sum(map(bool, layout.headers)) for layout in candidates]
+        at = filled.index(max(filled))
+    titles = [" ".join(layout.headers).strip() for layout in candidates[:at]]
+    best = replace(candidates[at], titles=titles, sample=[cells for _, cells in rows[at + 1 :]])
+    if not _match(best, ReadOptions()) and _match(best, options).keys() <= _numbered(options):
+        best = _without_header(rows, options) or best
+    return replace(best, places=_without_redundant(_match(best, options), options))
 
 
 def _numbered(options: ReadOptions) -> set[str]:
     return {field for field, header in options.columns.items() if header.isdecimal()}
 
 
-def _without_header(candidates: list[Layout], options: ReadOptions) -> Layout | None:
-    if _DATA_EXPO_ROW.fullmatch(",".join(candidates[0].headers).upper()):
-        headers = _DATA_EXPO.split()
+def _without_header(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
+    sample = [cells for _, cells in rows]
+    if _DATA_EXPO_ROW.fullmatch(",".join(map(scalars.clean, sample[0])).upper()):
         warning = "The file has no header row. It is read as the Data Expo 2009 layout."
-        return Layout(0, headers, _match(headers, options), warning)
-    if _numbered(options):
-        headers = [""] * max(len(layout.headers) for layout in candidates)
-        return Layout(0, headers, _match(headers, options))
-    return None
+        return Layout(0, _DATA_EXPO.split(), sample=sample, warning=warning)
+    return Layout(0, [""] * max(map(len, sample)), sample=sample) if _numbered(options) else None
 
 
-def _key(header: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+def _match(layout: Layout, options: ReadOptions) -> dict[str, int]:
+    """The options' columns first, then those whose values bear out their headers, then the rest."""
+    named = {field: layout.find(header) for field, header in options.columns.items()}
+    places: dict[str, int] = {field: place for field, place in named.items() if place is not None}
+    offers: dict[str, list[tuple[tuple[int, int], int]]] = {}
+    for place, header in enumerate(layout.keys):
+        for name, rank in meanings(header).items():
+            offers.setdefault(name, []).append((rank, place))
+    for run, first in _WEEK_RUNS.items():
+        for start in range(len(layout.keys) - 6 if layout.sample else 0):
+            if layout.keys[start : start + 7] == run.split():
+                for step in range(7):
+                    offers[WEEKDAY_FIELDS[(first + step) % 7]] = [((0, 0), start + step)]
+    wanted = [name for name in header_names.FIELDS if name in offers and name not in named]
+    for accepts in _is_proven, _is_possible:
+        for name in wanted:
+            for _, place in sorted(offers[name]):
+                free = name not in places and place not in places.values()
+                if free and accepts(name, layout.examples(place), layout.keys[place]):
+                    places[name] = place
+    if not ({"origin", "destination"} & (places.keys() | named.keys())):
+        places |= _other_end(layout, places, options)
+    return places
 
 
-def _match(headers: list[str], options: ReadOptions) -> dict[str, int]:
-    keys = [_key(header) for header in headers]
-    places: dict[str, int] = {}
-    for field, header in options.columns.items():
-        if header.isdecimal() and 1 <= int(header) <= len(headers):
-            places[field] = int(header) - 1
-        elif header and clean(header) in headers:
-            places[field] = headers.index(clean(header))
-        elif _key(header) and _key(header) in keys:
-            places[field] = keys.index(_key(header))
-    free: dict[str, int] = {}
-    for place, key in enumerate(keys):
-        if place not in places.values():
-            free.setdefault(key, place)
-    for key, place in list(free.items()):
-        free.setdefault(_QUALIFIER.sub("", key), place)
-    for name, known in _HEADERS.items():
-        found = (free[key] for key in known.split() if key in free)
-        choice = next((place for place in found if place not in places.values()), None)
-        if name not in options.columns and choice is not None:
-            places[name] = choice
-    return _without_redundant(places, options)
+def _is_proven(field: str, examples: list[str], header: str) -> bool:
+    if field == "direction" and not re.search("arr|dep|bound", header):
+        return fits(field, examples) and any(map(labels.direction, examples))  # Not 0 and 1.
+    # A column that is blank at first yields only where an airport or a time is at stake.
+    needs_values = field in {"departure", "arrival", "origin", "destination", "carrier", "date"}
+    return fits(field, examples) or not (
+        examples or needs_values or field in header_names.NEEDS_PROOF
+    )
+
+
+def _is_possible(field: str, examples: list[str], header: str) -> bool:
+    if field == "arrival" and header == "arrivaldate":
+        return False
+    return field not in header_names.NEEDS_PROOF or not examples
+
+
+def _other_end(layout: Layout, places: dict[str, int], options: ReadOptions) -> dict[str, int]:
+    found = [
+        place
+        for place, header in enumerate(layout.keys)
+        if header_names.OTHER_END.fullmatch(header) and place not in places.values()
+        if set(map(canonical_code, layout.examples(place))) - {options.origin}
+    ]
+    found.sort(key=lambda place: not fits("destination", layout.examples(place)))
+    return {"destination": found[0]} if found and options.origin else {}
 
 
 def _without_redundant(places: dict[str, int], options: ReadOptions) -> dict[str, int]:
     """Drop the fields that others supersede, so that the report lists only what is read."""
-    redundant = set()
-    if {"year", "month", "day"} <= places.keys() and "date" not in options.columns:
-        redundant |= {"date", "weekdays"}  # Separate columns cannot confuse day and month.
+    named, redundant = options.columns.keys(), set()
+    if len(places.keys() & WEEKDAY_FIELDS) >= 5 and "weekdays" not in named:
+        redundant.add("weekdays")
+    else:
+        redundant.update(WEEKDAY_FIELDS)
+    if {"year", "month", "day"} <= places.keys() and "date" not in named:
+        redundant.add("date")  # Separate columns cannot confuse day and month.
     else:
         redundant |= {"year", "month", "day"}
-        if "day" in places and "date" not in places and "date" not in options.columns:
+        if "day" in places and "date" not in places and "date" not in named:
             places = places | {"date": places["day"]}
-    if "date" in places:
-        redundant.add("weekdays")
-    if "number" in places:
-        redundant.add("number" if "flight" in options.columns else "flight")
+    places = {f: place for f, place in places.items() if f not in redundant or f in named}
+    weekly = {"weekdays", *WEEKDAY_FIELDS}
+    if {"date", "valid_to"} <= places.keys() and "valid_from" not in places and weekly & {*places}:
+        places["valid_from"] = places.pop("date")
+    redundant = {"period"} if "valid_from" in places else set()
+    if {"valid_from", "period"} & places.keys() & named:
+        redundant |= {"date", "year", "month", "day"}
+    elif {"date", "year"} & places.keys():
+        redundant |= weekly | _PERIOD
+    if "number" in places and "flight" in named:
+        redundant.add("number")
     if "undefended" in places:
-        redundant.add("undefended" if "loss" in options.columns else "loss")
-    redundant -= options.columns.keys()
-    return {field: place for field, place in places.items() if field not in redundant}
+        redundant.add("undefended" if "loss" in named else "loss")
+    return {f: place for f, place in places.items() if f not in redundant or f in named}
 
 
-def _faults(layout: Layout, options: ReadOptions) -> list[Fault]:
+def check_layout(layout: Layout, options: ReadOptions) -> None:
+    """Raises `InvalidInput`, naming each column that is missing or doubled."""
+    asked = [("columns", name, header) for name, header in options.columns.items() if header]
+    asked += [(rule, name, name) for rule in ("keep", "drop") for name in getattr(options, rule)]
     faults = [
-        Fault(("columns", field), f"the file has no column {header!r}")
-        for field, header in options.columns.items()
-        if header and field not in layout.places
+        Fault((option, name), f"the file has no column {header!r}")
+        for option, name, header in asked
+        if layout.find(header) is None
     ]
     needed = {"departure": "departure times", "origin": "origin airport codes"}
-    for field, what in needed.items():
-        if field not in layout.places and all(fault.loc[1] != field for fault in faults):
-            if field == "origin" and options.origin:
+    for name, what in needed.items():
+        if name not in layout.places and all(fault.loc[1] != name for fault in faults):
+            if name == "origin" and options.origin:
                 continue
-            advice = ", or give the origin setting" if field == "origin" else ""
-            faults.append(Fault(("columns", field), f"found no column of {what} (name it{advice})"))
+            advice = ", or give the origin setting" if name == "origin" else ""
+            faults.append(Fault(("columns", name), f"found no column of {what} (name it{advice})"))
     if faults:
         seen = listed(f"{header!r:.40}" for header in layout.headers)
+        where = f"Row {layout.header_row}" if layout.header_row else "The file"
         last = faults.pop()
-        faults.append(Fault(last.loc, f"{last.message}. Row {layout.header_row} has {seen}"))
-        return faults
-    keys = [_key(header) for header in layout.headers]
-    return [
-        Fault(("columns", field), f"two columns are headed {layout.header(field)!r}; give a number")
-        for field, place in layout.places.items()
-        if field not in _numbered(options) and keys.count(keys[place]) > 1
+        raise InvalidInput([*faults, Fault(last.loc, f"{last.message}. {where} has {seen}")])
+    faults = [
+        Fault(("columns", name), f"two columns are headed {layout.header(name)!r}; give a number")
+        for name, place in layout.places.items()
+        if name not in (*_numbered(options), *WEEKDAY_FIELDS, "gate", "equipment")
+        if layout.keys.count(layout.keys[place]) > 1
     ]
+    if faults:
+        raise InvalidInput(faults)

@@ -1,50 +1,61 @@
 """Reads the legs in a table, from a text file or a workbook alike."""
 
 import math
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import compress, repeat
 
 from airward.errors import InvalidInput
 from airward.games.limits import MAX_PAYOFF
 from airward.timetables import limits
+from airward.timetables.model.airports import find_airport
 from airward.timetables.model.flight_array import UNKNOWN
 from airward.timetables.model.flight_names import split_name
+from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import MARKETS, OPERATES, UNSTATED, Leg, Unusable
+from airward.timetables.readers.tabular.exclusions import exclusions
 from airward.timetables.readers.tabular.row_times import RowTimes
 from airward.timetables.readers.tabular.table import EncodedTable
-from airward.timetables.readers.values import scalars
+from airward.timetables.readers.tabular.unused import unused_warnings
+from airward.timetables.readers.values import labels, scalars
+
+_ENDS = ("origin", "destination")
 
 
 def table_legs(table: EncodedTable, collector: Collector) -> Iterator[Leg]:
-    notes, airports = collector.notes, collector.airports
+    notes, airports, options = collector.notes, collector.airports, collector.options
     _describe(table, collector)
     times = RowTimes(table, collector)
-    numbers = "number" if "number" in table else "flight"
-    tails: dict[str, int] = {"": 0}
     find_destination = collector.airport if _has_arrivals(table) else cache(collector.any_place)
+    names = [table.texts(field) for field in ("carrier", "number", "flight")]
+    details = zip(
+        _counts(table, "seats", collector),
+        _counts(table, "passengers", collector),
+        *_payoffs(table, collector),
+        table.row_numbers,
+        _numbered(table, "tail"),
+        _numbered(table, "gate"),
+        strict=True,
+    )
     rows = zip(
         table.row_numbers,
-        table.each_row("cancelled", list(map(scalars.is_yes, table.values("cancelled")))),
-        map(lru_cache(65_536)(collector.name), table.texts("carrier"), table.texts(numbers)),
+        exclusions(table, options, notes),
+        map(lru_cache(65_536)(lambda *cells: collector.name(*_name(*cells))), *names),
         table.texts("origin"),
         table.texts("destination"),
         times,
-        zip(
-            _counts(table, "seats", collector), _counts(table, "passengers", collector), strict=True
-        ),
-        _payoffs(table, collector),
-        table.each_row(
-            "tail", [tails.setdefault(t.upper(), len(tails)) for t in table.values("tail")]
-        ),
-        _roles(table, numbers, collector),
+        details,
+        _roles(table, collector),
         strict=True,
     )
-    for row, cancelled, name, start, end, when, counts, payoffs, tail, role in rows:
+    last_day = 0
+    for row, excluded, name, start, end, when, detail, role in rows:
         try:
-            if cancelled:
-                raise Unusable("cancelled")
-            origin = collector.airport(start or collector.options.origin or "")
+            if excluded:
+                raise Unusable(excluded)
+            origin = collector.airport(start or options.origin or "")
             # A departure with no destination still brings its passengers to the checkpoint.
             destination = find_destination(end) if end else UNKNOWN
             if origin == destination:
@@ -53,10 +64,15 @@ def table_legs(table: EncodedTable, collector: Collector) -> Iterator[Leg]:
                 notes.flag(row, "Flights with no destination serve for screening only")
             route = airports[origin], airports[destination] if end else None
             for day, departure, arrival in times.moments(row, when, *route):
-                details = (*counts, *payoffs, row, tail, role)
-                yield Leg(day, name, origin, destination, departure, arrival, *details)
+                last_day = day if day > last_day else last_day
+                yield Leg(day, name, origin, destination, departure, arrival, *detail, *role)
         except Unusable as reason:
-            notes.skip(row, str(reason))
+            notes.skip(row, *reason.args)
+    # Some APIs give each airport's zone beside local times that they wrongly mark as UTC.
+    zones = [] if times.has_offsets_of_zero() else [_zones(table, f, options) for f in _ENDS]
+    read_until = last_day if times.days.has_dates else None
+    for warning in unused_warnings(table.layout, options, read_until, zones):
+        notes.warn(warning)
 
 
 def _has_arrivals(table: EncodedTable) -> bool:
@@ -65,13 +81,9 @@ def _has_arrivals(table: EncodedTable) -> bool:
 
 def _describe(table: EncodedTable, collector: Collector) -> None:
     layout, notes = table.layout, collector.notes
-    actual = [f for f in ("departure", "arrival") if f in table and layout.is_actual(f)]
-    notes.columns = {
-        field: layout.header(field)
-        for field in sorted(layout.places, key=layout.places.__getitem__)
-        if field != "delay" or "departure" in actual
-    }
-    notes.headers = layout.headers
+    actual = [field for field in ("departure", "arrival") if layout.is_actual(field)]
+    if "departure" not in actual:
+        notes.table.places.pop("delay", None)
     if layout.warning:
         notes.warn(layout.warning)
     if actual:
@@ -79,6 +91,26 @@ def _describe(table: EncodedTable, collector: Collector) -> None:
         notes.warn(f"The file's actual times ({headers}) stand in for scheduled ones.")
     if not _has_arrivals(table):
         notes.warn("The file has no arrivals, so it serves for screening but not for marshals.")
+
+
+def _zones(table: EncodedTable, field: str, options: ReadOptions) -> set[str]:
+    """The zones of the airports at one end of the first rows."""
+    codes = table.layout.examples(table.layout.places[field]) if field in table else []
+    found = (find_airport(code, options.time_zones) for code in codes or [options.origin or ""])
+    return {airport.zone for airport in found if airport}
+
+
+def _name(carrier: str, number: str, flight: str) -> tuple[str, str]:
+    """The carrier and the number. `flight` stands in where those two do not make a designator."""
+    lacks_code = number.isdecimal() and not 2 <= len(carrier) <= 3 and split_name("", flight)[0]
+    return carrier, flight if lacks_code or not number else number
+
+
+def _numbered(table: EncodedTable, field: str) -> Iterator[int]:
+    """A number for each row's value, which is 0 for a blank."""
+    known = {"": 0}
+    numbers = [known.setdefault(text.upper(), len(known)) for text in table.values(field)]
+    return table.each_row(field, numbers)
 
 
 def _counts(table: EncodedTable, field: str, collector: Collector) -> Iterator[int]:
@@ -91,15 +123,16 @@ def _counts(table: EncodedTable, field: str, collector: Collector) -> Iterator[i
         f"Counts of {field} that are not whole numbers from 0 to {limits.MAX_PASSENGERS:,} "
         "are taken as unknown"
     )
-    rows = zip(table.row_numbers, table.texts(field), table.each_row(field, counts), strict=True)
-    for row, text, count in rows:
-        if text and count == UNKNOWN:
-            collector.notes.flag(row, warning)
-        yield count
+    bad = [text and n == UNKNOWN for text, n in zip(table.values(field), counts, strict=True)]
+    for row in compress(table.row_numbers, table.where(field, bad).tolist()):
+        collector.notes.flag(row, warning)
+    return table.each_row(field, counts)
 
 
-def _payoffs(table: EncodedTable, collector: Collector) -> Iterator[tuple[float, float]]:
-    """Each row's (defended, undefended), or NaNs. A bad payoff refuses the file."""
+def _payoffs(table: EncodedTable, collector: Collector) -> Sequence[Iterable[float]]:
+    """The rows' defended and undefended payoffs, or NaNs. A bad payoff refuses the file."""
+    if not any(field in table for field in ("defended", "undefended", "loss")):
+        return [repeat(math.nan, len(table)) for _ in range(2)]
 
     def column(field: str) -> Iterator[float]:
         texts = table.values(field)
@@ -113,6 +146,7 @@ def _payoffs(table: EncodedTable, collector: Collector) -> Iterator[tuple[float,
             yield number
 
     field, sign = ("loss", -1) if "loss" in table else ("undefended", 1)
+    payoffs = array("d"), array("d")
     for row, defended, stated in zip(
         table.row_numbers, column("defended"), column(field), strict=True
     ):
@@ -125,24 +159,35 @@ def _payoffs(table: EncodedTable, collector: Collector) -> Iterator[tuple[float,
                 "read negative payoffs as undefended, and positive losses as loss"
             )
             raise InvalidInput(message, ("columns", field))
-        yield defended, undefended
+        payoffs[0].append(defended)
+        payoffs[1].append(undefended)
+    return payoffs
 
 
-def _roles(table: EncodedTable, numbers: str, collector: Collector) -> Iterator[int]:
-    """Whether each row's carrier flies the aircraft, as far as the file says."""
+def _roles(table: EncodedTable, collector: Collector) -> Iterator[tuple[int, int]]:
+    """Whether each row's carrier flies the aircraft, and under what number, if the file says."""
     flown = table.layout.is_bts and not collector.options.merge_codeshares
     usual = OPERATES if flown and "operator" not in table else UNSTATED
+    fields = ["codeshare", "operating", "operator"]
+    if not any(field in table for field in fields):
+        return repeat((usual, 0), len(table))
+    # Where the column names operating flights, a row that leaves it blank is its own.
+    names_flights = any(split_name("", text)[0] for text in table.values("operator"))
+    numbers = {"": 0}
 
     @lru_cache(maxsize=4096)
-    def role(codeshare: str, operator: str, carrier: str, flight: str) -> int:
-        if scalars.is_yes(codeshare) or codeshare.upper() == "ISCODESHARED":
-            return MARKETS
-        if codeshare.upper() in ("0", "N", "NO", "FALSE", "ISOPERATOR"):
-            return OPERATES
+    def role(codeshare: str, operating: str, operator: str, *cells: str) -> tuple[int, int]:
+        own, other = split_name(*_name(*cells)), split_name("", operator)
+        number = other[1] if other[0] else own[1] if names_flights and not operator else ""
+        flown_as = numbers.setdefault(number, len(numbers))
+        shared = {"ISCODESHARED": True, "ISOPERATOR": False}.get(codeshare.upper())
+        shared = labels.flag(codeshare) if shared is None else shared
+        flies = operating.upper() == "O" or labels.flag(operating)
+        if shared is not None or flies is not None:
+            return MARKETS if shared or flies is False else OPERATES, flown_as
         if not operator:
-            return usual
-        own = split_name(carrier, flight)
-        same = split_name("", operator) in (own, ("", own[0]), split_name("", carrier))
-        return OPERATES if same else MARKETS
+            return usual, flown_as
+        same = other in (own, ("", own[0]), split_name("", cells[0]))
+        return OPERATES if same else MARKETS, flown_as
 
-    return map(role, *map(table.texts, ("codeshare", "operator", "carrier", numbers)))
+    return map(role, *map(table.texts, [*fields, "carrier", "number", "flight"]))

@@ -1,29 +1,48 @@
-"""The dates and times in a table's rows, in the formats that its whole columns show."""
+"""The times in a table's rows, in the formats and on the clock that its whole columns show."""
 
 import math
+import re
 from collections.abc import Iterator
-from datetime import date
 from functools import cache
-from itertools import repeat
 from typing import NamedTuple
 
-from airward.errors import InvalidInput
-from airward.timetables import limits
 from airward.timetables.model import clock
 from airward.timetables.model.airports import Airport
 from airward.timetables.model.clock import DAY
 from airward.timetables.model.flight_array import UNKNOWN
 from airward.timetables.model.read_options import DateOrder
-from airward.timetables.readers.assembly.arrivals import BAD_ARRIVAL, arrival_minute
+from airward.timetables.readers.assembly import arrivals
+from airward.timetables.readers.assembly.arrivals import BAD_ARRIVAL, Route, arrival_minute
+from airward.timetables.readers.assembly.clock_check import sampling_step
 from airward.timetables.readers.assembly.collector import Collector
 from airward.timetables.readers.assembly.leg import Unusable
+from airward.timetables.readers.tabular.header_names import says_utc
+from airward.timetables.readers.tabular.row_days import Days, RowDays, date_texts
 from airward.timetables.readers.tabular.table import EncodedTable
 from airward.timetables.readers.values import dates, scalars
-from airward.timetables.readers.values.times import ParsedTime, date_part, read_times
+from airward.timetables.readers.values.times import (
+    ParsedTime,
+    date_part,
+    read_durations,
+    read_times,
+)
 
-# A Monday, on which a repeating timetable with no dates of its own is taken to start.
-NOMINAL_DATE = date(2024, 1, 1)
 _REDATED = "Arrivals that cannot fall on the departure's date, which they carry, are moved a day"
+_PLACEHOLDER = (
+    "Arrivals at 00:00 that do not fit the flight are taken for blanks, and come from its duration "
+    "where the file has one"
+)
+_DISAGREES = (
+    "Arrivals and durations disagree, so whichever better fits the distance is used. If the "
+    "durations are wrong, set columns.duration to nothing"
+)
+# A duration may be time in the air, which leaves out this much taxiing.
+_TAXI_MINUTES = 45
+_UTC = re.compile(r"\b(utc|gmt|zulu)\b")
+_TIMES_IN = re.compile(
+    r"\b(times|horarios?|horas|horaires|heures|zeiten|orari|in|em|en)\b|\((utc|gmt)\)"
+)
+_STAMP = re.compile(r"\d:\d\d ?\(?(utc|gmt|zulu)")
 
 
 class DatedTime(NamedTuple):
@@ -35,15 +54,9 @@ class DatedTime(NamedTuple):
     days: int | None
 
 
-class RowTime(NamedTuple):
-    """All that one row says of when it flies. A blank or unreadable time is kept as its text."""
-
-    days: tuple[int, ...]
-    departure: DatedTime | str
-    arrival: DatedTime | str
-    arrival_day: int | None
-    duration: float
-    delay: float
+# All that one row says of when it flies: its days, departure, arrival, day of arrival, duration
+# and delay. A blank or unreadable time is kept as its text.
+RowTime = tuple[Days, DatedTime | str, DatedTime | str, int | None, float, float]
 
 
 class RowTimes:
@@ -52,14 +65,25 @@ class RowTimes:
     def __init__(self, table: EncodedTable, collector: Collector) -> None:
         self._table, self._collector, self._notes = table, collector, collector.notes
         self._parsed = {f: read_times(table.values(f)) for f in ("departure", "arrival")}
-        self._dates = {f: list(map(date_part, table.values(f))) for f in ("date", "arrival_date")}
         order = collector.options.date_order or self._infer_date_order()
         self._read_date = cache(lambda text: dates.read_date(text, order))
+        dated = any(parsed and parsed.date for parsed in self._parsed["departure"])
+        self.days = RowDays(table, collector, self._read_date, dated)
         self._actual = table.layout.is_actual("departure")
-        self._by_duration = "arrival" not in table
+        # Actual times need not agree with a scheduled duration.
+        self._checks_duration = not (self._actual or table.layout.is_actual("arrival"))
+        self._clock = collector.options.clock or clock.LOCAL
+        self._titled_utc = not collector.options.clock and self._title_says_utc()
+        self._step = sampling_step(len(table))
+        self._blank_midnights = self._is_often_midnight("arrival", 0.2)
+        if self._is_often_midnight("departure", 0.5):
+            self._notes.warn(
+                f"Most departures in {table.layout.header('departure')!r:.60} are at 00:00. If it "
+                "holds only dates, name the column of times as columns.departure."
+            )
 
     def _infer_date_order(self) -> DateOrder:
-        texts = [*self._dates["date"], *self._dates["arrival_date"]]
+        texts = list(date_texts(self._table))
         for column in self._parsed.values():
             texts += [parsed.date for parsed in column if parsed and isinstance(parsed.date, str)]
         # BTS writes its dates month first, with a midnight that a spreadsheet would not keep.
@@ -71,20 +95,50 @@ class RowTimes:
             self._notes.warn(warning)
         return order
 
+    def _title_says_utc(self) -> bool:
+        """Whether a title such as "All times UTC" sets the clock. A vaguer mention only warns."""
+        layout = self._table.layout
+        if re.search("local|utc|gmt|zulu|lt$", layout.key("departure")):
+            return False
+        for title in [*layout.titles, layout.header("date") if "date" in self._table else ""]:
+            text = _STAMP.sub("", scalars.folded(title).replace("_", " "))
+            if not _UTC.search(text):
+                continue
+            if _TIMES_IN.search(text) and not re.search(
+                r"loca|lokal|\bnot\b|(utc|gmt) ?[+-] ?\d", text
+            ):
+                self._notes.warn(
+                    f"Times are read as UTC, since the file says {title!r:.80}; clock changes that."
+                )
+                return True
+            self._notes.warn(
+                f"The file says {title!r:.80}, but times with no offset are read as local. If "
+                "they are not, set clock=UTC or name their zone."
+            )
+        return False
+
+    def _is_often_midnight(self, field: str, share: float) -> bool:
+        at_midnight = [parsed and parsed.minute == 0 for parsed in self._parsed[field]]
+        return bool(self._table.where(field, at_midnight).sum() > max(2, share * len(self._table)))
+
+    def has_offsets_of_zero(self) -> bool:
+        return any(parsed and parsed.offset == 0 for parsed in self._parsed["departure"])
+
     def __iter__(self) -> Iterator[RowTime]:
-        each, values = self._table.each_row, self._table.values
-        return map(
-            RowTime,
-            self._days(),
+        table = self._table
+        each, values = table.each_row, table.values
+        return zip(
+            self.days,
             each("departure", self._times("departure")),
             each("arrival", self._times("arrival")),
-            each("arrival_date", list(map(self._read_date, self._dates["arrival_date"]))),
-            each("duration", list(map(scalars.minutes, values("duration")))),
+            each("arrival_date", [self._read_date(date_part(v)) for v in values("arrival_date")]),
+            each("duration", read_durations(values("duration"), table.layout.key("duration"))),
             each("delay", list(map(scalars.number, values("delay")))),
+            strict=False,
         )
 
     def _times(self, field: str) -> list[DatedTime | str]:
-        utc = 0 if field in self._table and self._table.layout.is_utc(field) else None
+        utc = 0 if self._titled_utc or says_utc(self._table.layout.key(field)) else None
 
         def time(text: str, parsed: ParsedTime | None) -> DatedTime | str:
             if parsed is None:
@@ -92,93 +146,86 @@ class RowTimes:
             day = self._read_date(parsed.date) if isinstance(parsed.date, str) else parsed.date
             if day is None and parsed.date is not None:
                 return text
-            return DatedTime(
-                parsed.minute, day, utc if parsed.offset is None else parsed.offset, parsed.days
-            )
+            offset = utc if parsed.offset is None else parsed.offset
+            if self._collector.options.clock:
+                offset = None
+            return DatedTime(parsed.minute, day, offset, parsed.days)
 
         return list(map(time, self._table.values(field), self._parsed[field]))
 
-    def _days(self) -> Iterator[tuple[int, ...]]:
-        """The days on which each row flies, unless its departure has a date of its own."""
-        table, options = self._table, self._collector.options
-        if "date" in table:
-            days = map(self._read_date, self._dates["date"])
-            return table.each_row("date", [() if day is None else (day,) for day in days])
-        if "year" in table:
-            return map(cache(_day_of), *map(table.texts, ("year", "month", "day")))
-        if any(parsed and parsed.date for parsed in self._parsed["departure"]):
-            return repeat(())
-        start = clock.day_number(options.date or NOMINAL_DATE)
-        if "weekdays" in table:
-            self._collector.repeat = "weekly"
-            self._notes.warn("The file has days of the week but no dates, so it repeats weekly.")
-            week = {clock.weekday(day): day for day in range(start, start + 7)}
-            flown = [
-                tuple(map(week.__getitem__, scalars.weekdays(v))) for v in table.values("weekdays")
-            ]
-            total = sum(map(len, table.each_row("weekdays", flown)))
-            limits.enforce(total, limits.MAX_DATED_FLIGHTS, "dated flights")
-            return table.each_row("weekdays", flown)
-        if options.date or options.repeat == "daily" or not table.row_numbers:
-            return repeat((start,))
-        advice = "name their column, give the date of the flights, or set repeat to daily"
-        raise InvalidInput(f"found no dates in the file; {advice}", ("date",))
-
     def moments(
         self, row: int, when: RowTime, origin: Airport, destination: Airport | None
-    ) -> Iterator[tuple[int, int, int]]:
+    ) -> list[tuple[int, int, int]]:
         """The day, departure and arrival of each flight that a row gives. Raises `Unusable`."""
-        leaves = when.departure
+        days, leaves, lands, _, duration, delay = when
         if isinstance(leaves, str):
-            raise Unusable("bad_departure" if leaves else "no_departure")
-        days = when.days if leaves.day is None else (leaves.day,)
-        if not days:
-            raise Unusable("bad_date")
+            raise Unusable("bad_departure" if leaves else "no_departure", leaves)
+        minute, dated, offset, late = leaves
+        if dated is not None and not self.days.has_period:
+            days = (dated,)
+        elif isinstance(days, Unusable):
+            raise Unusable(*days.args)
+        if self._actual and dated is None and abs(delay) < 2 * DAY:
+            # The date is the scheduled one, and a delay may have crossed midnight.
+            minute -= int((minute - delay) // DAY) * DAY
+        minute += (late or 0) * DAY
+        zone, found = clock.zone_of(self._clock, origin.zone), []
         for day in days:
-            local = (day + (leaves.days or 0)) * DAY + leaves.minute
-            if self._actual and leaves.day is None and abs(when.delay) < 2 * DAY:
-                # The date is the scheduled one, and a delay may have crossed midnight.
-                local -= int((leaves.minute - when.delay) // DAY) * DAY
-            departure = (
-                clock.to_utc(local, origin.zone) if leaves.offset is None else local - leaves.offset
-            )
-            route = (origin, destination) if destination else None
-            arrival = self._arrival(row, when, day, departure, route) if route else UNKNOWN
-            if leaves.offset is not None:
+            written = day * DAY + minute
+            departure = clock.to_utc(written, zone) if offset is None else written - offset
+            arrival = UNKNOWN
+            if destination:
+                arrival = self._arrival(row, when, day, departure, (origin, destination))
+            if offset is not None or zone != origin.zone:
                 day = clock.to_local(departure, origin.zone) // DAY
-            yield day, departure, arrival
+                if (cycle := self.days.cycle) and day not in cycle:
+                    # The airport's clock has moved it off the days that repeat, so bring it round.
+                    shift = (cycle[(day - cycle.start) % len(cycle)] - day) * DAY
+                    day, departure, written = day + shift // DAY, departure + shift, written + shift
+                    arrival += 0 if arrival == UNKNOWN else shift
+            found.append((day, departure, arrival))
+        if row % self._step == 0:
+            time = None if isinstance(lands, str) or self._is_blank(lands) else lands
+            self._collector.sight(
+                (origin, destination),
+                (written, written - departure),
+                time and (time.minute, time.offset),
+                duration if self._checks_duration else math.nan,
+            )
+        return found
 
-    def _arrival(
-        self, row: int, when: RowTime, day: int, departure: int, route: tuple[Airport, Airport]
-    ) -> int:
-        lands = when.arrival
-        if self._by_duration:
-            return departure + math.ceil(when.duration) if 0 < when.duration <= DAY else UNKNOWN
+    def _is_blank(self, lands: DatedTime) -> bool:
+        return self._blank_midnights and lands.minute == 0
+
+    def _arrival(self, row: int, when: RowTime, day: int, departure: int, route: Route) -> int:
+        _, _, lands, stated, duration, _ = when
         if isinstance(lands, str):
-            if lands:
+            timed = "arrival" not in self._table or self._checks_duration
+            arrival = arrivals.after(departure, route, duration) if timed else UNKNOWN
+            if lands or (arrival == UNKNOWN and timed and not math.isnan(duration)):
                 self._notes.flag(row, BAD_ARRIVAL)
-            return UNKNOWN
-        stated = when.arrival_day if lands.day is None else lands.day
-        if stated is None and lands.days is not None:
-            stated = day + lands.days
-        clock_time = departure, route, lands.minute, lands.offset
-        arrival = arrival_minute(*clock_time, stated, when.duration)
+            return UNKNOWN if lands else arrival
+        minute, dated, offset, late = lands
+        if dated is not None and not self.days.has_period:
+            stated = dated
+        elif stated is None and late is not None:
+            stated = day + late
+        zone = clock.zone_of(self._clock, route[1].zone) if offset is None else offset
+        arrival = arrival_minute(departure, route, minute, zone, stated, duration)
         if stated == day and not departure < arrival <= departure + DAY:
-            arrival = arrival_minute(*clock_time, None, when.duration)
+            arrival = arrival_minute(departure, route, minute, zone, None, duration)
             if arrival != UNKNOWN:
                 self._notes.flag(row, _REDATED)
-        if arrival == UNKNOWN:
+        if abs(arrival - departure - duration) > _TAXI_MINUTES and self._checks_duration:
+            by_duration = arrivals.after(departure, route, duration)
+            self._notes.flag(row, _DISAGREES if minute or by_duration == UNKNOWN else _PLACEHOLDER)
+            if by_duration != UNKNOWN and minute == 0:
+                return by_duration
+            return arrivals.likelier(departure, route, arrival, by_duration)
+        if self._is_blank(lands) and math.isnan(duration):
+            if not arrivals.is_likely(route, arrival - departure):
+                self._notes.flag(row, _PLACEHOLDER)
+                return UNKNOWN
+        elif arrival == UNKNOWN:
             self._notes.flag(row, BAD_ARRIVAL)
         return arrival
-
-
-def _day_of(year: str, month: str, day: str) -> tuple[int, ...]:
-    year = year.replace(",", "")  # A spreadsheet may have formatted it as thousands.
-    parts = (
-        scalars.number(year),
-        dates.month_number(month) or scalars.number(month),
-        scalars.number(day),
-    )
-    whole = all(part % 1 == 0 for part in parts)
-    number = dates.day_from_parts(*map(int, parts)) if whole else None
-    return () if number is None else (number,)

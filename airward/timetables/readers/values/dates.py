@@ -14,6 +14,7 @@ SERIAL_EPOCH = 25_569
 _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _NOISE = re.compile(r"\b(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*|(?<=\d)(ST|ND|RD|TH)\b|\bOF\b|[年月日]")
 _SHORT = re.compile(r"(\d\d?) (\d\d?) (\d\d|\d{4})")
+_NO_END = re.compile(r"|00XXX00|OPEN|UFN|(.*\D)?(2099|2999|9999)(\D.*|1231)?|2958465")
 
 
 def _words(text: str) -> list[str]:
@@ -58,6 +59,23 @@ def read_date(text: str, order: DateOrder) -> int | None:
     if order == "ymd" or len(words[2]) not in (2, 4):
         return None
     return day_from_parts(year, *((second, first) if order == "dmy" else (first, second)))
+
+
+def is_open_ended(text: str) -> bool:
+    """Whether a period's last date stands for no end: a blank, SSIM's 00XXX00 or a far year."""
+    return bool(_NO_END.fullmatch(text.upper()))
+
+
+def split_period(text: str) -> tuple[str, str]:
+    """The two dates of `3 Jun 2030 - 16 Jun 2030`, `2030-06-03/2030-06-16` or `03JUN3016JUN30`."""
+    parts = re.split(r" (?:-|to|until|a|bis) | ?(?:\.\.|~) ?", text, flags=re.IGNORECASE)
+    if len(parts) == 2:
+        return parts[0], parts[1]
+    # Otherwise the two are written alike, so they meet in the middle.
+    half = len(text) // 2
+    if half >= 7 and (text[half] in "-/ " if len(text) % 2 else text[2:5].isalpha()):
+        return text[:half], text[-half:]
+    return text, text
 
 
 def infer_date_order(texts: Iterable[str], usual: DateOrder | None) -> tuple[DateOrder, str | None]:

@@ -1,4 +1,4 @@
-"""Reads plain cells: text, numbers, flags and days of the week."""
+"""Reads plain cells: text and numbers."""
 
 import math
 import re
@@ -8,13 +8,11 @@ from collections.abc import Iterable
 from airward.errors import InvalidInput
 
 MAX_RAW_LENGTH = 300
-_MAX_LENGTH = 120
+MAX_LENGTH = 120
 _BLANKS = {"NA", "N/A", "#N/A", "NAN", "NAT", "NULL", "NONE", "\\N", "-", "--", "?", "TBA", "TBD"}
 _DASHES = dict.fromkeys([0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212], "-")
-_YES = re.compile(r"1([.,]0*)?|TRUE|T|YES|Y|X|C|CX|CNX|CNL|CXL|CXLD|.*CANCEL.*", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_WEEKDAYS = ["MO", "TU", "WE", "TH", "FR", "SA", "SU"]
 
 
 def clean(cell: str) -> str:
@@ -26,7 +24,9 @@ def clean(cell: str) -> str:
     text = " ".join(text.split())
     if match := re.fullmatch(r"""=?"(.*)"|'(.*?)'?""", text):
         text = (match[1] or match[2] or "").strip()
-    return text[:_MAX_LENGTH]
+    elif re.fullmatch(r"""\[(['"].*['"])?\]""", text):  # A list, as Python or JSON prints it.
+        text = re.sub("['\"]", "", text[1:-1])
+    return text[:MAX_LENGTH]
 
 
 def value(cell: str) -> str:
@@ -36,8 +36,13 @@ def value(cell: str) -> str:
     return "" if text.upper() in _BLANKS and text != "NAN" else text
 
 
-def is_yes(text: str) -> bool:
-    return bool(_YES.fullmatch(text))
+def folded(text: str) -> str:
+    """Text without its case and accents, for comparing words."""
+    if text.isascii():
+        return text.lower()
+    return "".join(
+        c for c in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(c)
+    )
 
 
 def number(text: str, decimal: str | None = None) -> float:
@@ -70,32 +75,3 @@ def decimal_mark(texts: Iterable[str], header: str) -> str:
         message = f"{ambiguous!r} in column {header!r} may have decimals or thousands"
         raise InvalidInput(f"{message}; set decimal to '.' or ','", ("decimal",))
     return "."
-
-
-def minutes(text: str) -> float:
-    """A length of time, written as 95, 1:35 or 1h 35m; or NaN."""
-    if match := re.fullmatch(r"(\d+) ?[:h] ?(?:(\d\d?) ?(?:m|min|:00)?)?", text.lower()):
-        return int(match[1]) * 60 + int(match[2] or 0)
-    return number(text)
-
-
-def weekdays(text: str) -> set[int]:
-    """Days from 1 (Monday) to 7, written as 1.3.5.., Mon Wed, Mon-Fri or Daily."""
-    text = text.upper()
-    if text == "DAILY":
-        return set(range(1, 8))
-    if re.fullmatch(r"[0-7 ._,-]+", text) and not re.fullmatch(r"[1-7]-[1-7]", text):
-        return {int(digit) for digit in text if digit in "1234567"}
-    days: set[int] = set()
-    for part in re.split(r"[ ,;/]+", re.sub(r" ?- ?", "-", text)):
-        ends = [_weekday(word) for word in part.split("-")]
-        if 0 in ends or len(ends) > 2:
-            return set()
-        days |= {(ends[0] + step - 1) % 7 + 1 for step in range((ends[-1] - ends[0]) % 7 + 1)}
-    return days
-
-
-def _weekday(word: str) -> int:
-    if word[:2] in _WEEKDAYS:
-        return _WEEKDAYS.index(word[:2]) + 1
-    return int(word) if re.fullmatch("[1-7]", word) else 0

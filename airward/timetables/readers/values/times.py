@@ -1,11 +1,13 @@
-"""Reads times of day as people write them, with any date, offset or day mark that they carry."""
+"""Reads durations, and times of day with any date, offset or day mark that they carry."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from airward.timetables.model.clock import DAY
 from airward.timetables.readers.values.dates import SERIAL_EPOCH
+from airward.timetables.readers.values.scalars import number
 
 _TAIL = r"""
     \ ?(?:(?P<half>[AP])\.?(?:\ ?M\.?)?)? \ ?(?:H|HRS|UHR|LT?|LOCAL)?
@@ -23,6 +25,10 @@ _FORMS = [
     )
 ]
 _NUMERIC = re.compile(r"(\d{0,14})(?:[.,](\d*))?")
+_SHORT_STAMP = re.compile(r"\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-3])[0-5]\d")
+_HOURS_AND_MINUTES = re.compile(
+    r"(?:pt)?(\d+) ?(?::|h|hrs?|hours?) ?(?:(\d\d?) ?(?:m|mins?|minutes|:\d\d)?)?"
+)
 # The dates that spreadsheets and pandas give to a time that has none.
 _NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01")
 
@@ -48,10 +54,22 @@ def read_times(texts: Sequence[str]) -> list[ParsedTime | None]:
     # Most of the values decide, so that one slip does not change how the rest are read.
     dotted = sum(whole <= 24 and len(decimals) == 2 for whole, decimals in small) > len(small) / 2
     fractions = sum(whole == 0 and bool(d.strip("0")) for whole, d in small) > len(small) / 2
+    # Ten digits are seconds since 1970, unless all of them could be written as yymmddhhmm.
+    unix = not all(_SHORT_STAMP.fullmatch(m[1]) for m in numbers if m and len(m[1]) == 10)
     return [
-        _from_number(match[1], match[2] or "", dotted, fractions) if match else _from_text(text)
+        _from_text(text)
+        if match is None
+        else _from_unix(match[1])
+        if len(match[1]) == 13 or (unix and len(match[1]) == 10)
+        else _from_number(match[1], match[2] or "", dotted, fractions)
         for text, match in zip(texts, numbers, strict=True)
     ]
+
+
+def _from_unix(digits: str) -> ParsedTime | None:
+    """Seconds or milliseconds since 1970, as flight APIs give them."""
+    day, minute = divmod(int(digits[:10]) // 60, DAY)
+    return ParsedTime(minute, day, 0) if digits[0] in "123" else None
 
 
 def _from_number(digits: str, decimals: str, dotted: bool, fractions: bool) -> ParsedTime | None:
@@ -108,3 +126,24 @@ def date_part(text: str) -> str:
     """A date cell without the time of day that exports add to it."""
     match = _FORMS[0].fullmatch(text.upper())
     return match["date"] if match and match["date"] else text
+
+
+def read_durations(texts: Sequence[str], header: str) -> list[float]:
+    """Minutes, or NaN, from 95, 1:35, 1h 35m, PT1H35M or 0135. The header may give the unit."""
+    bare = [text for text in texts if text.isdecimal()]
+    padded = all(re.fullmatch(r"\d{2,3}[0-5]\d", t) for t in bare) and any(
+        t[0] == "0" for t in bare
+    )
+    # OAG's `elptim` is hours and minutes, even once a spreadsheet has dropped its zeros.
+    as_clock = re.search("elptim|hhmm", header) or (padded and "min" not in header)
+
+    def minutes(text: str) -> float:
+        if match := _HOURS_AND_MINUTES.fullmatch(text):
+            return int(match[1]) * 60 + int(match[2] or 0)
+        amount = number(re.sub(r"^pt| ?(m|mins?|minutes)$", "", text))
+        if as_clock:
+            return amount // 100 * 60 + amount % 100
+        return amount * 60 if re.search("hours|hrs", header) else amount
+
+    # A duration of 0 is how exports write that they have none.
+    return [minutes(text.lower()) or math.nan for text in texts]
