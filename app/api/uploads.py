@@ -20,6 +20,8 @@ from app.api.service import ServiceDep
 _MAPPINGS = {
     "columns": "Which header to read each field from, as JSON or as `columns.origin=Von`.",
     "time_zones": "Airports' zones, as JSON or as `time_zones.ISN=America/Chicago`.",
+    "keep": "Read only the rows with these values, as JSON or as `keep.Terminal=1,2`.",
+    "drop": "Leave out the rows with these values, as JSON or as `drop.Status=Closed`.",
 }
 
 

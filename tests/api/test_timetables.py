@@ -121,3 +121,31 @@ def test_a_crowd_of_crons_on_one_upload_does_not_empty_the_pool(api):
         assert {answer.status_code for answer in created} == {201}
         runs = pool.map(api.post, [f"{answer.headers['Location']}/runs" for answer in created])
         assert {answer.json()["status"] for answer in runs} == {"queued"}
+
+
+BOARD = "When,Flight,Way,Hall\n2030-06-14 12:00,ZZ1,P,1\n2030-06-14 13:00,ZZ2,Q,2\n"
+
+
+@pytest.mark.parametrize(
+    "rows", [{"keep.Way": "P"}, {"drop": '{"Hall": [2, 3]}'}, {"drop.Hall": "2,3"}], ids=str
+)
+def test_a_clock_and_a_choice_of_rows_are_settings(api, rows):
+    url = upload(api, BOARD, origin="ATL", clock="UTC", **{"columns.departure": "When"}, **rows)
+    [flight] = api.items(f"{url}/flights")
+    assert flight["departure"] == "2030-06-14T08:00:00-04:00"
+    timetable = api.get(url).json()
+    assert (timetable["skipped"], timetable["days"]) == ({"filtered": 1}, {"2030-06-14": 1})
+
+
+def test_a_preview_shows_even_a_refused_file_and_stores_nothing(api):
+    refused = api.post("/v1/timetables/preview", content=BOARD, params={"origin": "ATL"}).json()
+    assert refused["headers"] == ["When", "Flight", "Way", "Hall"]
+    assert refused["rows"][0] == ["2030-06-14 12:00", "ZZ1", "P", "1"]
+    assert (refused["columns"], refused["report"]) == ({"flight": 2}, None)
+    assert [error["field"] for error in refused["errors"]] == ["columns.departure"]
+
+    mended = {"origin": "ATL", "columns.departure": "When"}
+    preview = api.post("/v1/timetables/preview", content=BOARD, params=mended).json()
+    assert (preview["errors"], preview["report"]["days"]) == ([], {"2030-06-14": 2})
+    assert [flight["number"] for flight in preview["flights"]] == ["1", "2"]
+    assert api.items("/v1/timetables") == []

@@ -10,6 +10,8 @@ from airward.store import audit, timetables
 from airward.store.errors import Conflict
 from airward.store.tables import StoredTimetable
 from airward.timetables import ReadReport, TimetableFlight, demo_timetable, read_timetable
+from airward.timetables.model.preview import TimetablePreview
+from airward.timetables.readers.read import preview_timetable
 from app.api.access import Planner
 from app.api.paging import Limit, Offset, Page
 from app.api.service import ServiceDep
@@ -57,6 +59,17 @@ def upload_timetable(
         audit.record(session, caller.name, "timetable.upload", row.id)
     response.headers["Location"] = f"/v1/timetables/{row.id}"
     return _view(row)
+
+
+@router.post("/preview", openapi_extra=UPLOAD_OPENAPI)
+async def preview_upload(
+    _caller: Planner,
+    service: ServiceDep,
+    request: Request,
+    upload: Annotated[Upload, Depends(read_upload)],
+) -> TimetablePreview:
+    """How a file would be read. Nothing is stored, and a file that would be refused gets 200."""
+    return await service.heavy(request, lambda: preview_timetable(upload.data, upload.options))
 
 
 @router.get("")
