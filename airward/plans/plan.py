@@ -161,3 +161,8 @@ class Plan:
                 )
             )
         return attacks
+
+
+def record_of(plan: Plan) -> Record:
+    """For the layers above. It is no method, because it is no part of the public interface."""
+    return plan._record
