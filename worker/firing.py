@@ -5,25 +5,29 @@ timetable game plans is over sooner.
 """
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import islice, pairwise
+from typing import Any
 
 from sqlalchemy.orm import Session
 
-from airward.errors import AirwardError
-from airward.store import audit, clock, crons, jobs
+from airward.errors import AirwardError, InvalidInput
+from airward.store import audit, clock, crons, jobs, staff
 from airward.store.database import Database
 from airward.store.errors import NotFound, StoreUnavailable
 from airward.store.tables import Cron, Job, Run
-from airward.timetables import TimetableGame
+from airward.timetables import Timetable, TimetableGame
 from worker.recurrence import Recurrence
 from worker.stored_timetables import load_timetable
-from worker.submissions import pack_game, unpack_game
+from worker.submissions import after_id, chain_lead, pack_game, unpack_game
 
 log = logging.getLogger(__name__)
 
 # After a long outage, this many runs are recorded in one transaction.
 _BATCH = 200
+# So many due times show every gap between two: a year of days, or many years of months.
+_DUES_CHECKED = 370
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class _Period:
     # The game to solve, or why there is none.
     game: bytes = b""
     error: AirwardError | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    after: str | None = None
 
 
 def fire_due(database: Database, moment: datetime | None = None) -> list[str]:
@@ -74,6 +80,22 @@ def run_now(session: Session, cron: Cron, actor: str, moment: datetime) -> Run:
     return _add_run(session, cron, period, clock.read(session), actor)
 
 
+def check_chain(cron: Cron, game: TimetableGame, timetable: Timetable, moment: datetime) -> None:
+    """Periods that carry on from one another must not plan the same day twice."""
+    zone = cron.timezone
+    recurrence = Recurrence(cron.expression, zone)
+    recurrence.check()
+    dues = islice(recurrence.after(moment), _DUES_CHECKED)
+    periods = (game.at(due, timetable, zone).period(timetable, zone) for due in dues)
+    for (start, end), (following, _) in pairwise(periods):
+        if following < end:
+            raise InvalidInput(
+                f"its periods would overlap: one runs from {start:%Y-%m-%d} until {end:%Y-%m-%d}, "
+                f"and the next starts on {following:%Y-%m-%d}; fire less often, or plan fewer days",
+                ("cron",),
+            )
+
+
 def _fire_batch(database: Database, cron_id: str, moment: datetime) -> list[Run] | None:
     """None once nothing is due. The row's lock makes a second clock wait, then find nothing."""
     with database.write() as session:
@@ -105,15 +127,17 @@ def _period(
     end = next(Recurrence.of(cron).after(start))
     game = unpack_game(cron.game) if cron.timetable_id else None
     if not isinstance(game, TimetableGame):
-        return _Period(start, end, cron.game)
+        return _Period(start, end, cron.game, options=cron.options)
     try:
         timetable = load_timetable(session, game.timetable)
         game = game.at(start, timetable, cron.timezone)
         game.check(timetable)
+        options = {"time_limit": game._default_time_limit(timetable)} | cron.options
         first, last = (edge.astimezone(UTC) for edge in game.period(timetable, cron.timezone))
     except AirwardError as error:
         return _Period(start, end, error=error)
-    return _Period(first if between_dues else start, min(end, last), pack_game(game))
+    start = first if between_dues else start
+    return _Period(start, min(end, last), pack_game(game), options=options, after=after_id(game))
 
 
 def _record(
@@ -140,15 +164,18 @@ def _add_run(session: Session, cron: Cron, period: _Period, due: datetime, actor
     job = Job(
         priority=0,
         kind=cron.kind,
-        options=cron.options,
+        options=period.options,
         label=cron.name,
         timetable_id=cron.timetable_id,
         cron_id=cron.id,
+        after_id=period.after,
+        chained=chain_lead(cron.kind) is not None,
         period_start=period.start,
         period_end=period.end,
         submitted_by=actor,
     )
     run.job_id = jobs.add(session, job, period.game).id
+    staff.copy_for(session, job, cron.staff_id)
     audit.record(session, actor, "job.submit", job.id, f"cron {cron.id}")
     return crons.add_run(session, run)
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from airward.timetables.builders.surroundings import Surroundings
+
 
 @dataclass(frozen=True)
 class Task:
@@ -11,6 +13,7 @@ class Task:
     options: dict[str, Any]
     timetable: bytes | None
     changes: dict[str, Any] | None
+    around: Surroundings | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from cronsim import CronSim, CronSimError
 from airward.errors import InvalidInput
 from airward.store.tables import Cron, now
 from airward.zones import zone, zone_names
+from worker.submissions import chain_lead
 
 _SHORTHANDS = {
     "@hourly": "0 * * * *",
@@ -38,7 +39,10 @@ class Recurrence:
 
     @classmethod
     def of(cls, cron: Cron) -> "Recurrence":
-        return cls(cron.expression, cron.timezone, cron.lead_minutes)
+        lead = cron.lead_minutes
+        if lead is None and (own := chain_lead(cron.kind)):
+            lead = own / timedelta(minutes=1)
+        return cls(cron.expression, cron.timezone, lead)
 
     def check(self) -> None:
         """Raises `InvalidInput`, naming the field."""

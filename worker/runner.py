@@ -5,14 +5,13 @@ import threading
 from contextlib import suppress
 from queue import LifoQueue
 
-from airward.store import attempts, jobs, timetables
+from airward.store import attempts
 from airward.store.attempts import Attempt
 from airward.store.database import Database
-from airward.store.errors import NotFound, StoreUnavailable
-from worker.messages import Task
+from airward.store.errors import Conflict, NotFound, StoreUnavailable
+from worker.preparing import prepare
 from worker.settings import Settings
 from worker.solver import Solver
-from worker.stored_timetables import DEMO
 from worker.supervision import Supervision
 
 log = logging.getLogger(__name__)
@@ -99,15 +98,14 @@ class Runner:
             return False
         attempt = Attempt(job.id, job.attempt)
         try:
-            with self._database.read() as session:
-                game = jobs.submitted_game(session, job.id)
-                uploaded = job.timetable_id not in (None, DEMO)
-                data = timetables.get(session, str(job.timetable_id)).data if uploaded else None
-            task = Task(job.id, game, job.options, data, job.changes)
+            task = prepare(self._database, job, self._settings.lease)
             supervision = Supervision(self._database, self._settings, solver, attempt, self.closing)
             supervision.run(task, stop=job.stop_requested)
         except NotFound:
             log.info("job deleted before it started", extra={"job": job.id})
+        except Conflict as error:
+            with self._database.write() as session:
+                attempts.fail(session, attempt, error.code, str(error))
         except StoreUnavailable:
             raise
         except Exception:

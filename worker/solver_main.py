@@ -22,6 +22,7 @@ from airward.games import Game
 from airward.planning import apply_changes
 from airward.solvers.warm_up import warm_up
 from airward.timetables import Timetable, TimetableGame, demo_timetable
+from airward.timetables.builders.surroundings import Surroundings
 from worker.logs import configure_logs
 from worker.messages import Built, Failed, Progressed, Ready, Report, Solved, Stop, Task
 from worker.submissions import pack_game, unpack_game
@@ -92,12 +93,14 @@ def _answer(task: Task, stop: threading.Event, send: Send) -> Solved | Failed:
 
 
 def _explicit_game(task: Task, send: Send) -> tuple[Game, list[str]]:
+    if task.around is not None or task.changes is not None:
+        send(Progressed({"stage": "building", "seconds": 0.0}))
     game = submitted = unpack_game(task.game)
     warnings: list[str] = []
     if isinstance(game, TimetableGame):
-        send(Progressed({"stage": "building", "seconds": 0.0}))
         stored = task.timetable
-        built = game.build(demo_timetable() if stored is None else Timetable.from_bytes(stored))
+        timetable = demo_timetable() if stored is None else Timetable.from_bytes(stored)
+        built = game._build_within(timetable, task.around or Surroundings())
         game, warnings = built.game, list(built.warnings)
     if task.changes is not None:
         game = apply_changes(game, task.changes)

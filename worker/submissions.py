@@ -1,5 +1,6 @@
 """What a job or cron holds: an explicit game, or one to be built from a timetable."""
 
+from datetime import timedelta
 from typing import Any
 
 from airward.games.reading import KINDS, Game, parse_kind, read_json
@@ -20,6 +21,19 @@ def pack_game(game: Submission) -> bytes:
 
 def unpack_game(blob: bytes) -> Submission:
     return parse_submission(read_json(blobs.unpack(blob)))
+
+
+def after_id(game: Submission) -> str | None:
+    return getattr(game, "after", None)
+
+
+def staff_id(game: Submission) -> str | None:
+    return getattr(game, "staff", None)
+
+
+def chain_lead(kind: str) -> timedelta | None:
+    """For a kind whose periods carry on from one another in a cron, the default lead."""
+    return TIMETABLE_KINDS[kind]._chain_lead if kind in TIMETABLE_KINDS else None
 
 
 def timetable_id(game: Submission) -> str | None:

@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 _RENEW_SECONDS = 0.25
 # How long a cancelled solve may take to end by itself, which saves warming a new process.
 _CANCEL_SECONDS = 1.0
+# The time limit is for the search. These stages take as long as the game's size asks.
+_UNTIMED = "compiling", "building", "verifying"
 
 
 class Supervision:
@@ -41,8 +43,8 @@ class Supervision:
         self._closing = closing
         self._progress: dict[str, Any] | None = None
         self._stopping = False
-        # When the last report of progress came, and the seconds of compiling before that.
-        self._heard = self._compiled = 0.0
+        # When the last report of progress came, and the untimed seconds before that.
+        self._heard = self._untimed = 0.0
 
     def run(self, task: Task, *, stop: bool) -> None:
         """Return once the job has ended or is someone else's, with the solver free again."""
@@ -56,7 +58,7 @@ class Supervision:
             if self._closing.is_set():
                 self._solver.kill()
                 return self._end("job handed back", attempts.hand_back)
-            if time.monotonic() > deadline + min(self._compiling_seconds(), COMPILE_SECONDS):
+            if time.monotonic() > deadline + min(self._untimed_seconds(), COMPILE_SECONDS):
                 self._solver.kill()
                 message = f"the solve was still running {grace:g} s past its limit of {limit:g} s"
                 return self._fail(Failed("time_limit_exceeded", message))
@@ -70,7 +72,7 @@ class Supervision:
         while time.monotonic() < until:
             match report := self._solver.receive(until - time.monotonic()):
                 case Progressed(progress):
-                    self._compiled, self._heard = self._compiling_seconds(), time.monotonic()
+                    self._untimed, self._heard = self._untimed_seconds(), time.monotonic()
                     self._progress = progress
                 case Built(game, warnings):
                     self._write(partial(attempts.keep_built, game=game, warnings=warnings))
@@ -91,10 +93,9 @@ class Supervision:
                     raise TypeError(f"a solver reported {type(report).__name__} during a job")
         return True
 
-    def _compiling_seconds(self) -> float:
-        """The time that this attempt has spent at the stage "compiling", which no limit counts."""
-        compiling = self._progress is not None and self._progress["stage"] == "compiling"
-        return self._compiled + (time.monotonic() - self._heard if compiling else 0)
+    def _untimed_seconds(self) -> float:
+        untimed = self._progress is not None and self._progress["stage"] in _UNTIMED
+        return self._untimed + (time.monotonic() - self._heard if untimed else 0)
 
     def _renew(self) -> bool:
         """False if the job was cancelled, deleted or given to another worker."""

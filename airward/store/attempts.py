@@ -10,12 +10,16 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, and_, select, update
 from sqlalchemy.orm import Session
 
-from airward.store import clock, jobs, tallies
+from airward.store import chains, clock, jobs, tallies
 from airward.store.tables import Job, JobGame, JobPlan
 
 MAX_LOSSES = 3
 
-_QUEUE = select(Job.id).where(Job.status == "queued").order_by(Job.priority, Job.created_at)
+_QUEUE = (
+    select(Job.id)
+    .where(Job.status == "queued", ~chains.is_held_back())
+    .order_by(Job.priority, Job.created_at)
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,11 @@ def keep_built(session: Session, attempt: Attempt, game: bytes, warnings: list[s
     return job is not None
 
 
+def keep_carried(session: Session, attempt: Attempt, carried: dict[str, list[int]]) -> None:
+    if job := _held(session, attempt):
+        job.carried = carried
+
+
 def succeed(
     session: Session,
     attempt: Attempt,
@@ -77,8 +86,8 @@ def succeed(
     if job is None:
         return False
     result = dict(result)
-    unreachable = result.pop("unreachable", None)
-    session.add(JobPlan(job_id=job.id, attempt=attempt.number, unreachable=unreachable, data=plan))
+    long_lists = {name: result.pop(name, None) for name in jobs.UNREACHABLE}
+    session.add(JobPlan(job_id=job.id, attempt=attempt.number, data=plan, **long_lists))
     job.result, job.warnings, job.progress = result, warnings, progress
     jobs.end(session, job, "succeeded")
     tallies.observe(session, "solve_seconds", result["seconds"])

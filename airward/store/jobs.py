@@ -1,14 +1,18 @@
 """Jobs as their owners see them. `attempts` has the workers' side."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
 
 from sqlalchemy import delete, func, or_, select
 from sqlalchemy.orm import Session
 
-from airward.store import clock, tallies
+from airward.store import chains, clock, tallies
 from airward.store.errors import Conflict, NotFound
 from airward.store.pages import page
 from airward.store.tables import UNFINISHED, Cron, Job, JobGame, JobPlan, Status
+
+# The parts of a result that are kept with its plan.
+UNREACHABLE = "unreachable", "unreachable_reasons"
 
 
 def add(session: Session, job: Job, submitted: bytes) -> Job:
@@ -70,8 +74,13 @@ def plan(session: Session, job_id: str) -> bytes:
     return blob
 
 
-def unreachable(session: Session, job_id: str) -> list[str] | None:
-    return session.scalar(select(JobPlan.unreachable).filter_by(job_id=job_id))
+def plan_size(session: Session, job_id: str) -> int:
+    return session.scalar(select(func.length(JobPlan.data)).filter_by(job_id=job_id)) or 0
+
+
+def unreachable(session: Session, job_id: str) -> dict[str, Any]:
+    query = select(JobPlan.unreachable, JobPlan.unreachable_reasons).filter_by(job_id=job_id)
+    return dict(zip(UNREACHABLE, session.execute(query).first() or (), strict=False))
 
 
 def end(session: Session, job: Job, status: Status, error: dict[str, str] | None = None) -> None:
@@ -101,9 +110,12 @@ def request_stop(session: Session, job_id: str) -> Job:
 def remove(session: Session, job_id: str) -> None:
     job = get(session, job_id, lock=True)
     # Deleting and solving again would be a way to redraw a period's deployment off the record.
-    current = job.period_end is not None and job.period_end > clock.read(session)
+    # A chained cron's next periods must also know who is still away on this one's tours.
+    past = clock.read(session) - (chains.REACH if job.chained else timedelta())
+    current = job.period_end is not None and job.period_end > past
     if job.status == "succeeded" and current and session.get(Cron, job.cron_id) is not None:
-        raise Conflict("in_use", "the job holds a cron's plan for a period that is not over")
+        why = "that later periods carry on from" if job.chained else "that is not over"
+        raise Conflict("in_use", f"the job holds a cron's plan for a period {why}")
     session.delete(job)
 
 
@@ -113,6 +125,7 @@ def remove_older(session: Session, before: datetime, most: int) -> list[str]:
         Job.created_at < before,
         Job.finished_at < before,
         or_(Job.period_end.is_(None), Job.period_end < before),
+        or_(~Job.chained, Job.period_end < clock.in_sql(session, -chains.REACH)),
     )
     chosen = old.limit(most).with_for_update(skip_locked=True)
     return list(session.scalars(delete(Job).where(Job.id.in_(chosen)).returning(Job.id)))

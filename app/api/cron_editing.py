@@ -8,22 +8,33 @@ from sqlalchemy.orm import Session
 from airward.errors import Fault, InvalidInput, LimitExceeded
 from airward.games.fields import Id, Model
 from airward.games.options import Options
-from airward.store import audit, crons
+from airward.store import audit, crons, staff
 from airward.store.tables import Cron, Run, now
-from airward.timetables import Timetable, TimetableGame
+from airward.timetables import TimetableGame
 from app.api.service import Service
-from app.api.submitting import timetable_of
-from worker.firing import resume
+from app.api.submitting import check_quickly, timetable_of
+from worker.firing import check_chain, resume
 from worker.recurrence import Recurrence, check_zone
-from worker.stored_timetables import hold_timetable
-from worker.submissions import Submission, pack_game, parse_submission, timetable_id
+from worker.stored_timetables import hold_timetable, load_timetable
+from worker.submissions import (
+    Submission,
+    chain_lead,
+    pack_game,
+    parse_submission,
+    staff_id,
+    timetable_id,
+    unpack_game,
+)
 
 Expression = Annotated[
     Id, Field(description="Five fields, or `@hourly`, `@daily`, ... A due time starts a period.")
 ]
 Lead = Annotated[
     Annotated[float, Field(strict=True, ge=0, le=7 * 24 * 60)] | None,
-    Field(description="How early to solve. Null means a sixth of the period, an hour at most."),
+    Field(
+        description="How early to solve. Null means a sixth of the period, an hour at most; "
+        "for tours, 50 hours."
+    ),
 ]
 # Options are lax for the sake of query strings; in JSON, `true` is no number.
 JsonOptions = Annotated[
@@ -57,6 +68,7 @@ class CronChange(Model):
 
 def create(service: Service, actor: str, new: NewCron) -> Cron:
     cron = Cron(**_columns(service, dict(new), new.timezone))
+    _fit_time_limit(cron)
     most = service.settings.max_crons
     with service.database.write() as session:
         if crons.count(session) >= most:
@@ -81,6 +93,7 @@ def change(service: Service, actor: str, cron_id: str, changes: CronChange) -> C
         before = cron.expression, cron.timezone
         for name, value in columns.items():
             setattr(cron, name, value)
+        _fit_time_limit(cron)
         if (cron.expression, cron.timezone) != before:
             cron.next_due = None
         run = _apply(session, cron)
@@ -96,9 +109,13 @@ def announce(service: Service, run: Run | None) -> None:
 
 def _apply(session: Session, cron: Cron) -> Run | None:
     """Bring the cron's next firing in line with its settings."""
+    hold_timetable(session, cron.timetable_id)
+    if cron.staff_id is not None:
+        staff.hold(session, cron.staff_id)
+    if chain_lead(cron.kind) and isinstance(game := unpack_game(cron.game), TimetableGame):
+        check_chain(cron, game, load_timetable(session, game.timetable), now())
     recurrence = Recurrence.of(cron)
     recurrence.check()
-    hold_timetable(session, cron.timetable_id)
     if cron.paused:
         cron.next_due = cron.next_firing = None
     elif cron.next_due is None:
@@ -108,14 +125,24 @@ def _apply(session: Session, cron: Cron) -> Run | None:
     return None
 
 
+def _fit_time_limit(cron: Cron) -> None:
+    """With none given, an explicit game gets its limit here, and a timetable game as it fires."""
+    if "time_limit" not in cron.options and cron.timetable_id is None:
+        game = unpack_game(cron.game)
+        assert not isinstance(game, TimetableGame)
+        cron.options = cron.options | {"time_limit": game._default_time_limit()}
+
+
 def _columns(service: Service, fields: dict[str, Any], zone: str) -> dict[str, Any]:
     columns = {"expression" if name == "cron" else name: value for name, value in fields.items()}
     if "options" in columns:
-        columns["options"] = columns["options"].model_dump()
+        options = columns["options"]
+        columns["options"] = options.model_dump(exclude={"time_limit"} - options.model_fields_set)
     if "game" in columns:
         check_zone(zone)
         game = _checked(service, columns["game"], zone)
         columns |= {"game": pack_game(game), "kind": game.kind, "timetable_id": timetable_id(game)}
+        columns["staff_id"] = staff_id(game)
     return columns
 
 
@@ -123,16 +150,16 @@ def _checked(service: Service, data: Any, zone: str) -> Submission:
     try:
         game = parse_submission(data)
         if isinstance(game, TimetableGame):
-            _check_but_for_dates(game, timetable_of(service, game), zone)
+            _check_but_for_dates(service, game, zone)
     except InvalidInput as error:
         raise type(error)(Fault(("game", *f.loc), f.message) for f in error.faults) from None
     return game
 
 
-def _check_but_for_dates(game: TimetableGame, timetable: Timetable, zone: str) -> None:
+def _check_but_for_dates(service: Service, game: TimetableGame, zone: str) -> None:
     """The timetable need not hold today: it may hold later days, or be replaced."""
     try:
-        game.at(now(), timetable, zone).check(timetable)
+        check_quickly(service, game.at(now(), timetable_of(service, game), zone))
     except InvalidInput as error:
         if faults := [f for f in error.faults if f.loc not in (("date",), ("start",))]:
             raise type(error)(faults) from None

@@ -5,18 +5,18 @@ from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel, Field
-from pydantic_core import to_json
 from sqlalchemy.orm import Session
 
 from airward.games.tours.disruptions import Disruptions
 from airward.games.tours.parts import Leg
-from airward.store import audit, blobs, jobs, officials
+from airward.store import audit, blobs, chains, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official
 from app.api.access import Principal
 from app.api.problems import Refusal
 from app.api.service import Service
 from app.api.views import Period, period_of
+from worker import drawing
 
 
 class OfficialView(BaseModel):
@@ -28,7 +28,12 @@ class OfficialView(BaseModel):
     drawn_by: str
     drawn_at: datetime
     reason: str | None = Field(description="Why it was drawn again.")
-    outdated: bool = Field(description="The cron has a newer plan for some of its period.")
+    outdated: bool = Field(
+        description="The cron has a newer plan for some of its period, or `earlier_changed`."
+    )
+    earlier_changed: bool = Field(
+        description="A deployment that its plan carried on from has since been redrawn or repaired."
+    )
     revision: int = Field(description="0 as drawn, and one more for each repair.")
     cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
     delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
@@ -48,16 +53,25 @@ def read(service: Service, caller: Principal, shift: Shift, form: str | None = N
 
 def draw(service: Service, caller: Principal, shift: Shift) -> Official:
     """Draw it unless someone has, and return the draw in force."""
-    assignments = _fresh(service, shift.job)
-    with service.database.write() as session:
-        drawn = officials.draw_once(session, caller.name, shift, assignments)
+    with service.database.read() as session:
+        is_drawn = officials.in_force(session, shift) is not None
+
+    def keep(session: Session, assignments: bytes) -> Official | None:
+        return officials.draw_once(session, caller.name, shift, assignments)
+
+    drawn = (
+        None
+        if is_drawn
+        else drawing.draw(service.database, service.plans.get(shift.job.id), shift.job, keep)
+    )
     return drawn or read(service, caller, shift)
 
 
 def redraw(service: Service, caller: Principal, shift: Shift, reason: str) -> Official:
-    assignments = _fresh(service, shift.job)
-    with service.database.write() as session:
+    def keep(session: Session, assignments: bytes) -> Official:
         return officials.redraw(session, caller.name, shift, assignments, reason)
+
+    return drawing.draw(service.database, service.plans.get(shift.job.id), shift.job, keep)
 
 
 def history(service: Service, caller: Principal, job: Job) -> list[OfficialView]:
@@ -85,12 +99,9 @@ def disruptions_of(official: Official) -> Disruptions:
     return Disruptions.model_validate_json(blobs.unpack(official.disruptions))
 
 
-def _fresh(service: Service, job: Job) -> bytes:
-    return blobs.pack(to_json(service.plans.get(job.id).sample()))
-
-
 def _view(session: Session, official: Official) -> OfficialView:
     source, known = jobs.get(session, official.job_id), disruptions_of(official)
+    earlier_changed = bool(chains.outdated(session, [source]))
     return OfficialView(
         job=source.id,
         kind=source.kind,
@@ -100,7 +111,8 @@ def _view(session: Session, official: Official) -> OfficialView:
         drawn_by=official.drawn_by,
         drawn_at=official.drawn_at,
         reason=official.reason,
-        outdated=officials.is_superseded(session, source),
+        outdated=earlier_changed or officials.is_superseded(session, source),
+        earlier_changed=earlier_changed,
         revision=official.revision,
         cancelled=known.cancelled,
         delayed=known.delayed,

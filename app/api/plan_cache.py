@@ -10,6 +10,7 @@ from airward.store.database import Database
 _MOST_PLANS = 256
 # As stored. Parsed, a plan takes some tens of times more.
 _MOST_BYTES = 16_000_000
+_LARGE_BYTES = 4_000_000
 
 
 class PlanCache:
@@ -17,14 +18,17 @@ class PlanCache:
         self._database = database
         self._plans: OrderedDict[str, tuple[Plan, int]] = OrderedDict()
         self._lock = threading.Lock()
-        # A crowd that asks for a new plan at the top of the hour parses it once.
-        self._loading = threading.Lock()
+        # A crowd that asks for a new plan at the top of the hour parses it once. Large plans take
+        # seconds, so they have a lock of their own and keep no small one waiting.
+        self._loading, self._loading_large = threading.Lock(), threading.Lock()
 
     def get(self, job_id: str) -> Plan:
         """The plan, even if another process has deleted its job: callers check for that."""
         if (plan := self.cached(job_id)) is not None:
             return plan
-        with self._loading:
+        with self._database.read() as session:
+            is_large = jobs.plan_size(session, job_id) > _LARGE_BYTES
+        with self._loading_large if is_large else self._loading:
             if (plan := self.cached(job_id)) is not None:
                 return plan
             with self._database.read() as session:
@@ -47,6 +51,13 @@ class PlanCache:
     def _keep(self, job_id: str, plan: Plan, size: int) -> None:
         with self._lock:
             self._plans[job_id] = plan, size
-            total = sum(size for _, size in self._plans.values())
-            while len(self._plans) > _MOST_PLANS or (total > _MOST_BYTES and len(self._plans) > 2):
-                total -= self._plans.popitem(last=False)[1][1]
+            # Large and small plans each have the room, so that one sort never drives out the other.
+            is_large = size > _LARGE_BYTES
+            alike = {
+                key: n for key, (_, n) in self._plans.items() if (n > _LARGE_BYTES) == is_large
+            }
+            while len(alike) > _MOST_PLANS or (
+                sum(alike.values()) > _MOST_BYTES and len(alike) > 2
+            ):
+                oldest = next(iter(alike))
+                del alike[oldest], self._plans[oldest]

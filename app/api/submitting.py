@@ -8,16 +8,19 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from airward.errors import InvalidInput
-from airward.store import audit, jobs
+from airward.store import audit, jobs, staff
 from airward.store.errors import NotFound
 from airward.store.tables import Job
 from airward.timetables import Timetable, TimetableGame
+from airward.timetables.model.staff import Staff
 from app.api import examples
 from app.api.bodies import JsonBody
 from app.api.problems import Refusal
 from app.api.service import Service
+from worker import chaining
+from worker.stored_staff import unpack_staff
 from worker.stored_timetables import hold_timetable, load_timetable
-from worker.submissions import Submission, parse_submission
+from worker.submissions import Submission, after_id, parse_submission, staff_id, unpack_game
 
 GAME_BODY = JsonBody(Submission, examples.GAMES, large=True, parse=parse_submission)
 GameBody = Annotated[Submission, Depends(GAME_BODY)]
@@ -33,8 +36,37 @@ def timetable_of(service: Service, game: TimetableGame) -> Timetable:
 
 
 def check_quickly(service: Service, game: Submission) -> None:
+    if not isinstance(game, TimetableGame):
+        return
+    timetable, people = timetable_of(service, game), staff_of(service, game)
+    if (name := after_id(game)) is None:
+        game._check_within(timetable, people, None)
+        return
+    with service.database.read() as session:
+        if (job := session.get(Job, name)) is None:
+            raise InvalidInput(str(NotFound("job", name)), ("after",))
+        drawn, earlier = chaining.deployment_of(session, job), jobs.submitted_game(session, name)
+    game._check_within(timetable, people, unpack_game(earlier))
+    if drawn is None:
+        advice = "draw it first" if job.status == "succeeded" else f"its status is {job.status}"
+        raise InvalidInput(f"that job has no official deployment: {advice}", ("after",))
+
+
+def default_time_limit(service: Service, game: Submission) -> float:
+    """For a game that has passed `check_quickly`."""
     if isinstance(game, TimetableGame):
-        game.check(timetable_of(service, game))
+        return game._default_time_limit(timetable_of(service, game))
+    return game._default_time_limit()
+
+
+def staff_of(service: Service, game: Submission) -> Staff | None:
+    if (name := staff_id(game)) is None:
+        return None
+    try:
+        with service.database.read() as session:
+            return unpack_staff(staff.get(session, name).data)
+    except NotFound as error:
+        raise InvalidInput(str(error), ("staff",)) from None
 
 
 def require_room(service: Service, session: Session, count: int) -> None:
@@ -44,26 +76,29 @@ def require_room(service: Service, session: Session, count: int) -> None:
         raise Refusal(429, "queue_full", message, retry_after=10)
 
 
-def enqueue(service: Service, new: Sequence[Job], game: bytes) -> None:
-    """Queue jobs over one packed game, all or none. They are on disk when this returns."""
+def enqueue(service: Service, new: Sequence[Job], game: bytes, people: str | None = None) -> None:
+    """Queue jobs over one packed game, all or none. They are on disk when this returns.
+
+    `people` is the id of the game's staff list.
+    """
     with service.database.write() as session:
         require_room(service, session, len(new))
         for job in new:
             hold_timetable(session, job.timetable_id)
             if job.parent_id is not None:
                 jobs.get(session, job.parent_id, lock=True)
-            jobs.add(session, job, game)
+            staff.copy_for(session, jobs.add(session, job, game), people)
             audit.record(session, job.submitted_by, "job.submit", job.id)
     for job in new:
         service.dispatcher.announce(job.id)
 
 
-def enqueue_once(service: Service, job: Job, game: bytes) -> Job:
+def enqueue_once(service: Service, job: Job, game: bytes, people: str | None) -> Job:
     """Queue the job, or return the one that already has its idempotency key."""
     try:
         if earlier := _earlier(service, job):
             return earlier
-        enqueue(service, [job], game)
+        enqueue(service, [job], game, people)
     except IntegrityError:
         if earlier := _earlier(service, job):
             return earlier

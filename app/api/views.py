@@ -1,7 +1,8 @@
 """A job as the API shows it. What an operator may not see is left out here, in one place."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from airward.games.options import Options
 from airward.plans.result import Progress, Result
-from airward.store import workers
+from airward.store import chains, workers
 from airward.store.errors import StoreUnavailable
 from airward.store.tables import Job, Status
 from airward.store.workers import Wait
@@ -38,10 +39,15 @@ class JobView(BaseModel):
         description="Why it is queued. `no_worker`: none is alive and able to take it. "
         "`compiling`: the solver is starting, on no job's time. `turn`: it runs when one is free."
     )
+    held_back: bool = Field(description="It waits for another period of its cron to be solved.")
     kind: str
     label: str | None
     parent: str | None
     changes: dict[str, Any] | None = Field(description="What a what-if changes in its parent.")
+    after: str | None = Field(description="The job that it was told to carry on from.")
+    outdated: bool = Field(
+        description="A deployment that it carried on from has since been redrawn or repaired."
+    )
     cron: str | None
     period: Period | None
     options: Options
@@ -58,40 +64,57 @@ class JobView(BaseModel):
 
 
 def job_view(
-    service: Service, job: Job, reader: Principal, unreachable: list[str] | None = None
+    service: Service, job: Job, reader: Principal, unreachable: dict[str, Any] | None = None
 ) -> JobView:
-    return _view(job, reader, _wait(service, [job]), unreachable)
+    return _view(job, reader, _standing(service, [job]), unreachable or {})
 
 
 def job_views(service: Service, found: Sequence[Job], reader: Principal) -> list[JobView]:
-    wait = _wait(service, found)
-    return [_view(job, reader, wait, None) for job in found]
+    standing = _standing(service, found)
+    return [_view(job, reader, standing, {}) for job in found]
 
 
-def _wait(service: Service, found: Sequence[Job]) -> Wait | None:
-    if all(job.status != "queued" for job in found):
-        return None
-    # The job may just have been stored, and a 503 would say that it was not.
-    with suppress(StoreUnavailable), service.database.read() as session:
-        return workers.wait(session)
-    return None
+@dataclass(frozen=True)
+class _Standing:
+    """What only the database can say about some jobs."""
+
+    wait: Wait | None = None
+    held_back: Set[str] = frozenset()
+    outdated: Set[str] = frozenset()
 
 
-def _view(job: Job, reader: Principal, wait: Wait | None, unreachable: list[str] | None) -> JobView:
+def _standing(service: Service, found: Sequence[Job]) -> _Standing:
+    outdated: Set[str] = frozenset()
+    if any(job.carried and job.status != "queued" for job in found):
+        with service.database.read() as session:
+            outdated = chains.outdated(session, found)
+    if queued := [job for job in found if job.status == "queued"]:
+        # The job may just have been stored, and a 503 would say that it was not.
+        with suppress(StoreUnavailable), service.database.read() as session:
+            chained = [job.id for job in queued if job.chained]
+            held_back = chains.held_back(session, chained) if chained else set()
+            return _Standing(workers.wait(session), held_back, outdated)
+    return _Standing(outdated=outdated)
+
+
+def _view(job: Job, reader: Principal, standing: _Standing, unreachable: dict[str, Any]) -> JobView:
     secrets = {
         "changes": job.changes,
         "progress": job.progress,
         "warnings": job.warnings,
-        "result": job.result and {**job.result, "unreachable": unreachable},
+        "result": job.result and job.result | unreachable,
     }
     withheld: dict[str, Any] = {"changes": None, "progress": None, "warnings": [], "result": None}
     return JobView(
         id=job.id,
         status=job.status,
-        waiting=wait if job.status == "queued" else None,
+        waiting=standing.wait if job.status == "queued" else None,
+        held_back=job.id in standing.held_back,
         kind=job.kind,
         label=job.label,
         parent=job.parent_id,
+        after=job.after_id,
+        outdated=job.id in standing.outdated,
         cron=job.cron_id,
         period=period_of(job),
         options=Options(**job.options),

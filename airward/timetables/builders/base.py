@@ -8,6 +8,8 @@ from typing import ClassVar, Self
 from airward.games import Game
 from airward.games.fields import Model
 from airward.games.options import Options
+from airward.timetables.builders.surroundings import Surroundings
+from airward.timetables.model.staff import Staff
 from airward.timetables.model.timetable import Timetable
 
 
@@ -29,6 +31,8 @@ class TimetableGameModel(Model, ABC):
     # The command line fills it in from --date and --start.
     _start_field: ClassVar[str]
     _start_has_time: ClassVar[bool]
+    # Set for a kind whose periods carry on from one another in a cron: how far ahead to solve.
+    _chain_lead: ClassVar[dt.timedelta | None] = None
 
     @abstractmethod
     def at(self, moment: dt.datetime, timetable: Timetable, zone: str) -> Self:
@@ -45,6 +49,16 @@ class TimetableGameModel(Model, ABC):
     @abstractmethod
     def build(self, timetable: Timetable) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`."""
+
+    def _check_within(
+        self, timetable: Timetable, staff: Staff | None, earlier: "Game | TimetableGameModel | None"
+    ) -> None:
+        """`check`, given the staff list and the earlier game, if the settings name them."""
+        self.check(timetable)
+
+    def _build_within(self, timetable: Timetable, around: Surroundings) -> BuiltGame:
+        """`build`, with what the service has looked up."""
+        return self.build(timetable)
 
     def _default_time_limit(self, timetable: Timetable) -> float:
         """The seconds to search when the caller names no limit."""

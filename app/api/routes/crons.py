@@ -45,6 +45,7 @@ class CronView(BaseModel):
     kind: str
     timetable: str | None
     options: Options
+    fits_time_limit: bool = Field(description="Each job gets the time limit that fits its size.")
     next_due: list[datetime] = Field(description="The next five, with the zone's offset.")
     next_firing: datetime | None = Field(description="When the next job will be queued.")
     created_at: datetime
@@ -171,6 +172,7 @@ def cron_view(cron: Cron) -> CronView:
         kind=cron.kind,
         timetable=cron.timetable_id,
         options=Options(**cron.options),
+        fits_time_limit="time_limit" not in cron.options,
         next_due=[due.astimezone(zone(cron.timezone)) for due in coming],
         next_firing=cron.next_firing,
         created_at=cron.created_at,

@@ -17,9 +17,9 @@ from airward.store.tables import UNFINISHED, Job, Status
 from app.api.access import Operator, Planner, Principal, confirm
 from app.api.paging import Limit, Offset, Page
 from app.api.service import Service, ServiceDep
-from app.api.submitting import GAME_BODY, GameBody, check_quickly, enqueue_once
+from app.api.submitting import GAME_BODY, GameBody, check_quickly, default_time_limit, enqueue_once
 from app.api.views import JobView, job_view, job_views
-from worker.submissions import Submission, pack_game, timetable_id
+from worker.submissions import Submission, after_id, pack_game, staff_id, timetable_id
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
@@ -37,25 +37,32 @@ def submit_job(
     service: ServiceDep,
     game: GameBody,
     query: Annotated[JobQuery, Query()],
+    request: Request,
     response: Response,
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=255)] = None,
 ) -> JobView:
-    """Queue a game. Repeating a request with its `Idempotency-Key` returns the first job."""
+    """Queue a game. Repeating a request with its `Idempotency-Key` returns the first job.
+
+    Without `time_limit`, a large game of tours gets a limit that fits its size.
+    """
     check_quickly(service, game)
-    packed = pack_game(game)
+    packed, options = pack_game(game), query.model_dump(include=set(Options.model_fields))
+    if "time_limit" not in request.query_params:
+        options["time_limit"] = default_time_limit(service, game)
     job = Job(
         kind=game.kind,
-        options=query.model_dump(include=set(Options.model_fields)),
+        options=options,
         label=query.label,
         parent_id=query.parent,
         timetable_id=timetable_id(game),
+        after_id=after_id(game),
         submitted_by=caller.name,
         idempotency_key=idempotency_key,
     )
     if idempotency_key:
-        request = query.model_dump_json().encode() + blobs.unpack(packed)
-        job.fingerprint = hashlib.sha256(request).hexdigest()
-    job = enqueue_once(service, job, packed)
+        asked = query.model_dump_json().encode() + blobs.unpack(packed)
+        job.fingerprint = hashlib.sha256(asked).hexdigest()
+    job = enqueue_once(service, job, packed, staff_id(game))
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job_view(service, job, caller)
 

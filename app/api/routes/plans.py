@@ -1,9 +1,10 @@
 """A job's plan: its figures and its deployments."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import islice
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
@@ -18,6 +19,7 @@ from app.api.service import ServiceDep
 router = APIRouter(prefix="/v1/jobs/{job_id}/plan", tags=["plans"])
 
 _DEPLOYMENTS_A_CHUNK = 10
+_CELLS_A_CHUNK = 10_000
 
 
 class PlanView(BaseModel):
@@ -33,13 +35,28 @@ class Deployment(BaseModel):
     assignments: list[dict[str, Any]]
 
 
-@router.get("")
-def get_plan(caller: Planner, service: ServiceDep, job_id: str) -> PlanView:
+@router.get("", response_model=PlanView)
+def get_plan(
+    caller: Planner,
+    service: ServiceDep,
+    job_id: str,
+    assignments: Annotated[
+        bool, Query(description="False leaves `expected_assignments` empty. Tours have very many.")
+    ] = True,
+) -> Any:
     plan = service.plan(job_id)
     service.record_reading(caller, "plan.read", job_id, "plan")
-    return PlanView(
-        result=plan.result, targets=plan.targets(), expected_assignments=plan.expected_assignments()
-    )
+    return StreamingResponse(_plan(plan, assignments), media_type="application/json")
+
+
+def _plan(plan: Plan, assignments: bool) -> Iterator[bytes]:
+    view = PlanView(result=plan.result, targets=plan.targets(), expected_assignments=[])
+    yield view.model_dump_json().encode().removesuffix(b"]}")
+    cells, separator = iter(plan.expected_assignments() if assignments else ()), b""
+    while chunk := list(islice(cells, _CELLS_A_CHUNK)):
+        yield separator + to_json(chunk)[1:-1]
+        separator = b","
+    yield b"]}"
 
 
 @router.get("/deployments", response_model=Page[Deployment])

@@ -7,18 +7,25 @@ from pydantic import BaseModel, Field
 
 import airward
 from airward.errors import Fault, Infeasible, InvalidInput
+from airward.games.options import Options
+from airward.store.tables import Job
 from airward.timetables import TimetableGame
 from app.api import examples
 from app.api.access import Planner
 from app.api.bodies import JsonBody
 from app.api.problems import FieldError
 from app.api.service import Service, ServiceDep
-from app.api.submitting import timetable_of
-from worker.submissions import Submission, parse_submission
+from app.api.submitting import check_quickly, staff_of, timetable_of
+from worker import chaining
+from worker.submissions import Submission, after_id, parse_submission
 
 router = APIRouter(tags=["jobs"])
 
 _UNCHECKED = JsonBody(Submission, examples.GAMES, large=True, parse=lambda data: data)
+_TOO_LARGE = (
+    "This game is too large to build while you wait, so only the quick checks were made. "
+    "Its job will give any other errors and warnings."
+)
 
 
 class Validation(BaseModel):
@@ -48,7 +55,14 @@ def _check(service: Service, data: Any) -> list[str]:
     game = parse_submission(data)
     if not isinstance(game, TimetableGame):
         return airward.check(game)
+    check_quickly(service, game)
     timetable = timetable_of(service, game)
-    game.check(timetable)
-    built = game.build(timetable)
+    if game._default_time_limit(timetable) > Options().time_limit:
+        return [_TOO_LARGE]
+    people, unstored = staff_of(service, game), Job(after_id=after_id(game))
+    with service.database.read() as session:
+        around = chaining.surroundings(
+            session, unstored, chaining.neighbours(session, unstored), people
+        )
+    built = game._build_within(timetable, around)
     return list(dict.fromkeys([*built.warnings, *airward.check(built.game)]))

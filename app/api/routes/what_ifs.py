@@ -150,6 +150,8 @@ def _queue(
             options=parent.job.options | variant.model_dump(exclude={"label"}, exclude_none=True),
             label=variant.label,
             parent_id=parent.job.id,
+            after_id=parent.job.after_id,
+            carried=parent.job.carried,
             changes=changes.model_dump(mode="json", exclude_defaults=True),
             submitted_by=caller.name,
         )
@@ -172,7 +174,7 @@ def _curve(service: Service, resource: str | None, newest_first: list[Job]) -> C
 def _point(service: Service, amount: int, job: Job) -> CurvePoint:
     if job.result:
         with service.database.read() as session:
-            result = Result(**job.result, unreachable=jobs.unreachable(session, job.id))
+            result = Result(**job.result | jobs.unreachable(session, job.id))
         point = SweepPoint.of(amount, result)
     else:
         point = SweepPoint(amount=amount, error=job.error["message"] if job.error else None)

@@ -1,7 +1,6 @@
 """The tours game of some days of a timetable."""
 
 import datetime as dt
-import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -24,9 +23,10 @@ from airward.games.limits import (
 from airward.games.reading import validated
 from airward.games.tours.game import default_time_limit, reach_of
 from airward.games.tours.network import Rules
-from airward.games.tours.parts import TourRules, minute_of
+from airward.games.tours.parts import TourRules
 from airward.timetables import limits
 from airward.timetables.builders.base import BuiltGame, TimetableGameModel
+from airward.timetables.builders.marshals.groups import groups
 from airward.timetables.builders.marshals.orders import CoverageLimits, CoverageOrder
 from airward.timetables.builders.marshals.period import (
     EAST,
@@ -39,9 +39,11 @@ from airward.timetables.builders.marshals.period import (
 )
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.selectors import GameFlights
+from airward.timetables.builders.surroundings import Surroundings, Tour, span
 from airward.timetables.model import clock
 from airward.timetables.model.fields import Date, Moment
 from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
+from airward.timetables.model.staff import Staff
 from airward.timetables.model.timetable import Timetable, flight_array_of
 from airward.wording import listed
 
@@ -54,12 +56,15 @@ class FamsToursGame(TimetableGameModel):
 
     _start_field: ClassVar[str] = "start"
     _start_has_time: ClassVar[bool] = False
+    # Marshals may set out two days early, and need the plan some time before that.
+    _chain_lead: ClassVar[dt.timedelta | None] = dt.timedelta(hours=50)
 
     kind: Literal["fams_tours"] = "fams_tours"
     timetable: Id
     start: Date | None = Field(None, description="Required, except in a cron, which fills it in.")
     days: Annotated[Count, Between(1, MAX_DAYS)] = 1
-    bases: list[Base] = Field(min_length=1, max_length=MAX_BASES)
+    bases: list[Base] = Field([], max_length=MAX_BASES)
+    staff: Id | None = Field(None, description="A staff list, in place of `bases`.")
     rules: TourRules = TourRules()
     payoffs: list[PayoffRule] = Field([], max_length=limits.MAX_RULES)
     orders: list[CoverageOrder] = Field([], max_length=limits.MAX_RULES)
@@ -80,6 +85,8 @@ class FamsToursGame(TimetableGameModel):
     @model_validator(mode="after")
     def _sound_bases(self) -> Self:
         checks = Checks()
+        if bool(self.bases) == (self.staff is not None):
+            checks.fail(("bases",), "give either bases or staff")
         checks.limit("bases", sum(b.marshals for b in self.bases), MAX_TOUR_MARSHALS, "marshals")
         check_bases(checks, self.bases)
         return self
@@ -100,18 +107,41 @@ class FamsToursGame(TimetableGameModel):
         day = self._candidates(flight_array_of(timetable))[1]
         return default_time_limit(int(((day >= 0) & (day < self.days)).sum()))
 
+    def _check_within(
+        self, timetable: Timetable, staff: Staff | None, earlier: Game | TimetableGameModel | None
+    ) -> None:
+        game = self._staffed(timetable, staff)
+        if earlier is not None:
+            self._check_follows(earlier)
+        game.check(timetable)
+
     def build(
-        self, timetable: Timetable, earlier: tuple[Game, Sequence[Mapping[str, Any]]] | None = None
+        self,
+        timetable: Timetable,
+        earlier: tuple[Game, Sequence[Mapping[str, Any]]] | None = None,
+        staff: Staff | None = None,
     ) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`.
 
         `earlier` is the game to carry on from, and the assignments of its deployment in force.
+        `staff` is the list that the field `staff` stands for.
         """
-        if self.after is not None and earlier is None:
-            message = "names a job, which only the service can look up; give the earlier deployment"
-            raise InvalidInput(message, ("after",))
-        flight_array = flight_array_of(timetable)
-        hands_over = earlier is not None if self.handover is None else self.handover
+        if earlier is None:
+            if self.after is not None:
+                message = "names a job, which only the service can look up; give its deployment"
+                raise InvalidInput(message, ("after",))
+            return self._build_within(timetable, Surroundings(staff))
+        game, assignments = earlier
+        self._check_follows(game)
+        assert isinstance(game, ToursGame)
+        tours = [*(tour.model_dump() for tour in game.standing), *map(dict, assignments)]
+        return self._build_within(timetable, Surroundings(staff, chained=True, earlier=tours))
+
+    def _build_within(self, timetable: Timetable, around: Surroundings) -> BuiltGame:
+        return self._staffed(timetable, around.staff)._built(flight_array_of(timetable), around)
+
+    def _built(self, flight_array: FlightArray, around: Surroundings) -> BuiltGame:
+        hands_over = around.chained if self.handover is None else self.handover
         rows, day = self._candidates(flight_array, hands_over)
         is_target = (day >= 0) & (day < self.days)
         flights = GameFlights(flight_array, rows)
@@ -128,19 +158,21 @@ class FamsToursGame(TimetableGameModel):
             "flights": [leg(index) | payoffs.of(index) for index in targets],
             "other_flights": [leg(index) for index in np.flatnonzero(~is_target).tolist()],
             "rules": self.rules,
-            "standing": [] if earlier is None else self._standing(*earlier, rows, is_target),
+            "standing": self._standing(around.earlier, rows),
             "handover": [
                 {"id": flights.details[index].id} | payoffs.of(index)
                 for index in np.flatnonzero(is_next).tolist()
             ],
-            "marshals": [self._group(flight_array, base) for base in self.bases],
+            "marshals": list(
+                groups(flight_array, rows, self.bases, self.rules, self.not_before, around)
+            ),
         }
         game = validated(ToursGame, data)
         warnings: list[str] = []
         if self.orders:
             game, warnings = self._with_orders(game, flights, is_target)
         return BuiltGame(
-            game,
+            _disrupted(game, around),
             [
                 *flight_array.warnings(),
                 *payoffs.warnings(is_target),
@@ -186,33 +218,42 @@ class FamsToursGame(TimetableGameModel):
         limits.enforce(size * len(self.bases), MAX_BASE_FLIGHT_PAIRS, "bases x flights", ("bases",))
         return rows[kept], day[kept]
 
-    def _group(self, flight_array: FlightArray, base: Base) -> dict[str, Any]:
-        group: dict[str, Any] = {"id": base.airport, "count": base.marshals}
-        if moment := self.not_before:
-            zone = flight_array.airport(base.airport, ("bases",))[1]
-            aware = moment if moment.tzinfo else moment.replace(tzinfo=zones.zone(zone))
-            minute = math.ceil(aware.timestamp() / 60)
-            group["not_before"] = clock.local_time(minute, zone).isoformat()
-        return group
+    def _staffed(self, timetable: Timetable, staff: Staff | None) -> Self:
+        """The same game with the bases and head counts of its staff list."""
+        if staff is None:
+            if self.staff is not None:
+                message = "names a list, which only the service can look up; give the list itself"
+                raise InvalidInput(message, ("staff",))
+            return self
+        if self.bases:
+            raise InvalidInput("give bases or staff, not both", ("bases",))
+        bases = [Base(airport=code, marshals=len(own)) for code, own in staff.by_base().items()]
+        for base in bases:
+            flight_array_of(timetable).airport(base.airport, ("staff",))
+        return self.model_copy(update={"bases": bases})
 
-    def _standing(
-        self,
-        game: Game,
-        assignments: Sequence[Mapping[str, Any]],
-        rows: FlightRecords,
-        is_target: BoolArray,
-    ) -> list[dict[str, Any]]:
+    def _check_follows(self, earlier: Game | TimetableGameModel) -> None:
+        if isinstance(earlier, FamsToursGame):
+            first = earlier._start().isoformat()
+        elif isinstance(earlier, ToursGame):
+            first = min(
+                dt.datetime.fromisoformat(f.departure).date() for f in earlier.flights
+            ).isoformat()
+        else:
+            kind = earlier.model_dump(include={"kind"})["kind"]
+            raise InvalidInput(f"must be a job that planned tours, not {kind}", ("after",))
+        if self.start is not None and first >= self.start.isoformat():
+            message = f"must be a job whose period starts before this one, not on {first}"
+            raise InvalidInput(message, ("after",))
+
+    def _standing(self, tours: Sequence[Tour], rows: FlightRecords) -> list[Tour]:
         """The earlier tours that still matter. A long one may date from several periods back."""
-        if not isinstance(game, ToursGame):
-            raise InvalidInput(f"must be a job that planned tours, not {game.kind}", ("after",))
-        if minute_of(min(game.flights, key=lambda f: minute_of(f.departure)).departure) >= int(
-            rows["departure"][is_target][0]
-        ):
-            raise InvalidInput("must be a job whose period starts before this one", ("after",))
-        tours = [tour.model_dump() for tour in game.standing]
-        tours += [{field: tour[field] for field in _TOUR_FIELDS} for tour in assignments]
         horizon = int(rows["departure"][0]) - Rules.of(self.rules).home_rest
-        return [tour for tour in tours if minute_of(tour["flights"][-1]["arrival"]) > horizon]
+        return [
+            {field: tour[field] for field in _TOUR_FIELDS}
+            for tour in tours
+            if span(tour)[1] > horizon
+        ]
 
     def _with_orders(
         self, game: ToursGame, flights: GameFlights, is_target: BoolArray
@@ -254,3 +295,24 @@ class FamsToursGame(TimetableGameModel):
                 "set `repeat`."
             )
         return warnings
+
+
+def _disrupted(game: ToursGame, around: Surroundings) -> ToursGame:
+    """The game with the cancellations and delays that other periods' repairs have made known."""
+    if not (around.cancelled or around.delayed):
+        return game
+    times = {
+        name: leg.model_dump(include={"departure", "arrival"})
+        for name, leg in around.delayed.items()
+    }
+    changed = {
+        field: [
+            flight.model_copy(update=times[flight.id])
+            if flight.id in times and field != "handover"
+            else flight
+            for flight in getattr(game, field)
+            if flight.id not in around.cancelled
+        ]
+        for field in ("flights", "other_flights", "handover")
+    }
+    return game.model_copy(update=changed)

@@ -1,0 +1,50 @@
+"""What a period's game must fit round, beyond its own settings."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any
+
+from airward.games.tours.disruptions import Outage
+from airward.games.tours.parts import Leg, minute_of
+from airward.timetables.model.staff import Staff
+
+# An outage with no end is taken to last this long. Longer ones belong in the staff list.
+_OPEN_OUTAGE_MINUTES = 28 * 24 * 60
+
+Tour = dict[str, Any]
+# A group, a marshal's number, and the minutes since 1970 between which they can fly nothing.
+Engagement = tuple[str, int, int, int]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Its tours and outages give each marshal the number that they have in this period."""
+
+    staff: Staff | None = None
+    not_before: dt.datetime | None = None
+    # Whether the period is one of a series, even if nothing came before it.
+    chained: bool = False
+    earlier: list[Tour] = field(default_factory=list)
+    # The tours of periods that come after this one, and were drawn first.
+    later: list[Tour] = field(default_factory=list)
+    # What the repairs of those deployments have made known.
+    outages: list[Outage] = field(default_factory=list)
+    cancelled: set[str] = field(default_factory=set)
+    delayed: dict[str, Leg] = field(default_factory=dict)
+
+    def engagements(self, home_rest: int, *, earlier: bool = True) -> list[Engagement]:
+        """A tour takes its marshal for a rest before it and after it, too."""
+        found = []
+        for tour in [*self.later, *(self.earlier if earlier else ())]:
+            start, end = span(tour)
+            found.append((tour["marshals"], tour["marshal"], start - home_rest, end + home_rest))
+        for out in self.outages:
+            start = minute_of(out.start)
+            end = minute_of(out.end) if out.end else start + _OPEN_OUTAGE_MINUTES
+            found.append((out.marshals, out.marshal, start, end))
+        return found
+
+
+def span(tour: Tour) -> tuple[int, int]:
+    """The first departure and the last arrival, in minutes since 1970."""
+    return minute_of(tour["flights"][0]["departure"]), minute_of(tour["flights"][-1]["arrival"])

@@ -1,0 +1,171 @@
+"""The official deployments that a job's own must fit round, as they are now."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import islice
+
+from sqlalchemy.orm import Session
+
+from airward.games.tours.disruptions import Disruptions
+from airward.planning.crew_names import Marshal
+from airward.store import blobs, chains, clock, jobs, officials
+from airward.store.officials import Shift
+from airward.store.tables import Job, Official
+from airward.timetables.builders.surroundings import Surroundings, Tour, span
+from airward.timetables.model.staff import Staff
+from worker.stored_staff import staff_of_job
+
+# The least time between a cron's plan and its first tour, for the marshals to hear of it.
+NOTICE = timedelta(hours=1)
+# The group of someone who has left the staff list. Their tours stand, and keep nobody else busy.
+_LEFT = "(left)"
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    official: Official
+    job: Job
+    is_later: bool = False
+    # A draw that is replaced, or is about to be, keeps the tours that start before this.
+    until: datetime | None = None
+
+    @property
+    def version(self) -> tuple[str, int, int, bool]:
+        draw = self.official
+        return draw.job_id, draw.number, draw.revision, draw.replaced_from is None
+
+
+def earliest_start(job: Job) -> datetime | None:
+    """When the first tour of a cron's job may start. Other jobs may plan the past."""
+    if not job.chained or job.started_at is None:
+        return None
+    return job.started_at + timedelta(seconds=job.options["time_limit"]) + NOTICE
+
+
+def deployment_of(session: Session, job: Job) -> Official | None:
+    """The draw in force for a job or, if it is a cron's, at the end of its period."""
+    return officials.in_force(session, last_shift(job))
+
+
+def last_shift(job: Job) -> Shift:
+    return Shift.nearest(job, job.period_end or job.created_at)
+
+
+def neighbours(session: Session, job: Job, own: Official | None = None) -> list[Neighbour]:
+    """Those of a new draw from the job's plan or, given one, of the draw `own`."""
+    found = list(_other_periods(session, job, own)) if job.chained else []
+    # A period is a day at least.
+    return found + list(islice(_predecessors(session, job), chains.REACH.days))
+
+
+def carried(around: list[Neighbour]) -> dict[str, list[int]]:
+    """For `Job.carried`."""
+    draws = (each.official for each in around if not each.is_later and each.until is None)
+    return {draw.job_id: [draw.number, draw.revision] for draw in draws}
+
+
+def surroundings(
+    session: Session, job: Job, around: list[Neighbour], staff: Staff | None = None
+) -> Surroundings:
+    """A marshal is the same person if they have the same name or, with no names, number.
+
+    `staff` is for a job that is not stored, and so has no list of its own.
+    """
+    staff = staff or staff_of_job(session, job.id)
+    found = Surroundings(staff, earliest_start(job), bool(job.chained or job.after_id))
+    numbers = None if staff is None else _numbers(staff)
+    for neighbour in around:
+        source, draw = neighbour.job, neighbour.official
+        theirs = staff_of_job(session, source.id)
+        if numbers is None and theirs is not None:
+            numbers = _numbers(theirs)
+        moved = _renumbering(theirs, numbers)
+        tours: list[Tour] = json.loads(blobs.unpack(draw.assignments))
+        if neighbour.until is not None:
+            tours = [tour for tour in tours if span(tour)[0] * 60 < neighbour.until.timestamp()]
+        if _ends_the_record(session, source):
+            game = json.loads(blobs.unpack(jobs.explicit_game(session, source.id)))
+            tours += game["standing"]
+        for tour in tours:
+            marshal = tour["marshals"], tour["marshal"]
+            tour["marshals"], tour["marshal"] = moved.get(marshal, marshal)
+        (found.later if neighbour.is_later else found.earlier).extend(tours)
+        if draw.disruptions is not None:
+            known = Disruptions.model_validate_json(blobs.unpack(draw.disruptions))
+            found.cancelled.update(known.cancelled)
+            found.delayed.update({leg.id: leg for leg in known.delayed})
+            for out in known.out:
+                marshal = out.marshals, out.marshal
+                group, number = moved.get(marshal, marshal)
+                found.outages.append(out.model_copy(update={"marshals": group, "marshal": number}))
+    return found
+
+
+def _predecessors(session: Session, job: Job) -> Iterator[Neighbour]:
+    while job.after_id and (earlier := session.get(Job, job.after_id)):
+        if (draw := deployment_of(session, earlier)) is None:
+            return
+        job = jobs.get(session, draw.job_id)
+        yield Neighbour(draw, job)
+        if job.chained:
+            before = [each for each in _other_periods(session, job, draw) if not each.is_later]
+            yield from reversed(before)
+
+
+def _other_periods(session: Session, job: Job, own: Official | None) -> Iterator[Neighbour]:
+    assert job.period_start and job.period_end
+    draws = chains.drawn_near(session, job)
+    for place, (draw, source) in enumerate(draws):
+        assert source.period_start and source.period_end
+        if own and (draw.job_id, draw.number) == (own.job_id, own.number):
+            continue
+        is_later, until = source.period_start > job.period_start, None
+        if draw.replaced_from is not None:
+            redraws = (
+                (new.drawn_at, by)
+                for new, by in draws[place + 1 :]
+                if new.reason is not None and by.period_start == draw.replaced_from
+            )
+            until = _takeover(source, *next(redraws, (draw.replaced_from, source)))
+        elif not is_later and source.period_end >= job.period_end:
+            # Only a redraw can put this job's plan in force, and it would replace this draw.
+            until = _takeover(source, clock.read(session), job)
+        yield Neighbour(draw, source, is_later, until)
+
+
+def _takeover(old: Job, moment: datetime, new: Job) -> datetime:
+    """Tours that start before this are flown, though their draw is replaced at `moment`."""
+    times = [moment]
+    if new.id != old.id:
+        times.append(earliest_start(new) or moment)
+    if new.period_start and old.period_start and new.period_start > old.period_start:
+        times.append(new.period_start)
+    return max(times)
+
+
+def _ends_the_record(session: Session, job: Job) -> bool:
+    """Whether the job's own game is all that is left to say which tours stood before it."""
+    if job.after_id is None:
+        return job.timetable_id is None
+    return not job.chained and session.get(Job, job.after_id) is None
+
+
+def _numbers(staff: Staff) -> dict[str, Marshal]:
+    return {
+        name: (base, number)
+        for base, names in staff.names().items()
+        for number, name in enumerate(names, 1)
+    }
+
+
+def _renumbering(old: Staff | None, new: dict[str, Marshal] | None) -> dict[Marshal, Marshal]:
+    if old is None or new is None:
+        return {}
+    # A name that is typed again in other capitals is still the same person's.
+    folded = {name.casefold(): marshal for name, marshal in new.items()}
+    return {
+        marshal: folded.get(name.casefold(), (_LEFT, marshal[1]))
+        for name, marshal in _numbers(old).items()
+    }

@@ -1,0 +1,56 @@
+"""From a claimed job to the task that its solver needs."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+
+from airward.store import attempts, jobs, timetables
+from airward.store.attempts import Attempt
+from airward.store.database import Database
+from airward.store.errors import Conflict, StoreUnavailable
+from airward.store.tables import Job
+from worker import chaining, drawing
+from worker.messages import Task
+from worker.stored_timetables import DEMO
+
+
+def prepare(database: Database, job: Job, lease: timedelta) -> Task:
+    """Raises `NotFound` if the job is deleted, and `Conflict` if it has nothing to follow."""
+    attempt, around = Attempt(job.id, job.attempt), None
+    if job.timetable_id is not None:
+        with _keeping(database, attempt, lease):
+            if job.chained:
+                drawing.draw_other_periods(database, job)
+            with database.read() as session:
+                neighbours = chaining.neighbours(session, job)
+                around = chaining.surroundings(session, job, neighbours)
+        if job.after_id and not job.chained and not neighbours:
+            raise Conflict("not_found", "after: the job to carry on from has been deleted")
+        if neighbours:
+            with database.write() as session:
+                attempts.keep_carried(session, attempt, chaining.carried(neighbours))
+    with database.read() as session:
+        game = jobs.submitted_game(session, job.id)
+        uploaded = job.timetable_id not in (None, DEMO)
+        data = timetables.get(session, str(job.timetable_id)).data if uploaded else None
+    return Task(job.id, game, job.options, data, job.changes, around)
+
+
+@contextmanager
+def _keeping(database: Database, attempt: Attempt, lease: timedelta) -> Iterator[None]:
+    """Renew the lease meanwhile: drawing from a large plan can take longer than one lasts."""
+    done = threading.Event()
+
+    def renew() -> None:
+        while not done.wait(lease.total_seconds() / 4):
+            with suppress(StoreUnavailable), database.statement(writes=True) as connection:
+                attempts.renew(connection, attempt, lease, None)
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
