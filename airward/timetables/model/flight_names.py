@@ -12,7 +12,7 @@ _NAME_LENGTH = 40
 
 def split_name(carrier: str, flight: str) -> FlightName:
     """(DL, 123) from `dl 0123` alone, or from `DL` and `123.0`."""
-    carrier, flight = carrier.upper(), flight.upper()
+    carrier, flight = carrier.upper().rstrip("."), flight.upper()
     if match := _CODE_IN_BRACKETS.search(carrier):
         carrier = match[1]
     flight = re.sub(r"^([1-9])[,. '](\d{3})$", r"\1\2", flight)  # Formatted as thousands.

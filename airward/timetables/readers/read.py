@@ -32,7 +32,8 @@ _BROKEN_WORKBOOK = (ExpatError, LookupError, ValueError, StopIteration)
 _START_CHARACTERS = 4096
 _MAX_NUL_SHARE = 0.01
 _SHOWN_FLIGHTS = 5
-_JSON = re.compile(r"[\s\x1e]*(\{|\[\s*[\[\]{])")
+# JSON after a comment is still taken for JSON, so that its refusal points at the comment.
+_JSON = re.compile(r"((//|#|```).*\n)*[\s\x1e]*(\{|\[\s*[\[\]{])")
 
 
 def read_timetable(data: bytes, options: ReadOptions | None = None) -> Timetable:

@@ -113,6 +113,23 @@ CASES = [
         plus("Los", "08:00").replace("08:00,10:30", ",10:30"),
         columns(departure="Los"),
     ),
+    (
+        "lands at one airport and leaves it again",
+        "Arr Flight,From,STA,Dep Flight,To,STD,Date\nZZ9,MIA,07:00,ZZ1,BOS,08:00,2030-06-14",
+        {"origin": "ATL", **columns(origin="", arrival="")},
+    ),
+    (
+        "days of the week are not used.*columns.valid_to",
+        UNDATED.format(",date,B,days", ",2030-06-10,2030-06-23,5"),
+        columns(weekdays="days", valid_to="B"),
+        TWO_FRIDAYS,
+        columns(weekdays="days"),
+    ),
+    (
+        "says 'All times CEST'.*name their zone",
+        "All times CEST\n" + instead("08:00,10:30", "14:00,16:30"),
+        {"clock": "Europe/Paris"},
+    ),
     ("no_airport.*give origin", instead("ATL", ""), {"origin": "ATL"}),
     ("QQQ.*time_zones", instead("BOS", "QQQ"), {"time_zones": {"QQQ": "America/New_York"}}),
     (
@@ -164,10 +181,21 @@ def test_advice_leads_to_the_right_flights(case):
 
 
 def test_a_column_of_dates_is_not_silently_taken_for_times():
-    rows = [f"ZZ{n},ATL,2030-06-14 00:00:00,0{n}:00" for n in range(1, 4)]
-    content = "\n".join(["flight,from,departure date,Los", *rows])
+    rows = [f"ZZ{n},ATL,2030-06-14 00:00:00,2030-06-14,0{n}:00" for n in range(1, 4)]
+    content = "\n".join(["flight,from,departure,date,Los", *rows])
     right = [f"ZZ{n}-ATL-2030-06-14 0{n}:00" for n in range(1, 4)]
     follow("at 00:00.*columns.departure", content, columns(departure="Los"), right)
+
+
+def test_a_date_written_with_its_midnight_yields_to_a_column_of_times():
+    header = "flight,from,Scheduled Departure Date,Departure Time"
+    [flight] = every(table("ZZ1,ATL,2030-06-14 00:00:00,08:00", header=header))
+    assert f"{flight.departure:%d %H:%M}" == "14 08:00"
+
+
+def test_a_column_of_exceptions_to_a_period_is_warned_of():
+    content = UNDATED.format(",valid from,valid to,Except dates", ",2030-06-10,2030-06-23,14 June")
+    assert "'Except dates' is not read" in said(content)
 
 
 @pytest.mark.parametrize(

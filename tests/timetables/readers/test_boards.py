@@ -99,6 +99,12 @@ def test_cancellations_are_found_in_remarks_and_codes(header, flies, cancelled):
 def test_codes_that_only_look_like_cancellations_are_kept():
     assert len(board("Via,Handler,Pier", "CNX,CX,C", "BKK,TG,X")) == 2
     assert len(board("Status", "1", "2")) == 2
+    assert len(board("Remarks", "Also sold as CX 251", "You can board")) == 2
+
+
+@pytest.mark.parametrize("status", ["Suspended", "Inactive", "Will not depart"])
+def test_a_status_that_may_be_a_cancellation_is_quoted(status):
+    assert warned(board("Status", "On time", status), f"kept: '{status}'.")
 
 
 def test_code_shares_merge_by_gate_with_no_destination():

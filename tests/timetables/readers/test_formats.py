@@ -153,13 +153,14 @@ def test_a_board_s_lists_and_the_object_round_them_give_direction_and_date():
     [
         (json.dumps(RECORDS, indent=1)[:-30], "damaged in line 39"),
         (json.dumps(RECORDS[0]) + "\n{'flight': 1}", "damaged in line 2"),
+        ("// Saved today\n[{}]", "damaged in line 1: '// Saved"),
         ('{"error": {"code": 101}}', "no column of departure times.*'error.code'"),
         ("[[1, 2], [3, 4]]", "no sheet, or JSON list of objects"),
         ("[" * 100_000, "32 levels"),
         ('{"a":' * 200 + "1" + "}" * 200, "32 levels"),
         (xls({"Flights": CELLS})[:1500], "damaged"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_broken_file_is_refused_with_its_cause(content, cause):
     with pytest.raises(InvalidInput, match=cause):

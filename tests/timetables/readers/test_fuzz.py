@@ -4,6 +4,7 @@ AIRWARD_FUZZ_ROUNDS makes the run longer.
 """
 
 import gzip
+import json
 import os
 import random
 from contextlib import suppress
@@ -24,6 +25,7 @@ from tests.timetables.files import (
     workbook,
     zipped,
 )
+from tests.timetables.readers.test_formats import RECORDS
 from tests.timetables.readers.test_read import TYPED
 
 ROUNDS = int(os.environ.get("AIRWARD_FUZZ_ROUNDS", "150"))
@@ -59,6 +61,12 @@ flight,from,to,days,STD,STA
 ZZ1,ATL,ORD,Mon-Fri,8:05 AM,0910
 ZZ2,ORD,ATL,1.3.5.7,22h30,1:20+1
 """
+PERIODS = """\
+Times in UTC
+flight,from,to,eff,disc,days,STD,STA,block,A/D,status,stops,gate,operated by,timezone
+ZZ1,ATL,ORD,03JUN30,09JUN30,1.3....,1205,1410,2:05,D,On time,0,A1,,UTC
+ZZ2,ORD,ATL,03JUN30,09JUN30,0000100,1630,1830,120,D,,0,B2,YY7,UTC
+"""
 SSIM = ssim(ssim_leg(), ssim_leg(2, leaves="ORD1000-0500", lands="ATL1300-0400"))
 PARTS = unzipped(workbook({"Flights": TYPED}))
 
@@ -89,6 +97,8 @@ FILES = {
     "zip": (zipped({"a.csv": PLAIN}), FOUR),
     "xlsx": (zipped(PARTS), FOUR),
     "xlsx parts": (zipped(PARTS), FOUR),
+    "periods": (PERIODS.encode(), ["ZZ1-ATL", "ZZ1-ATL", "ZZ2-ORD"]),
+    "json": (json.dumps({"data": RECORDS}).encode(), FOUR),
 }
 # A checksum guards these, so damage either misses the flights or is noticed.
 CHECKSUMMED = {"gzip", "zip", "xlsx"}
@@ -113,7 +123,7 @@ def test_a_damaged_file_is_read_soundly_or_refused(kind):
         assert "\\u0000" not in report.model_dump_json()
         assert len({flight.id for flight in flights}) == len(flights)
         assert all(f.arrival is None or f.arrival > f.departure for f in flights)
-        if kind not in ("ssim", "weekly"):
+        if kind not in ("ssim", "weekly", "periods"):
             assert report.rows == report.flights + sum(report.skipped.values())
         if kind in CHECKSUMMED:
             assert flights == whole

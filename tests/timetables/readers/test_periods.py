@@ -28,6 +28,8 @@ MON_WED_FRI = [3, 5, 7, 10, 12, 14]
         ("EFF_DT,DISC_DT,FREQ", "6/3/2030,6/16/2030,YNYNYNN"),
         ("Start date,End date,Op Days", "03/06/2030,16/06/2030,M.W.F.."),
         ("first_day,last_day,dow", "47637,47650,135"),
+        ("efffrom,effto,days", "20 300 603,20 300 616,135"),
+        ("Effective From,Effective To,Frequency,Local Days Of Op", "3/6/2030,16/6/2030,6,1 3 5"),
         ("From,To,Days", "2030-06-03,2030-06-16,1030500"),
         ("Gültig ab,Gültig bis,Verkehrstage", "03.06.2030,16.06.2030,Mo Mi Fr"),
         ("Date,Until,Weekdays", "2030-06-03,2030-06-16,X2467"),
@@ -101,6 +103,18 @@ def test_a_period_with_no_end_runs_for_a_year(end):
     assert warned(timetable, "no end")
 
 
+def test_a_period_that_cannot_be_read_is_not_taken_for_every_week():
+    with pytest.raises(InvalidInput, match=r"bad_date.*'03JUN'.*with their year"):
+        table(f"{LEG},03JUN,16JUN,135", header=PERIOD)
+
+
+def test_a_dated_departure_repeats_only_with_days_of_operation():
+    row = "ZZ1,ATL,BOS,2030-06-03 08:00,2030-06-03 10:30,2030-06-03,2030-06-16"
+    assert days_flown(table(f"{row},135", header=PERIOD), "ZZ1") == MON_WED_FRI
+    once = table(row, header=PERIOD.removesuffix(",days"))
+    assert (len(once), warned(once, "'valid to' is not read")) == (1, True)
+
+
 def test_a_fortnightly_row_and_one_that_never_flies():
     rows = f"{LEG},2030-06-03,2030-06-30,1,2", "ZZ2,ATL,BOS,0900,1130,2030-06-03,2030-06-04,7,"
     timetable = table(*rows, header=f"{PERIOD},frequency rate")
@@ -113,6 +127,7 @@ def test_a_fortnightly_row_and_one_that_never_flies():
     [
         ("Service Type", ["J", "C", "G"], ["F", "V", "P"]),
         ("Flight type", ["Passenger", "Passenger/Cargo"], ["Cargo", "Ferry"]),
+        ("Nature", ["Passenger", "Combi"], ["Freighter"]),
         ("isCargo", ["false"], ["true"]),
         ("Equipment", ["320", "73H", "E75", "Boeing 737-800"], ["RFS", "TRN", "76F", "747-400F"]),
         ("Seats", ["150", ""], ["0", "000"]),

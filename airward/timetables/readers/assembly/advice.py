@@ -9,7 +9,8 @@ from airward.wording import listed
 _UNREADABLE = {
     "bad_date": (
         "no readable date",
-        "Write dates with their year, as in 2030-06-14, or name the right column as columns.date",
+        "Write dates with their year, as in 2030-06-14, or name the right column as columns.date, "
+        "or a period's as columns.valid_from and columns.valid_to",
     ),
     "bad_weekdays": (
         "no readable days of the week",

@@ -180,8 +180,15 @@ class _Rules:
             v.upper() in ("BUS", "TRN", "TRS", "LCH", "LMO") for v in table.values("equipment")
         ]
         seated = table.where("seats", [count > 0 for count in seats])
+        unfit = self._nothing()
+        for place in table.spare:  # Whatever its header, a column that says "Passenger" can tell.
+            if any(re.fullmatch("(?i)passengers?|pax|passageiros", v) for v in table.values(place)):
+                unfit |= table.where(
+                    place, list(map(labels.names_no_passengers, table.values(place)))
+                )
         return (
-            table.where("seats", [count == 0 for count in seats])
+            unfit
+            | table.where("seats", [count == 0 for count in seats])
             | (table.where("equipment", vehicles) & ~seated)
             | table.where("equipment", surface)
             | table.where("service", self._services())

@@ -68,7 +68,7 @@ _HEADERS = {
         "destinations?",
         "destination dest destinationairport destairport to toairport destinationcode destcode"
         " destinationiata destinationicao arrivalairport arrairport arrapt arriata arrivaliata"
-        " arrivalstation arrstn arrsta ades arrival arr",
+        " arrivalstation arrstn arrsta ades arrival arr departureto",
         "dest|to|(est)?arrival|arr|destino|destinazione|ziel",
     ),
     "valid_from": f"{_VALID}(from|start|begin)(date)? (eff|effective)(date|dt)?"
@@ -85,10 +85,10 @@ _HEADERS = {
     "year": "year",
     "month": "month",
     "day": "dayofmonth day",
-    "weekdays": "daysofoperation operatingdays days weekdays frequency dayofweek weekday"
-    " (op|ops|oper|flight|traffic)days? days?(of)?(ops?|operations?|operated|week)"
-    " (days)?(mtwtfss|smtwtfs) doop dow freq fre[cq]uencia verkehrstage jours"
-    " dias((de|da)?(operacao|operacion|semana))?",
+    "weekdays": "daysofoperation operatingdays days weekdays (op|ops|oper|flight|traffic)days?"
+    " days?(of)?(ops?|operations?|operated) (days)?(mtwtfss|smtwtfs) doop verkehrstage jours"
+    " dias((de|da)?(operacao|operacion|semana))? frequency freq fre[cq]uencia days?ofweek weekday"
+    " dow",
     **{
         field: f"(op|ops|operates|is|days?)?({names})(feira)? (op)?day{day}"
         for day, (field, names) in enumerate(zip(WEEKDAY_FIELDS, weekdays.NAMES, strict=True), 1)
@@ -98,13 +98,13 @@ _HEADERS = {
     "carrier": "opuniquecarrier uniquecarrier reportingairline operatingairline opcarrier carrier"
     " carriercode airlinecode airlineiata airline mktuniquecarrier"
     f" {_CODE}?(mkt|marketing|published)?{_AIRLINE}{_CODE}?(designator|airlineid)? prefix{_CODE}"
-    f" operatingcarrier acoperator {_AIRLINE}name",
+    f" operatingcarrier acoperator operatorcode {_AIRLINE}name",
     "number": "opcarrierflnum flightnumberreportingairline flightnumberoperatingairline"
     " flightnumber flightnum flightno flightnr flnum flnumber fltno fltnum mktcarrierflnum number"
     " (numero|no|nr|n)(do|de)?(voo|vuelo|vol) flug(nummer|nr) flt(nr|nbr|number)"
     " (marketingcarrier)?flightnumber flightidentificationnumberdefault",
     "flight": "flight flightiata flightcode flightname flightdesignator identiata flightid flt"
-    " flighticao ident voo vuelo callsign",
+    " dep(arture)?fl(igh)?t(no|number)? flighticao ident voo vuelo callsign",
     "duration": "crselapsedtime scheduledtime duration blocktime"
     f" {_PLANNED}?(block|blk|elapsed|duration|flightduration)(time)?(min|mins|minutes|hours|hrs)?"
     " elptim",
@@ -120,7 +120,8 @@ _HEADERS = {
     "stops": "(number|no|num)?(of)?(intermediate)?stops escalas",
     "service": "service?type(code)?(iata)? service svc(type)? tipo(de)?servico"
     " (is)?(cargo|freighter) .*marketsegment flight(type|nature|category)",
-    "equipment": f"(equip|equipment|eqp|eqpt|inpacft|genacft|actype|aircraft(type|model)?){_CODE}?",
+    "equipment": f"(equip|equipment|eqp|eqpt|inpacft|genacft|actype"
+    f"|(specific)?aircraft(type|model)?){_CODE}?",
     "tail": "tailnumber tailnum tail registration aircraftregistration reg"
     " (ac|aircraft)?reg(istration)?(number)?",
     "gate": "(departure|dep|movement)?gate(origin|number)?",
@@ -138,7 +139,7 @@ OTHER_END = re.compile(
     f"(movement)?(airport|city|citypair|fromto|tofrom|origindestination|destinationorigin){_CODE}?"
 )
 _QUALIFIER = re.compile(
-    r"(date)?(local|lt|utc|gmt|zulu|hhmm)((date)?time)?$|^(local|utc)|(?<=scheduledtime)local"
+    r"(date)?(local|lt|utc|gmt|zulu|hhmm)((date)?time)?$|^(local|utc)|(?<=st[da])[lz]$"
 )
 
 
@@ -170,7 +171,7 @@ def meanings(header_key: str) -> dict[str, tuple[int, int]]:
 
 
 def says_utc(header_key: str) -> bool:
-    return bool(re.search("utc|gmt|zulu", header_key))
+    return bool(re.search("utc|gmt|zulu|(st[da]|time)z$", header_key))
 
 
 def is_any_time(header_key: str) -> bool:
@@ -185,10 +186,15 @@ def _is_date(text: str) -> bool:
     return any(dates.read_date(date_part(text), order) is not None for order in ("dmy", "mdy"))
 
 
+def _times_of_day(texts: Sequence[str]) -> list[bool]:
+    """Spreadsheets and databases write a plain date as its midnight, which is no time of day."""
+    return [bool(time and (time.minute or not time.date)) for time in read_times(texts)]
+
+
 _AIRPORTS = _each(lambda text: find_airport(text, {}))
 _TESTS: dict[str, Callable[[Sequence[str]], Sequence[object]]] = {
-    "departure": read_times,
-    "arrival": read_times,
+    "departure": _times_of_day,
+    "arrival": _times_of_day,
     "origin": _AIRPORTS,
     "destination": _AIRPORTS,
     "date": _each(_is_date),

@@ -12,6 +12,7 @@ from airward.timetables.readers.files.text import Row
 from airward.timetables.readers.tabular import header_names
 from airward.timetables.readers.tabular.header_names import fits, key, meanings
 from airward.timetables.readers.values import labels, scalars
+from airward.timetables.readers.values.times import read_times
 from airward.wording import listed
 
 SEARCHED_ROWS = 100
@@ -31,6 +32,9 @@ _DATA_EXPO = (
 _DATA_EXPO_ROW = re.compile(r"(19|20)\d\d(,\d\d?){3}(,[^,]*){12}(,[A-Z]{3}){2}(,[^,]*){11},?")
 # Seven headers that name the weekdays only side by side, and the weekday of the first, from 0.
 _WEEK_RUNS = {"m t w t f s s": 0, "s m t w t f s": 6, "1 2 3 4 5 6 7": 0, "m t w th f s su": 0}
+_DATE_OR_TIME = re.compile(r"\d+(:\d\d|[-/.]\d+[-/.]\d)")
+_TURNAROUND_MINUTES = range(20, 360)
+_PLAINLY_A_PERIOD = re.compile("(eff|effective|valid|disc|discontinued?)(from|to|until|date)")
 _PERIOD = {"valid_from", "valid_to", "period", "weeks"}
 
 
@@ -87,16 +91,23 @@ def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout:
     if not rows:
         raise InvalidInput("the file is empty")
     candidates = [Layout(number, list(map(scalars.clean, cells))) for number, cells in rows]
-    known = [len(_match(layout, options)) for layout in candidates]
+    known = [_known_headers(layout, options) for layout in candidates]
     at = known.index(max(known))
-    if not any(known):  # The header is then the first row that is as wide as any.
+    if not any(known):  # The header is then the first row that is too wide to be a title.
         filled = [sum(map(bool, layout.headers)) for layout in candidates]
-        at = filled.index(max(filled))
+        at = next((n for n, cells in enumerate(filled) if 2 * cells > max(filled)), 0)
     titles = [" ".join(layout.headers).strip() for layout in candidates[:at]]
     best = replace(candidates[at], titles=titles, sample=[cells for _, cells in rows[at + 1 :]])
-    if not _match(best, ReadOptions()) and _match(best, options).keys() <= _numbered(options):
+    if not any(known) and not _known_headers(best, ReadOptions()):
         best = _without_header(rows, options) or best
-    return replace(best, places=_without_redundant(_match(best, options), options))
+    return replace(best, places=_without_redundant(_match(best, options), best, options))
+
+
+def _known_headers(layout: Layout, options: ReadOptions) -> int:
+    # A row with a date or a time is data, though its DEP or its VIE could also be a header.
+    if any(map(_DATE_OR_TIME.match, layout.headers)):
+        return 0
+    return len(_match(layout, options).keys() - WEEKDAY_FIELDS - _numbered(options))
 
 
 def _numbered(options: ReadOptions) -> set[str]:
@@ -149,7 +160,7 @@ def _is_proven(field: str, examples: list[str], header: str) -> bool:
 def _is_possible(field: str, examples: list[str], header: str) -> bool:
     if field == "arrival" and header == "arrivaldate":
         return False
-    return field not in header_names.NEEDS_PROOF or not examples
+    return field not in header_names.NEEDS_PROOF or bool(_PLAINLY_A_PERIOD.match(header))
 
 
 def _other_end(layout: Layout, places: dict[str, int], options: ReadOptions) -> dict[str, int]:
@@ -163,7 +174,9 @@ def _other_end(layout: Layout, places: dict[str, int], options: ReadOptions) -> 
     return {"destination": found[0]} if found and options.origin else {}
 
 
-def _without_redundant(places: dict[str, int], options: ReadOptions) -> dict[str, int]:
+def _without_redundant(
+    places: dict[str, int], layout: Layout, options: ReadOptions
+) -> dict[str, int]:
     """Drop the fields that others supersede, so that the report lists only what is read."""
     named, redundant = options.columns.keys(), set()
     if len(places.keys() & WEEKDAY_FIELDS) >= 5 and "weekdays" not in named:
@@ -178,13 +191,19 @@ def _without_redundant(places: dict[str, int], options: ReadOptions) -> dict[str
             places = places | {"date": places["day"]}
     places = {f: place for f, place in places.items() if f not in redundant or f in named}
     weekly = {"weekdays", *WEEKDAY_FIELDS}
-    if {"date", "valid_to"} <= places.keys() and "valid_from" not in places and weekly & {*places}:
+    repeats = weekly & {*places} or "valid_to" in named
+    if {"date", "valid_to"} <= places.keys() and "valid_from" not in places and repeats:
         places["valid_from"] = places.pop("date")
     redundant = {"period"} if "valid_from" in places else set()
     if {"valid_from", "period"} & places.keys() & named:
         redundant |= {"date", "year", "month", "day"}
     elif {"date", "year"} & places.keys():
         redundant |= weekly | _PERIOD
+    elif "departure" in places:
+        times = read_times(layout.examples(places["departure"]))
+        # A dated departure is one flight, unless a period and its weekdays say that it repeats.
+        if any(t and t.date for t in times) and not (weekly & {*places} and _PERIOD & {*places}):
+            redundant |= weekly | _PERIOD
     if "number" in places and "flight" in named:
         redundant.add("number")
     if "undefended" in places:
@@ -221,3 +240,22 @@ def check_layout(layout: Layout, options: ReadOptions) -> None:
     ]
     if faults:
         raise InvalidInput(faults)
+    if _lists_turnarounds(layout) and options.columns.keys().isdisjoint(["origin", "arrival"]):
+        raise InvalidInput(
+            "each row seems to be an aircraft that lands at one airport and leaves it again; give "
+            "that airport as origin, and set columns.origin and columns.arrival to nothing",
+            ("origin",),
+        )
+
+
+def _lists_turnarounds(layout: Layout) -> bool:
+    """Whether the arrival stands before the departure, both in the row and on the clock."""
+    lands, leaves = layout.places.get("arrival"), layout.places["departure"]
+    if lands is None or lands > leaves or not layout.places.keys() >= {"origin", "destination"}:
+        return False
+    rows = [row for row in layout.sample if leaves < len(row)]
+    times = (read_times([scalars.value(row[at]) for row in rows]) for at in (lands, leaves))
+    waits = [
+        then.minute - first.minute for first, then in zip(*times, strict=True) if first and then
+    ]
+    return sum(wait in _TURNAROUND_MINUTES for wait in waits) > len(waits) / 2

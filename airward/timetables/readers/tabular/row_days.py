@@ -57,6 +57,11 @@ class RowDays:
         table, options = self._table, self._collector.options
         if self.has_period:
             return self._periods()
+        if self._has_weekdays and self.has_dates:
+            self._notes.warn(
+                "Each row has a date, so its days of the week are not used. Name a period's end as "
+                "columns.valid_to, or set columns.date to nothing to repeat the rows weekly."
+            )
         if "date" in table:
             days = [_one(self._read_date(text), text) for text in table.values("date")]
             return table.each_row("date", days)

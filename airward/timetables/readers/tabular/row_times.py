@@ -1,7 +1,6 @@
 """The times in a table's rows, in the formats and on the clock that its whole columns show."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from airward.timetables.readers.assembly.leg import Unusable
 from airward.timetables.readers.tabular.header_names import says_utc
 from airward.timetables.readers.tabular.row_days import Days, RowDays, date_texts
 from airward.timetables.readers.tabular.table import EncodedTable
+from airward.timetables.readers.tabular.titles import title_says_utc
 from airward.timetables.readers.values import dates, scalars
 from airward.timetables.readers.values.times import (
     ParsedTime,
@@ -38,11 +38,6 @@ _DISAGREES = (
 )
 # A duration may be time in the air, which leaves out this much taxiing.
 _TAXI_MINUTES = 45
-_UTC = re.compile(r"\b(utc|gmt|zulu)\b")
-_TIMES_IN = re.compile(
-    r"\b(times|horarios?|horas|horaires|heures|zeiten|orari|in|em|en)\b|\((utc|gmt)\)"
-)
-_STAMP = re.compile(r"\d:\d\d ?\(?(utc|gmt|zulu)")
 
 
 class DatedTime(NamedTuple):
@@ -73,7 +68,7 @@ class RowTimes:
         # Actual times need not agree with a scheduled duration.
         self._checks_duration = not (self._actual or table.layout.is_actual("arrival"))
         self._clock = collector.options.clock or clock.LOCAL
-        self._titled_utc = not collector.options.clock and self._title_says_utc()
+        self._titled_utc = not collector.options.clock and title_says_utc(table.layout, self._notes)
         self._step = sampling_step(len(table))
         self._blank_midnights = self._is_often_midnight("arrival", 0.2)
         if self._is_often_midnight("departure", 0.5):
@@ -94,28 +89,6 @@ class RowTimes:
         if warning:
             self._notes.warn(warning)
         return order
-
-    def _title_says_utc(self) -> bool:
-        """Whether a title such as "All times UTC" sets the clock. A vaguer mention only warns."""
-        layout = self._table.layout
-        if re.search("local|utc|gmt|zulu|lt$", layout.key("departure")):
-            return False
-        for title in [*layout.titles, layout.header("date") if "date" in self._table else ""]:
-            text = _STAMP.sub("", scalars.folded(title).replace("_", " "))
-            if not _UTC.search(text):
-                continue
-            if _TIMES_IN.search(text) and not re.search(
-                r"loca|lokal|\bnot\b|(utc|gmt) ?[+-] ?\d", text
-            ):
-                self._notes.warn(
-                    f"Times are read as UTC, since the file says {title!r:.80}; clock changes that."
-                )
-                return True
-            self._notes.warn(
-                f"The file says {title!r:.80}, but times with no offset are read as local. If "
-                "they are not, set clock=UTC or name their zone."
-            )
-        return False
 
     def _is_often_midnight(self, field: str, share: float) -> bool:
         at_midnight = [parsed and parsed.minute == 0 for parsed in self._parsed[field]]

@@ -15,6 +15,7 @@ _PERIOD_HEADER = re.compile("^eff|valid|discont|^disc(date)?$|until|expir|datera
 _ZONE_HEADER = re.compile(
     "timezone|^(dep.*|arr.*|orig.*|dest.*)?tz$|(utc|gmt|zulu)(offset|var)|^timemode$|fuso"
 )
+_EXCEPTIONS_HEADER = re.compile("^(dates?)?(except|exclu|blackout|notop|nonop)")
 _ZONE_VALUE = re.compile(r"(UTC|GMT)([+-][\d:]+)?|[+-]\d\d:\d\d|[ECMP][SD]T|CES?T", re.IGNORECASE)
 _WEEKDAYS_VALUE = re.compile(r"(?=.*\d\D+\d|.*\d{4})[1._-][2._-][3._-][4._-][5._-][6._-][7._-]")
 _MAX_SPARE_COLUMNS = 40
@@ -89,6 +90,8 @@ def unused_warnings(
                     f"{unread} a direction. To leave out arrivals, give the value that marks a "
                     f"departure, as in keep.{layout.name(place)}=VALUE."
                 )
+        elif _EXCEPTIONS_HEADER.search(key) and any(map(str.isdigit, cells[0])):
+            yield f"{unread} dates on which a flight does not run. Split its period round them."
         elif not has_period and _is_period(key, cells, place in dated, last_day):
             yield (
                 f"{unread} part of a period of validity. If each row stands for many dates, name "

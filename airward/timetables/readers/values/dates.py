@@ -38,8 +38,8 @@ def day_from_parts(year: int, month: int, day: int) -> int | None:
 
 def read_date(text: str, order: DateOrder) -> int | None:
     """The day number of a date, or None. `order` matters only for dates like 01/02/15."""
-    if match := re.fullmatch(r"(\d{5}|\d{8})(?:[.,]0*)?", text):
-        digits = match[1]
+    if match := re.fullmatch(r"(\d{5}|\d{8}|\d\d[,. ]\d{3}[,. ]\d{3})(?:[.,]0*)?", text):
+        digits = re.sub("[,. ]", "", match[1])  # A spreadsheet may have formatted it as thousands.
         if len(digits) == 5:
             serial = int(digits) - SERIAL_EPOCH
             return serial if clock.day_date(serial).year in clock.YEARS else None

@@ -23,12 +23,16 @@ _CANCELLED = (
     "cancel|annul|anulad|geannuleerd|gestrichen|storniert|nao realizado|installd|innstilt|kansell"
     "|aflyst|peruttu|odwołan|zrusen|iptal|отмен|取消|欠航|not operating"
 )
-_CANCEL_CODES = re.compile(r"^(c|x|no-?op)$|\b(cx|cnx|cnl|cnld|cncl|cncld|canc?|canx|cxl?d?|xld)\b")
+# The shorter codes count only alone, since a remark may mention CX 251 or a stop at CNX.
+_CANCEL_CODES = re.compile(
+    r"(^|, )(c|x|cx|cnx|can|cnl|cxl|no-?op)($|,)|\b(cnld|cncld?|canc|canx|cxl?d|xld)\b"
+)
+_NEGATED = re.compile(r"\b(not|non?)\b(?! (delay|cancel))|inactiv|inoperat")
 # Whatever else boards and flight APIs commonly say of a flight that flies.
 _FLYING = re.compile(
     r"on.?time|sched|plann|expect|estim|delay|late|early|board|gate|check|call|clos|open|depart"
     r"|arriv|land|air|route|activ|divert|redirect|taxi|approach|bag|confirm|operat|unknown|flight"
-    r"|new time|now|wait|normal|success|realizado|previst|atras|\d:\d\d"
+    r"|new time|now|wait|normal|success|realizado|informado|previst|atras|\d:\d\d"
     r"|^(ok|sch|del|wil|gto|brd|gcl|gtd|gch|dep|arr|tom|exp|fir|lnd|fib|div|est|[adelnsu])\b"
 )
 _NO_PASSENGERS = re.compile(
@@ -75,7 +79,8 @@ def is_cancelled(text: str, *, codes: bool) -> bool:
 
 
 def is_known_status(text: str) -> bool:
-    return bool(_FLYING.search(folded(text))) or is_cancelled(text, codes=True)
+    flies = _FLYING.search(folded(text)) and not _NEGATED.search(folded(text))
+    return bool(flies) or is_cancelled(text, codes=True)
 
 
 def names_no_passengers(text: str) -> bool:

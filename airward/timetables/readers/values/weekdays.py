@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from airward.timetables.readers.values.scalars import folded
+from airward.timetables.readers.values.scalars import folded, number
 
 WEEK = frozenset(range(1, 8))
 # In English, Portuguese, Spanish, French, German, Italian and Dutch. "Do" is left to German and
@@ -30,6 +30,8 @@ _PHRASES = {
     "weekend": "67",
 }
 _EXCEPT = re.compile(r"(?:daily,? )?(?:except|exc?|x)\.? ?(.+)")
+# Not F, which marks Friday.
+_NO = re.compile("n|no|nao|non|nein|false|off")
 _OFF = "0n._- "
 
 
@@ -87,4 +89,4 @@ def _listed(text: str, names: dict[str, int]) -> set[int]:
 
 def is_marked(text: str) -> bool:
     """Whether a cell in one weekday's own column says that the flight runs on it."""
-    return not re.fullmatch(r"[0._ -]*|n|no|nao|non|nein|false", folded(text))
+    return bool(text.strip("._- ")) and number(text) != 0 and not _NO.fullmatch(folded(text))
