@@ -1,33 +1,12 @@
 // How a timetable was read, and what was left out.
 
 import { api } from "../api.js";
-import { count, localTime, shortDate, words } from "../format.js";
+import { count, shortDate, words } from "../format.js";
 import { reload } from "../router.js";
 import { card, figures, more, warnings } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
-import { table } from "../ui/table.js";
+import { daysTable, flightsTable, skippedTable } from "./as-read.js";
 import { uploadForm } from "./upload.js";
-
-const LISTED_ROWS = 12;
-
-function skippedTable({ skipped, skipped_rows: numbers }) {
-  const rows = (reason) =>
-    numbers[reason].slice(0, LISTED_ROWS).join(", ") + (skipped[reason] > LISTED_ROWS ? ", …" : "");
-  const columns = [
-    { label: "Left out because", value: words },
-    { label: "Row numbers", value: rows },
-    { label: "Rows", value: (reason) => skipped[reason], show: count, number: true },
-  ];
-  return Object.keys(skipped).length > 0 && table(columns, Object.keys(skipped));
-}
-
-const FLIGHT_COLUMNS = [
-  { label: "Flight", value: (flight) => flight.id },
-  { label: "From", value: (flight) => flight.origin },
-  { label: "To", value: (flight) => flight.destination },
-  { label: "Departs", value: (flight) => localTime(flight.departure) },
-  { label: "Arrives", value: (flight) => localTime(flight.arrival) },
-];
 
 export function readingCard(timetable, firstFlights, fields) {
   const { id, first_date: first, last_date: last, repeat } = timetable;
@@ -55,7 +34,8 @@ export function readingCard(timetable, firstFlights, fields) {
       ),
     h(
       "div",
-      more("The first flights, as read", table(FLIGHT_COLUMNS, firstFlights)),
+      more("The first flights, as read", flightsTable(firstFlights)),
+      Object.keys(timetable.days).length > 0 && more("Flights each day", daysTable(timetable.days)),
       id !== "demo" &&
         more(
           "Replace the file, or read it with other settings",

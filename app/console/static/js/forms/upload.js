@@ -1,12 +1,23 @@
 // A timetable file, with the settings that an unusual one needs.
 
-import { words } from "../format.js";
 import { more } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { Form } from "../ui/form.js";
+import { Preview } from "./preview.js";
 import { zoneList } from "./purposes.js";
+import { clockField, codeshareField, filterRows, filters } from "./row-settings.js";
 
-const SETTINGS = ["repeat", "date_order", "date", "origin", "sheet", "encoding", "decimal"];
+const SETTINGS = [
+  "repeat",
+  "date_order",
+  "date",
+  "origin",
+  "clock",
+  "merge_codeshares",
+  "sheet",
+  "encoding",
+  "decimal",
+];
 
 /** `send({query, body})` uploads it. `unknown` are airports to ask a time zone for. */
 export function uploadForm(action, send, { fields, unknown = [], repeat }) {
@@ -19,23 +30,26 @@ export function uploadForm(action, send, { fields, unknown = [], repeat }) {
       .filter((row) => row[from] && row[to])
       .map((row) => [`${name}.${row[from]}`, row[to]]);
 
-  function submit() {
+  const preview = new Preview(fields, upload);
+
+  function upload() {
     const file = form.required("file", "Choose a file.");
     const settings = [
       ...SETTINGS.map((name) => [name, form.value(name)]),
-      ...entries("columns", "field", "header"),
+      ...preview.columns(),
+      ...filters(form),
       ...entries("time_zones", "airport", "zone"),
     ];
-    return send({
+    return {
       query: { name: file.name.slice(0, 200), ...Object.fromEntries(settings) },
       body: file,
-    });
+    };
   }
 
   const content = [
     form.field("file", "Timetable file", {
       type: "file",
-      hint: "CSV, TSV, Excel or SSIM, zipped or not. A row a flight, with headers such as flight, from, to, date, departure, arrival and seats.",
+      hint: "CSV, TSV, Excel, ods, JSON or SSIM, zipped or not. A row a flight, with headers such as flight, from, to, date, departure, arrival and seats.",
     }),
     more(
       "Reading settings",
@@ -60,7 +74,9 @@ export function uploadForm(action, send, { fields, unknown = [], repeat }) {
         }),
         form.field("date", "Date", { type: "date", hint: "If the file has none." }),
         form.field("origin", "Airport of departure", { hint: "If the file has none." }),
-        form.field("sheet", "Sheet", { hint: "Or the file inside a zip." }),
+        clockField(form),
+        codeshareField(form),
+        form.field("sheet", "Sheet", { hint: "Or a zip's file, or a JSON list." }),
         form.field("encoding", "Text encoding", { placeholder: "Automatic" }),
         form.field("decimal", "Decimal mark", {
           options: [
@@ -70,14 +86,7 @@ export function uploadForm(action, send, { fields, unknown = [], repeat }) {
           ],
         }),
       ),
-      form.rows(
-        "columns",
-        [
-          ["field", "Read this", { options: fields.map((name) => [name, words(name)]) }],
-          ["header", "From the column headed or numbered"],
-        ],
-        { add: "Name a column" },
-      ),
+      filterRows(form, preview.headerList),
       form.rows(
         "time_zones",
         [
@@ -91,6 +100,8 @@ export function uploadForm(action, send, { fields, unknown = [], repeat }) {
       ),
       zones,
     ),
+    preview.element,
   ];
-  return form.element(content, [[action, submit]], { otherwise: () => "file" });
+  const submit = () => send(upload());
+  return preview.follow(form.element(content, [[action, submit]], { otherwise: () => "file" }));
 }
