@@ -1,13 +1,14 @@
 """Timetables: how reading and building scale, what a bounded set of trips loses, and how Atlanta's
 modelled passengers compare with TSA's counts.
 
-    python -m benchmarks.timetables [reading] [building] [atlanta] [trips]
+    python -m benchmarks.timetables [reading] [formats] [building] [atlanta] [trips]
 
 With no part named, all run. The real data is read from the folder that AIRWARD_TEST_DATA names.
 """
 
 import csv
 import io
+import json
 from collections import defaultdict
 from itertools import product
 
@@ -84,6 +85,27 @@ def reading():
     show("Reading the US day, copied to make up to a month", header, table)
 
 
+def formats():
+    data = us_copies(3, lambda _, copy: {"DAY": 2 + copy})
+    rows = list(csv.DictReader(data.decode().splitlines()))
+    periods = us_copies(1, lambda _, copy: {"YEAR": "2015-01-02", "MONTH": "2015-01-04"})
+    files = {
+        "CSV, BTS": data,
+        # Outside BTS's layouts, the other columns are searched for arrivals and cancellations.
+        "CSV, other": data.replace(b"TAXI_OUT,WHEELS_OFF", b"A,B"),
+        "CSV, periods": periods.replace(b"YEAR,MONTH,DAY,DAY_OF_WEEK", b"EFF,DISC,A,B"),
+        "JSON": json.dumps({"data": rows}).encode(),
+    }
+    table, baseline = [], None
+    for name, content in files.items():
+        _, seconds, memory = measured(demo_timetable, _read, content)
+        baseline = baseline or seconds
+        costs = f"{seconds:.1f}", f"{seconds / baseline:.1f}", f"{memory:.0f}"
+        table.append([name, f"{len(content) / 1e6:.1f}", *costs])
+    header = ["Format", "File MB", "CPU s", "Time / first row's", "Added MB"]
+    show("Reading three copies of the US day in each format", header, table)
+
+
 def _build(stored, legs):
     game = marshal_game(Timetable.from_bytes(stored), max_legs=legs)
     return len(game.flights), len(game.flights) - len(game.unreachable()), len(game.schedules)
@@ -156,4 +178,4 @@ def atlanta():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, reading, building, atlanta, trips)
+    run_parts(__doc__, reading, formats, building, atlanta, trips)
