@@ -124,7 +124,7 @@ def _text_legs(
         raise InvalidInput(f"the file is a web page or XML, whatever its name says; {advice}")
     if _JSON.match(start):
         notes.format = "json"
-        yield from table_legs(best_sheet(JsonLists(open_text), options, notes), collector)
+        yield from table_legs(best_sheet(JsonLists(open_text, notes), options, notes), collector)
         return
     text.check_line_count(source)
     with open_text() as stream:

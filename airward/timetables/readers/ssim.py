@@ -87,16 +87,21 @@ def _dated_legs(service: _Service, collector: Collector, sighted: bool) -> Itera
     route = collector.airports[leg.origin], collector.airports[leg.destination]
     chosen, notes = collector.options.clock, collector.notes
     start, end = (chosen and clock.zone_of(chosen, airport.zone) for airport in route)
+    minutes = None
     for day in (day for run in runs for day in run):
         written = day * DAY + leaves
         departure = clock.to_utc(written, start) if start else written - offset
-        # A leg is one flight, so its clock times settle the day; many files leave that blank.
-        arrival = arrival_minute(departure, route, lands[0], end or lands[1]) if lands else UNKNOWN
-        if arrival == UNKNOWN:
+        # By the file's own offsets, a leg takes as long on every day.
+        if lands and (minutes is None or chosen):
+            # A leg is one flight, so its clock times settle the day; many files leave that blank.
+            arrival = arrival_minute(departure, route, lands[0], end or lands[1])
+            minutes = 0 if arrival == UNKNOWN else arrival - departure
+        if not minutes:
             notes.flag(leg.row, BAD_ARRIVAL)
         local = clock.to_local(departure, route[0].zone)
         if is_local and not chosen and local != written:
             notes.flag(leg.row, _OTHER_VARIATION)
+        arrival = departure + minutes if minutes else UNKNOWN
         yield leg._replace(day=local // DAY, departure=departure, arrival=arrival)
     if sighted:
         landing = lands and (lands[0], None if chosen else lands[1])

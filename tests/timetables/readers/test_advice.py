@@ -130,6 +130,35 @@ CASES = [
         "All times CEST\n" + instead("08:00,10:30", "14:00,16:30"),
         {"clock": "Europe/Paris"},
     ),
+    (
+        "If this is one airport's board, give that airport as origin",
+        "flight,from,to,date,time\nZZ1,ATL,BOS,2030-06-14,8:00\nZZ2,MIA,ATL,2030-06-14,9:00",
+        {"origin": "ATL"},
+    ),
+    (
+        "Some rows have landed.*use keep or drop",
+        "flight,date,time,status\nZZ1,2030-06-14,8:00,Boarding\nZZ2,2030-06-14,7:00,Landed",
+        {"origin": "ATL", "drop": {"status": "Landed"}},
+        RIGHT,
+        {"origin": "ATL"},
+    ),
+    (
+        "columns.valid_to to nothing",
+        UNDATED.format(",until", ",2030-06-23"),
+        {"date": "2030-06-14", **columns(valid_to="")},
+    ),
+    (
+        "set columns.date to nothing to repeat the rows weekly",
+        plus("days", "5"),
+        {"date": "2030-06-10", **columns(date="", weekdays="days")},
+        RIGHT,
+        columns(weekdays="days"),
+    ),
+    (
+        "same_airport.*columns.destination",
+        plus("K", "BOS").replace("ATL,BOS", "ATL,ATL"),
+        columns(destination="K"),
+    ),
     ("no_airport.*give origin", instead("ATL", ""), {"origin": "ATL"}),
     ("QQQ.*time_zones", instead("BOS", "QQQ"), {"time_zones": {"QQQ": "America/New_York"}}),
     (
@@ -185,6 +214,18 @@ def test_a_column_of_dates_is_not_silently_taken_for_times():
     content = "\n".join(["flight,from,departure,date,Los", *rows])
     right = [f"ZZ{n}-ATL-2030-06-14 0{n}:00" for n in range(1, 4)]
     follow("at 00:00.*columns.departure", content, columns(departure="Los"), right)
+
+
+@pytest.mark.parametrize(
+    ("advice", "old", "new"),
+    [("Put quotes round", "1,946", '"1,946"'), ("Keep the separator", "08:00,946", "08:00,,946")],
+)
+def test_a_shifted_row_reads_once_it_is_mended_as_advised(advice, old, new):
+    sound = [f"ZZ{n},ATL,BOS,2030-06-14,0{n}:00,0{n + 2}:30,946,ok" for n in (2, 3)]
+    faulty = f"{ROW},{old},ok" if advice.startswith("Put") else f"ZZ1,ATL,BOS,2030-06-14,{old},ok"
+    content = "\n".join([f"{HEADER},miles,note", *sound, faulty])
+    assert advice in said(content)
+    assert names(read(content.replace(old, new))) == ["ZZ2", "ZZ3", "ZZ1"]
 
 
 def test_a_date_written_with_its_midnight_yields_to_a_column_of_times():

@@ -43,6 +43,13 @@ def test_other_letters_are_not_directions(header, cells):
     assert (len(timetable), len(timetable.report.warnings)) == (2, 1)
 
 
+def test_a_column_that_rows_are_chosen_by_still_marks_arrivals_and_cancellations():
+    timetable = board(
+        "Kind", "Departure", "Arrival", "Tow", "Cancelled", "Departure", drop={"Kind": "Tow"}
+    )
+    assert timetable.report.skipped == {"arrival": 1, "filtered": 1, "cancelled": 1}
+
+
 def test_headings_and_sheets_give_the_direction():
     leaving, coming = "Time,Flight,To\n08:00,ZZ1,OPO\n", "Time,Flight,From\n09:00,ZZ2,FAO\n"
     assert names(read(f"Departures\n{leaving}\nArrivals,,\n{coming}", **LIS)) == ["ZZ1"]
@@ -59,6 +66,7 @@ def test_headings_and_sheets_give_the_direction():
 @pytest.mark.parametrize("rows", [("LIS,OPO", "FAO,LIS"), (",OPO", "FAO,")])
 def test_with_one_time_for_both_directions_the_airports_tell(rows):
     assert names(board("From,To", *rows)) == ["ZZ1"]
+    assert names(board("From,To", *rows, columns={"departure": "Time"})) == ["ZZ1"]
     assert warned(board("From,To", *rows, origin=None), "give that airport as origin")
 
 

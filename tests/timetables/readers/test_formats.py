@@ -192,6 +192,12 @@ def test_a_guessed_encoding_is_named(encoding, city):
     assert every(timetable)[0].destination == city.upper()
 
 
+def test_a_stray_byte_in_json_is_found_by_its_record():
+    records = [record | {"city": "Zürich"} for record in RECORDS]
+    content = json.dumps(records, ensure_ascii=False).encode().replace("ü".encode(), b"\xfc", 1)
+    assert warned(read(content), "set encoding (row 1)")
+
+
 def test_the_whole_file_decides_its_encoding():
     padding = ("," * 999 + "\n") * 1100
     assert warned(read(f"{PLAIN}{padding}Fin été".encode("cp1252")), "guessed to be cp1252")

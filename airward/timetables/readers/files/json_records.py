@@ -12,7 +12,8 @@ from typing import IO, Any
 
 from airward.errors import InvalidInput
 from airward.timetables import limits
-from airward.timetables.readers.files.text import Row
+from airward.timetables.model.report import Notes
+from airward.timetables.readers.files.text import LOST_BYTES, REPLACEMENT, Row
 
 # A record's cells by header, and the path of the list that holds it.
 _Cells = dict[str, str]
@@ -28,8 +29,8 @@ _INHERITED = 20
 class JsonLists:
     """`sheets` are the paths of the lists of objects, the longest first."""
 
-    def __init__(self, open_text: Callable[[], IO[str]]) -> None:
-        self._open = open_text
+    def __init__(self, open_text: Callable[[], IO[str]], notes: Notes) -> None:
+        self._open, self._notes = open_text, notes
         self._headers: dict[str, dict[str, None]] = {}
         self._sizes = sizes = Counter[str]()
         for count, (path, cells) in enumerate(self._records(), 1):
@@ -60,6 +61,8 @@ class JsonLists:
         yield 0, headers
         records = (cells for path, cells in self._records() if path == sheet)
         for number, cells in enumerate(records, 1):
+            if REPLACEMENT in "".join(cells.values()):
+                self._notes.flag(number, LOST_BYTES)
             yield number, [cells.get(header, "") for header in headers]
 
     def _records(self) -> Iterator[_Record]:

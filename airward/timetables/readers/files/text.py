@@ -12,6 +12,10 @@ from airward.timetables.readers.files.archives import CHUNK, Opener
 
 Row = tuple[int, list[str]]
 
+REPLACEMENT = "\ufffd"
+LOST_BYTES = (
+    "Bytes that do not fit the file's encoding are lost; to read it as another, set encoding"
+)
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 200
 
@@ -24,9 +28,8 @@ def read_lines(text: io.TextIOWrapper, notes: Notes) -> Iterator[str]:
         if count > limits.MAX_ROWS or len(line) > limits.MAX_ROW_CHARACTERS:
             limits.enforce(count, limits.MAX_ROWS, "rows")
             limits.enforce(len(line), limits.MAX_ROW_CHARACTERS, f"characters in row {count}")
-        if "\ufffd" in line:
-            lost = f"Bytes that are not {text.encoding} text are lost; encoding reads another kind"
-            notes.flag(count, lost)
+        if REPLACEMENT in line:
+            notes.flag(count, LOST_BYTES)
         yield line
 
 

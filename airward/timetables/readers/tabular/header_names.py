@@ -161,7 +161,7 @@ def meanings(header_key: str) -> dict[str, tuple[int, int]]:
     found: dict[str, tuple[int, int]] = {}
     if header_key[:1].isalpha():
         plain = re.sub("(local|utc)$", "", header_key)
-        for form in header_key, plain, _QUALIFIER.sub("", header_key):
+        for form in dict.fromkeys([header_key, plain, _QUALIFIER.sub("", header_key)]):
             for field, pattern in _patterns().items():
                 if match := pattern.fullmatch(form):
                     rank = int((match.lastgroup or "")[1:])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 
 from airward.errors import Fault, InvalidInput
 from airward.timetables.model.airports import canonical_code
@@ -15,12 +16,13 @@ from airward.timetables.readers.values import labels, scalars
 from airward.timetables.readers.values.times import read_times
 from airward.wording import listed
 
-SEARCHED_ROWS = 100
+SEARCHED_ROWS, _SEARCHED_CELLS = 100, 5_000
 
 # Only the on-time records of the US Bureau of Transportation Statistics (BTS), and data sets made
 # from them, have these. They list each aircraft once, under its operator.
 _BTS_HEADERS = re.compile(
     "fldate|crs(dep|arr)time|(op)?uniquecarrier|reportingairline|wheelsoff|taxiout|timehour"
+    "|dayofmonth"
 )
 _BTS_ACTUAL = {"deptime", "departuretime", "arrtime", "arrivaltime"}
 _DATA_EXPO = (
@@ -33,6 +35,8 @@ _DATA_EXPO_ROW = re.compile(r"(19|20)\d\d(,\d\d?){3}(,[^,]*){12}(,[A-Z]{3}){2}(,
 # Seven headers that name the weekdays only side by side, and the weekday of the first, from 0.
 _WEEK_RUNS = {"m t w t f s s": 0, "s m t w t f s": 6, "1 2 3 4 5 6 7": 0, "m t w th f s su": 0}
 _DATE_OR_TIME = re.compile(r"\d+(:\d\d|[-/.]\d+[-/.]\d)")
+# Two columns may have one header if it is an initial, or if both are searched, or neither is vital.
+_MAY_REPEAT = {*WEEKDAY_FIELDS, "cancelled", "gate", "equipment", "service", "stops"}
 _TURNAROUND_MINUTES = range(20, 360)
 _PLAINLY_A_PERIOD = re.compile("(eff|effective|valid|disc|discontinued?)(from|to|until|date)")
 _PERIOD = {"valid_from", "valid_to", "period", "weeks"}
@@ -90,7 +94,9 @@ def find_layout(rows: Sequence[Row], options: ReadOptions) -> Layout:
     """The layout that the first rows show, which `check_layout` may still find incomplete."""
     if not rows:
         raise InvalidInput("the file is empty")
-    candidates = [Layout(number, list(map(scalars.clean, cells))) for number, cells in rows]
+    sizes = accumulate(len(cells) - cells.count("") for _, cells in rows)
+    searched = rows[: sum(size <= _SEARCHED_CELLS for size in sizes)]
+    candidates = [Layout(number, list(map(scalars.clean, cells))) for number, cells in searched]
     known = [_known_headers(layout, options) for layout in candidates]
     at = known.index(max(known))
     if not any(known):  # The header is then the first row that is too wide to be a title.
@@ -235,7 +241,7 @@ def check_layout(layout: Layout, options: ReadOptions) -> None:
     faults = [
         Fault(("columns", name), f"two columns are headed {layout.header(name)!r}; give a number")
         for name, place in layout.places.items()
-        if name not in (*_numbered(options), *WEEKDAY_FIELDS, "gate", "equipment")
+        if name not in _numbered(options) | _MAY_REPEAT
         if layout.keys.count(layout.keys[place]) > 1
     ]
     if faults:

@@ -19,6 +19,7 @@ from airward.timetables.readers.tabular import unused
 from airward.timetables.readers.tabular.headers import SEARCHED_ROWS, check_layout, find_layout
 from airward.timetables.readers.tabular.shifts import ShiftDetector
 from airward.timetables.readers.values import labels, scalars
+from airward.wording import listed
 
 _T = TypeVar("_T")
 # A field's name, or a column's place from 0.
@@ -36,8 +37,8 @@ class EncodedTable:
     So a value is parsed once however often it repeats, and a column's format, such as its order
     of day and month, can be judged from all of its values before any row is read.
 
-    It holds the fields' columns, those that `keep` and `drop` name, and the `spare` ones, which
-    no field reads but which may still mark arrivals or cancellations.
+    Besides the fields' columns it holds `filters`, which `keep` and `drop` name, and `remarks`,
+    which may say in words that a row is an arrival, cancelled or freight.
     """
 
     def __init__(self, rows: Iterator[Row], options: ReadOptions, notes: Notes, name: str = ""):
@@ -51,12 +52,15 @@ class EncodedTable:
         # Where each run of rows under a heading such as "Arrivals" starts, and its direction.
         titled = filter(None, map(labels.heading_direction, [*layout.titles[::-1], name]))
         self.sections = [(0, next(titled, None))]
-        filtered = map(layout.find, [*options.keep, *options.drop])
-        needed = {*layout.places.values(), *(place for place in filtered if place is not None)}
-        self.spare = [
-            place for place in unused.worth_holding(layout, options) if place not in needed
-        ]
-        self._encode(self._data(chain(head, filled), notes), [*needed, *self.spare])
+        named = {header: layout.find(header) for header in [*options.keep, *options.drop]}
+        self.filters = {header: place for header, place in named.items() if place is not None}
+        self._spare = unused.worth_holding(layout, options)
+        places = [*{*layout.places.values(), *self.filters.values()}, *self._spare]
+        self._encode(self._data(chain(head, filled), notes), places)
+        others = (place for place in self.filters.values() if place not in layout.places.values())
+        status = [layout.places["cancelled"]] if "cancelled" in self else []
+        self.remarks = list(dict.fromkeys([*status, *others, *self._spare]))
+        self._notes = notes
 
     def _encode(self, body: Iterator[list[str]], places: list[int]) -> None:
         self._codes = {place: array("i") for place in places}
@@ -67,8 +71,8 @@ class EncodedTable:
                 if len("".join(texts)) > len(texts) * scalars.MAX_LENGTH:
                     texts = [text[: scalars.MAX_RAW_LENGTH] for text in texts]
                 self._codes[place].extend(map(known.__getitem__, texts))
-                if len(known) > _MAX_SPARE_VALUES and place in self.spare:
-                    self.spare.remove(place)
+                if len(known) > _MAX_SPARE_VALUES and place in self._spare:
+                    self._spare.remove(place)
                     del seen[place], self._codes[place]
             distinct = sum(map(len, seen.values()))
             limits.enforce(distinct, limits.MAX_DISTINCT_VALUES, "distinct values")
@@ -145,3 +149,12 @@ class EncodedTable:
         if self._place(column) not in self._codes:
             return truths.repeat(len(self))
         return truths[np.asarray(self._codes[self._place(column)])]
+
+    def warn_of_unknown(self, place: int, values: list[str], meaning: str) -> None:
+        """Quote the values that could not be judged, unless the options already choose by them."""
+        if values and place not in self.filters.values():
+            header, quoted = self.layout.name(place), listed(f"{value!r:.30}" for value in values)
+            self._notes.warn(
+                f"Column {header!r:.60} has values that are not understood, and their rows are "
+                f"kept: {quoted}. If one marks {meaning}, leave it out with drop.{header}=VALUE."
+            )

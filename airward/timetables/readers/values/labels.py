@@ -39,9 +39,10 @@ _NO_PASSENGERS = re.compile(
     r"cargo|freight|carga|cargueir|fracht|\b(fret|mail|postal|truck|road|rfs|bus|train|rail|ferry)\b"
     r"|positioning|training"
 )
-# IATA's equipment codes for surface vehicles and freighters, and names such as 747-400F.
-_NO_PASSENGER_EQUIPMENT = re.compile(
-    r"rfs|trn|trs|bus|lch|lmo|hov|\w\wf|(7[2-7]|3[13]|ab)[xy]|74[nuv]|b7\df|.*\d{3}(b?c|er|lr)?f"
+# IATA's equipment codes, and names such as 747-400F.
+_SURFACE = re.compile(r"rfs|trn|trs|bus|lch|lmo|hov|.*\b(truck|bus|train)\b.*")
+_FREIGHTER = re.compile(
+    r"\w\wf|(7[2-7]|3[13]|ab)[xy]|74[nuv]|b7\df|.*\d{3}(b?c|er|lr)?f|.*(freighter|cargo).*"
 )
 
 
@@ -89,6 +90,9 @@ def names_no_passengers(text: str) -> bool:
     return bool(_NO_PASSENGERS.search(text)) and not re.search("pass[ae]|pax|combi|mist", text)
 
 
-def is_freight_or_surface(equipment: str) -> bool:
-    text = folded(equipment)
-    return bool(_NO_PASSENGER_EQUIPMENT.fullmatch(text)) or names_no_passengers(text)
+def is_surface(equipment: str) -> bool:
+    return bool(_SURFACE.fullmatch(folded(equipment)))
+
+
+def is_freighter(equipment: str) -> bool:
+    return bool(_FREIGHTER.fullmatch(folded(equipment)))

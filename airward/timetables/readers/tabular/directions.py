@@ -1,0 +1,90 @@
+"""Finds the arrivals on an airport's board, which must never be read as departures."""
+
+import re
+
+import numpy as np
+
+from airward.arrays import BoolArray
+from airward.timetables.model.airports import canonical_code
+from airward.timetables.model.read_options import ReadOptions
+from airward.timetables.model.report import Notes
+from airward.timetables.readers.tabular.header_names import is_any_time, meanings
+from airward.timetables.readers.tabular.table import EncodedTable
+from airward.timetables.readers.values import labels
+from airward.timetables.readers.values.labels import ARRIVAL, DEPARTURE
+
+# Under these headers, A and D are not directions.
+_LETTERED = re.compile("term|gate|concourse|pier|hall|stand|zone|area|class|status|check|cancel")
+_OPPOSITE = {ARRIVAL: DEPARTURE, DEPARTURE: ARRIVAL}
+
+
+def arrival_rows(table: EncodedTable, options: ReadOptions, notes: Notes) -> BoolArray:
+    place = table.layout.places.get("direction")
+    if place is None and "direction" not in options.columns:
+        place = next((each for each in table.remarks if _holds_directions(table, each)), None)
+    if place is not None:
+        notes.table.places["direction"] = place
+        arriving = _marked(table, place)
+    elif any(direction for _, direction in table.sections):
+        arriving = np.zeros(len(table), bool)
+        for start, direction in table.sections:
+            arriving[start:] = direction == ARRIVAL
+    else:
+        return _unmarked(table, options, notes)
+    if not all(field in table for field in ("origin", "destination", "arrival")):
+        return arriving
+    # With both its ends and both its times, an arrival is a whole flight from somewhere else.
+    rows = zip(table.texts("origin"), arriving, strict=True)
+    homes = {"", *(origin for origin, arrives in rows if not arrives)}
+    return arriving & table.where("origin", [origin in homes for origin in table.values("origin")])
+
+
+def _holds_directions(table: EncodedTable, place: int) -> bool:
+    values = table.values(place)
+    upper = set(map(str.upper, values))
+    letters = any(pair <= upper for pair in ({"A", "D"}, {"I", "O"}, {"IN", "OUT"}))
+    # A column of piers or classes has other letters too.
+    letters &= len(upper - {""}) <= 3 and not _LETTERED.search(table.layout.keys[place])
+    known = table.where(place, [labels.direction(value, letters=letters) for value in values])
+    return bool(2 * known.sum() > table.where(place, values).sum())
+
+
+def _marked(table: EncodedTable, place: int) -> BoolArray:
+    values = table.values(place)
+    # A yes or a no answers the header: "arrival", "is departure".
+    asked = labels.direction(re.sub("^(parent)?(is)?", "", table.layout.keys[place]), letters=False)
+    answers = {True: asked, False: _OPPOSITE.get(asked or "")}
+    found = [
+        labels.direction(value) if (yes := labels.flag(value)) is None else answers[yes]
+        for value in values
+    ]
+    if {"D", "I"} <= set(map(str.upper, values)):  # Domestic and international.
+        found = [None] * len(values)
+    unknown = [value for value, direction in zip(values, found, strict=True) if not direction]
+    unknown = [value for value in unknown if not labels.is_cancelled(value, codes=True)]
+    table.warn_of_unknown(place, unknown, "an arrival")
+    return table.where(place, [direction == ARRIVAL for direction in found])
+
+
+def _unmarked(table: EncodedTable, options: ReadOptions, notes: Notes) -> BoolArray:
+    """On a board with one time for both directions, the rows that come from elsewhere."""
+    key, home, none = table.layout.key("departure"), options.origin, np.zeros(len(table), bool)
+    says_departure = "departure" in meanings(key) and not is_any_time(key)
+    if says_departure or "arrival" in table or "duration" in table:
+        return none
+    origins, ends = (list(map(canonical_code, table.values(f))) for f in ("origin", "destination"))
+    if not home:
+        if len(set(origins)) > 1 and ("destination" not in table or {*origins} & {*ends}):
+            notes.warn(
+                f"{table.layout.header('departure')!r:.60} is read as each flight's departure. If "
+                "this is one airport's board, give that airport as origin to leave out arrivals."
+            )
+        return none
+    landed = any(re.search("(?i)landed|bag|approach", text) for text in table.values("cancelled"))
+    if landed and "origin" not in table and not table.filters:
+        notes.warn(
+            "Some rows have landed, and no column gives a direction, so arrivals may have been "
+            "read as departures. Name columns.direction, or use keep or drop."
+        )
+    elsewhere = table.where("origin", [origin not in ("", home) for origin in origins])
+    return elsewhere & table.where("destination", [end in ("", home) for end in ends])
