@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from airward.arrays import BoolArray, IntArray
 from airward.errors import Location
 from airward.games import limits
 from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
 from airward.games.fields import Capacity, Cost, Count, Id, Many, Model, Payoffs, Share, Text
+from airward.games.queues.operation import STEPS, Operation, Staffing
 
 
 def _shape(value: Any) -> str:
@@ -32,6 +35,8 @@ class Resource(Model):
     lanes: Count | None = Field(None, description="Equal parts of it, which a what-if may close.")
     overflow_cost: Cost | None = None
     effectiveness: Effectiveness | None = None
+    label: Text | None = Field(None, description="What officers call it.")
+    staffing: Staffing | None = None
 
 
 class Team(Model):
@@ -43,6 +48,7 @@ class Team(Model):
     id: Id
     resources: Many[Id]
     effectiveness: Effectiveness | None = None
+    label: Text | None = Field(None, description="What a podium shows. Default: its resources.")
 
 
 class RiskLevel(Model):
@@ -62,6 +68,7 @@ class TsgFlight(Payoffs):
     origin: Text | None = None
     destination: Text | None = None
     departure: Text | None = None
+    codeshares: Many[Id] | None = Field(None, description="Its other names, for the podium.")
 
     def payoffs_of(self, risk_level: str) -> Payoffs:
         """The payoffs of this flight's category at a risk level."""
@@ -80,6 +87,10 @@ class TsgGame(GameModel):
     attack_methods: Many[Id] | None = Field(
         None, min_length=1, max_length=limits.MAX_ATTACK_METHODS
     )
+    operation: Operation | None = None
+    unknown_flight: dict[Id, Payoffs] | None = Field(
+        None, description="By risk level, the dearest flight that is not listed, for the policy."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -88,6 +99,7 @@ class TsgGame(GameModel):
         checks.unique(("attack_methods",), self.attack_methods or [])
         self._check_checkpoint(checks)
         self._check_flights(checks)
+        self._check_operation(checks)
         checks.finish()
         self._check_size(checks)
         return self
@@ -122,6 +134,21 @@ class TsgGame(GameModel):
             for name, count in flight.passengers.items():
                 if self.windows or isinstance(count, list):
                     self._check_windows(checks, ("flights", index, "passengers", name), count)
+
+    def _check_operation(self, checks: Checks) -> None:
+        windows, operation = len(self.windows or [None]), self.operation
+        for index, resource in enumerate(self.resources):
+            loc = ("resources", index, "staffing")
+            if resource.staffing and operation is None:
+                checks.fail(loc, "needs the game's `operation`, which says how long a window is")
+            if resource.staffing and len(resource.staffing.open) != windows:
+                checks.fail((*loc, "open"), f"must have one entry a window, {windows} in all")
+        if operation and operation.arrivals and len(operation.arrivals) != windows * STEPS:
+            checks.fail(("operation", "arrivals"), f"must have {STEPS} entries a window")
+        if self.unknown_flight:
+            for name in sorted(self.unknown_flight.keys() ^ {r.id for r in self.risk_levels}):
+                state = "unknown" if name in self.unknown_flight else "missing"
+                checks.fail(("unknown_flight", name), f"{state} risk level {name!r}")
 
     def _check_windows(self, checks: Checks, loc: Location, value: int | list[int]) -> None:
         if not self.windows:
@@ -166,6 +193,24 @@ class TsgGame(GameModel):
         parts = [rates(r.effectiveness) for r in self.resources if r.id in team.resources]
         return [1 - math.prod(1 - rate for rate in method) for method in zip(*parts, strict=True)]
 
+    def _passengers(self) -> IntArray:
+        """By flight, risk level and window."""
+        windows = len(self.windows or [None])
+        nobody = [0] * windows if self.windows else 0
+        counts = [f.passengers.get(r.id, nobody) for f in self.flights for r in self.risk_levels]
+        return np.array(counts, np.int64).reshape(-1, len(self.risk_levels), windows)
+
+    def _allowed(self) -> BoolArray:
+        """By risk level and team."""
+        return np.array(
+            [[t.id in (r.teams or [t.id]) for t in self.teams] for r in self.risk_levels]
+        )
+
+    def _uses(self) -> BoolArray:
+        """By resource and team."""
+        uses = [r.id in t.resources for r in self.resources for t in self.teams]
+        return np.array(uses, bool).reshape(-1, len(self.teams))
+
     def warnings(self) -> list[str]:
         """What a planner should know, though the game is valid."""
         present = {
@@ -184,6 +229,22 @@ class TsgGame(GameModel):
         ]
         if not any(level.probability for level in self.risk_levels if level.id in present):
             notes.append("Every risk level with passengers has probability 0; they count equally.")
+        return notes + self._queue_warnings()
+
+    def _queue_warnings(self) -> list[str]:
+        notes = []
+        for resource in self.resources:
+            if resource.staffing and self.operation:
+                loads = np.broadcast_to(resource.capacity, len(resource.staffing.open)).tolist()
+                length = self.operation.window_minutes
+                minutes, people, window = resource.staffing.longest_queue(loads, length)
+                when = f"window {self.windows[window]!r}" if self.windows else "the period"
+                if people:
+                    notes.append(
+                        f"More passengers come than the open lanes can screen. The queue at "
+                        f"{resource.id!r} grows to {people:,} by the end of {when}, a wait of "
+                        f"about {minutes:,} min."
+                    )
         return notes
 
     def without_orders(self) -> Self | None:

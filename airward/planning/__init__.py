@@ -3,6 +3,7 @@
 from airward.planning.changes import Changes
 from airward.planning.comparison import Comparison, compare
 from airward.planning.exports import coverage_table, deployment_table, plan_table, roster_table
+from airward.planning.podium.policy import NoPolicy, Policy
 from airward.planning.rosters import roster
 from airward.planning.sweeps import SweepPoint, sweep
 from airward.planning.table import Table
@@ -11,6 +12,8 @@ from airward.planning.what_if import apply_changes
 __all__ = [
     "Changes",
     "Comparison",
+    "NoPolicy",
+    "Policy",
     "SweepPoint",
     "Table",
     "apply_changes",

@@ -1,6 +1,6 @@
 """What a what-if may change in a game."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -8,6 +8,8 @@ from airward.games import limits
 from airward.games.fields import Capacity, Count, Difference, Id, Model, Payoff, Share
 
 MAX_RESOURCE_CHANGES = 1000
+
+DemandFactor = Annotated[float, Field(strict=True, gt=0, le=100)]
 
 
 class ResourceChange(Model):
@@ -20,11 +22,17 @@ class ResourceChange(Model):
     set: Capacity | None = None
     add: Difference | None = Field(None, description="Negative takes away.")
     close_lanes: Count | None = Field(None, description="For a resource that states its `lanes`.")
+    open_lanes: Count | None = Field(None, description="Likewise: this many more.")
+
+    @property
+    def more_lanes(self) -> int | None:
+        """Negative for lanes that close. None if the change is not in lanes."""
+        return self.open_lanes if self.close_lanes is None else -self.close_lanes
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
-        if [self.set, self.add, self.close_lanes].count(None) != 2:
-            raise ValueError("give exactly one of set, add and close_lanes")
+        if [self.set, self.add, self.close_lanes, self.open_lanes].count(None) != 3:
+            raise ValueError("give exactly one of set, add, close_lanes and open_lanes")
         return self
 
 
@@ -67,6 +75,10 @@ class Changes(Model):
     targets: list[TargetChange] = Field([], max_length=limits.MAX_TARGETS)
     risk_levels: list[RiskLevelChange] = Field([], max_length=limits.MAX_RISK_LEVELS)
     cancel_flights: list[Id] = Field([], max_length=limits.MAX_FLIGHTS, fail_fast=True)
+    demand: DemandFactor | None = Field(
+        None, description="Multiplies a screening game's passengers. Its lanes stay as they are."
+    )
+    from_window: Id | None = Field(None, description="Leaves out the windows before this one.")
 
     @field_validator("resources")
     @classmethod

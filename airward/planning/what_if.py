@@ -24,8 +24,12 @@ def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str
         adapter.cancellable.find(flight, ("cancel_flights", index))
     if changes.cancel_flights:
         adapter.cancel(set(changes.cancel_flights))
+    if changes.demand is not None:
+        adapter.scale_demand(changes.demand, ("demand",))
+    if changes.from_window is not None:
+        adapter.start_from(changes.from_window, ("from_window",))
     try:
-        return parse_game(adapter.draft)
+        return adapter.changed_game()
     except InvalidInput as error:
         # These places are in the game, so they must not pass for places in the changes.
         faults = (Fault((), f"in the changed game, {fault}") for fault in error.faults)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from airward.errors import InvalidInput, Location
-from airward.games import Game
+from airward.games import Game, parse_game
 from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
 from airward.planning.keyed_permutation import KeyedPermutation
 
@@ -80,6 +80,16 @@ class GameAdapter(ABC):
     def change_risk_level(self, change: RiskLevelChange, loc: Location) -> None:
         raise InvalidInput("only a screening game has risk levels", loc)
 
+    def scale_demand(self, factor: float, loc: Location) -> None:
+        raise InvalidInput("only a screening game has passengers", loc)
+
+    def start_from(self, window: str, loc: Location) -> None:
+        raise InvalidInput("the game has no windows", loc)
+
+    def changed_game(self) -> Game:
+        """The draft, checked like any other game."""
+        return parse_game(self.draft)
+
     def cancel(self, ids: set[str]) -> None:
         """Take these targets out of the game."""
         targets = self.draft[self.target_field]
@@ -113,9 +123,11 @@ class GameAdapter(ABC):
 
 def changed_amount(amount: int, change: ResourceChange, loc: Location) -> int:
     """The head count or capacity after a `set` or an `add`."""
-    if change.close_lanes is not None:
+    if change.more_lanes is not None:
         message = "the game states no `lanes` for it; use set or add"
-        raise InvalidInput(message, (*loc, "close_lanes"))
+        raise InvalidInput(
+            message, (*loc, "open_lanes" if change.close_lanes is None else "close_lanes")
+        )
     if change.set is not None:
         return change.set
     changed = amount + (change.add or 0)

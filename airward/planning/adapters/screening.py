@@ -2,16 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+
+import numpy as np
 
 from airward.errors import InvalidInput, LimitExceeded, Location
 from airward.games import TsgGame
+from airward.games.queues.capacity import with_capacities
+from airward.games.queues.operation import STEPS
+from airward.games.reading import validated
 from airward.planning.adapters.base import (
     GameAdapter,
     Index,
     JsonObject,
     Names,
     changed_amount,
-    refuse_window,
 )
 from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
 from airward.planning.keyed_permutation import KeyedPermutation
@@ -22,34 +27,75 @@ MAX_ROSTER_PASSENGERS = 1_000_000
 class ScreeningAdapter(GameAdapter):
     game: TsgGame
 
+    # Set once a change has given a capacity outright, which then must not be worked out again.
+    _capacity_given = False
+
     def change_resource(self, change: ResourceChange, loc: Location) -> None:
         resource = Index("resource", self.draft["resources"]).find(change.id, (*loc, "id"))
-        lanes, closed = resource.get("lanes"), change.close_lanes
-        if lanes and closed and closed > lanes:
-            raise InvalidInput(f"it has only {lanes:,} to close", (*loc, "close_lanes"))
-
-        def changed(capacity: int) -> int:
-            if lanes and closed is not None:
-                return capacity * (lanes - closed) // lanes
-            return changed_amount(capacity, change, loc)
-
-        capacity = resource["capacity"]
+        places = list(range(len(self.game.windows or [None])))
         if change.window is not None:
-            place = self._place_of_window(change, loc)
-            if not isinstance(capacity, list):
-                capacity = resource["capacity"] = [capacity] * len(self.draft["windows"])
-            capacity[place] = changed(capacity[place])
+            places = [self._place_of_window(change.window, (*loc, "window"))]
+        lanes, more = resource.get("lanes", 0), change.more_lanes
+        staffing = resource.get("staffing")
+        if more is not None and (lanes or staffing) and lanes + more < 0:
+            raise InvalidInput(f"it has only {lanes:,} to close", (*loc, "close_lanes"))
+        if more is not None and staffing:
+            for place in places:
+                # While any lane is left, a window that had one open keeps one open.
+                kept = min(staffing["open"][place], lanes + more, 1)
+                staffing["open"][place] = max(staffing["open"][place] + more, kept)
+            exist = lanes + min(more, 0) * (change.window is None)
+            resource["lanes"] = max(exist, *staffing["open"])
             return
-        many = isinstance(capacity, list)
-        resource["capacity"] = [changed(each) for each in capacity] if many else changed(capacity)
-        if closed:
-            resource["lanes"] -= closed
+        self._capacity_given |= resource.pop("staffing", None) is not None
+        before = resource["capacity"]
+        capacity = np.broadcast_to(before, len(self.game.windows or [None])).tolist()
+        for place in places:
+            if lanes and more is not None:
+                capacity[place] = capacity[place] * (lanes + more) // lanes
+            else:
+                capacity[place] = changed_amount(capacity[place], change, loc)
+        by_window = isinstance(before, list) or change.window is not None
+        resource["capacity"] = capacity if by_window else capacity[0]
+        if more and change.window is None:
+            resource["lanes"] += more
 
-    def _place_of_window(self, change: ResourceChange, loc: Location) -> int:
+    def scale_demand(self, factor: float, loc: Location) -> None:
+        for level in self.game.risk_levels:
+            own = [f["passengers"] for f in self.draft["flights"] if level.id in f["passengers"]]
+            # Rounding the running totals keeps each window's total right, however small the counts.
+            running = np.rint(np.cumsum([each[level.id] for each in own], axis=0) * factor)
+            scaled = np.diff(running, axis=0, prepend=0).astype(np.int64).tolist()
+            for passengers, count in zip(own, scaled, strict=True):
+                passengers[level.id] = count
+
+    def start_from(self, window: str, loc: Location) -> None:
+        first, draft = self._place_of_window(window, loc), self.draft
+        lists = [draft["windows"], *(resource["capacity"] for resource in draft["resources"])]
+        lists += [r["staffing"]["open"] for r in draft["resources"] if "staffing" in r]
+        lists += [counts for f in draft["flights"] for counts in f["passengers"].values()]
+        for by_window in lists:
+            if isinstance(by_window, list):
+                del by_window[:first]
+        if operation := self.game.operation:
+            del draft["operation"].get("arrivals", [])[: first * STEPS]
+            if operation.start:
+                gone = timedelta(minutes=first * operation.window_minutes)
+                draft["operation"]["start"] = (operation.start + gone).isoformat()
+
+    def changed_game(self) -> TsgGame:
+        game = validated(TsgGame, self.draft)
+        lanes_changed = any(
+            now.staffing not in (None, before.staffing)
+            for now, before in zip(game.resources, self.game.resources, strict=True)
+        )
+        return game if self._capacity_given and not lanes_changed else with_capacities(game)
+
+    def _place_of_window(self, window: str, loc: Location) -> int:
         if not self.game.windows:
-            refuse_window(change, loc)
-        windows = ({"id": name, "place": k} for k, name in enumerate(self.draft["windows"]))
-        return Index("window", windows).find(change.window, (*loc, "window"))["place"]
+            raise InvalidInput("the game has no windows", loc)
+        windows = ({"id": name, "place": k} for k, name in enumerate(self.game.windows))
+        return Index("window", windows).find(window, loc)["place"]
 
     def change_target(self, change: TargetChange, loc: Location) -> None:
         for order in sorted(change.values.keys() & {"min_coverage", "max_coverage"}):

@@ -7,25 +7,25 @@ from pydantic import Field, model_validator
 
 from airward.games import TsgGame, limits
 from airward.games.checks import SUM_TOLERANCE, Checks
-from airward.games.fields import Cost, Count, Id, Model, Share
+from airward.games.fields import Cost, Count, Id, Model, Share, Text
+from airward.games.queues.operation import Operation, Rate, Staffing
 from airward.games.tsg import Effectiveness, RiskLevel, Team
 from airward.timetables.model.fields import Between
 
-_MAX_LANES = 10_000
-# Keeps a whole capacity from being rounded down where floating point leaves it just short.
-_CAPACITY_ROUNDING = 1e-9
-Lanes = Annotated[Count, Between(0, _MAX_LANES)]
+MAX_LANES = 10_000
+Lanes = Annotated[Count, Between(0, MAX_LANES)]
 
 
 class CheckpointResource(Model):
     """Without `lanes`, enough open for `share` of the busiest window's people, and at least one."""
 
     id: Id
-    rate: float = Field(strict=True, ge=1, le=10_000, description="Passengers a lane an hour.")
+    rate: Rate
     lanes: Lanes | None = None
     share: float = Field(1.0, strict=True, ge=0, le=10)
     effectiveness: Effectiveness | None = None
     overflow_cost: Cost | None = None
+    label: Text | None = Field(None, description="What officers call it.")
 
 
 class CheckpointRiskLevel(RiskLevel):
@@ -85,20 +85,25 @@ class Checkpoint(Model):
         self._empty_game(0, 60)
         return self
 
+    def stated_lanes(self, resource: CheckpointResource) -> int | None:
+        return self.lanes.get(resource.id, resource.lanes)
+
     def _open_lanes(self, resource: CheckpointResource, peak: int, minutes: int) -> int:
-        lanes = self.lanes.get(resource.id, resource.lanes)
+        lanes = self.stated_lanes(resource)
         if lanes is not None:
             return lanes
         hourly = math.ceil(resource.share * peak) * 60 / minutes
-        return min(max(math.ceil(hourly / resource.rate), 1), _MAX_LANES)
+        return min(max(math.ceil(hourly / resource.rate), 1), MAX_LANES)
 
-    def game_fields(self, peak: int, minutes: int) -> dict[str, Any]:
+    def game_fields(self, peak: int, minutes: int, windows: int) -> dict[str, Any]:
         """The checkpoint's part of a game whose busiest window of `minutes` has `peak` people.
 
         Each team's effectiveness is written out, so that a reader of the game sees it.
         """
         game = self._empty_game(peak, minutes)
         fields = game.model_dump(exclude={"resources": {"__all__": {"effectiveness"}}})
+        for resource in fields["resources"]:
+            resource["staffing"]["open"] *= windows
         for team, written in zip(game.teams, fields["teams"], strict=True):
             rates = [round(rate, 12) for rate in game.detection(team)]
             by_method = dict(zip(self.attack_methods or (), rates, strict=False))
@@ -109,16 +114,18 @@ class Checkpoint(Model):
         resources = []
         for resource in self.resources:
             lanes = self._open_lanes(resource, peak, minutes)
-            capacity = int(lanes * resource.rate * minutes / 60 + _CAPACITY_ROUNDING)
-            fields = resource.model_dump(include={"id", "effectiveness", "overflow_cost"})
-            resources.append(fields | {"capacity": capacity, "lanes": lanes or None})
+            staffing = Staffing(rate=resource.rate, open=[lanes])
+            fields = resource.model_dump(include={"id", "effectiveness", "overflow_cost", "label"})
+            fields |= {"capacity": staffing.throughput(minutes)[0], "staffing": staffing}
+            resources.append(fields | {"lanes": lanes or None})
         levels = [level.model_dump(exclude={"share"}) for level in self.risk_levels]
-        parts = {"resources": resources, "teams": self.teams, "risk_levels": levels}
+        parts: dict[str, Any] = {"resources": resources, "teams": self.teams, "risk_levels": levels}
+        parts["operation"] = Operation(window_minutes=minutes)
         return TsgGame.model_validate(
             {**parts, "attack_methods": self.attack_methods, "flights": []}
         )
 
-    def warnings(self, peak: int, minutes: int) -> list[str]:
+    def warnings(self, game: TsgGame) -> list[str]:
         warnings = []
         if self.resources == _RESOURCES:
             warnings.append(
@@ -128,9 +135,9 @@ class Checkpoint(Model):
         elif self.risk_levels == _RISK_LEVELS:
             warnings.append("The default risk levels' shares and probabilities are illustrative.")
         sized = [
-            f"{resource.id} {self._open_lanes(resource, peak, minutes)}"
-            for resource in self.resources
-            if self.lanes.get(resource.id, resource.lanes) is None
+            f"{resource.id} {built.lanes}"
+            for resource, built in zip(self.resources, game.resources, strict=True)
+            if self.stated_lanes(resource) is None
         ]
         if sized:
             warnings.append(

@@ -12,11 +12,14 @@ from airward.games import TsgGame
 from airward.games import limits as game_limits
 from airward.games.checks import Checks
 from airward.games.fields import Count, Id, Model
+from airward.games.queues.capacity import with_capacities
+from airward.games.queues.operation import STEPS, Operation, WaitMinutes
 from airward.games.reading import validated
 from airward.timetables import limits
 from airward.timetables.builders.base import BuiltGame, TimetableGameModel
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.screening.checkpoint import Checkpoint
+from airward.timetables.builders.screening.lanes import with_recommended_lanes
 from airward.timetables.builders.screening.passengers import Demand, PassengerSettings
 from airward.timetables.builders.selectors import GameFlights, OneOrMoreIds
 from airward.timetables.model import clock
@@ -50,6 +53,11 @@ class TsgTimetableGame(TimetableGameModel):
     start: Moment | None = Field(None, description="Required, except in a cron, which fills it in.")
     hours: Annotated[Count, Between(1, limits.MAX_HOURS)] = 1
     window_minutes: Annotated[Count, Between(5, limits.MAX_HOURS * 60)] = 60
+    wait_minutes: WaitMinutes | None = Field(
+        None,
+        description="What 19 passengers in 20 should wait at most. With it, each window opens "
+        "only the lanes that it needs, and the plan keeps headroom for random arrivals.",
+    )
     passengers: PassengerSettings = PassengerSettings()
     checkpoint: Checkpoint = Checkpoint()
     payoffs: list[CategoryPayoffRule] = Field([], max_length=limits.MAX_RULES)
@@ -106,21 +114,63 @@ class TsgTimetableGame(TimetableGameModel):
         in_game = demand.present
         peak = int(demand.counts.sum(axis=(0, 1)).max())
         payoffs = FlightPayoffs(flights, [rule for rule in self.payoffs if not rule.risk_level])
-        game = self.checkpoint.game_fields(peak, self.window_minutes)
+        game = self.checkpoint.game_fields(peak, self.window_minutes, len(edges) - 1)
         teams = self._teams_by_level()
         for level in game["risk_levels"]:
             level["teams"] = teams[level["id"]]
         game["flights"] = self._flights(flights, demand, payoffs)
         game["windows"] = _window_names(edges, self._zone(flight_array))
+        game["unknown_flight"] = self._unknown_flight(flight_array)
+        game["operation"] = operation = self._operation(flight_array, flights)
+        built = validated(TsgGame, game)
+        if self.wait_minutes is not None:
+            built = with_recommended_lanes(built, self.checkpoint, operation)
         warnings = [
             *flight_array.warnings(),
             *self._edge_warnings(flight_array),
             *payoffs.warnings(in_game),
             *flights.rule_warnings("payoffs", self.payoffs, in_game),
             *demand.warnings(),
-            *self.checkpoint.warnings(peak, self.window_minutes),
+            *self.checkpoint.warnings(built),
         ]
-        return BuiltGame(validated(TsgGame, game), warnings)
+        return BuiltGame(with_capacities(built), warnings)
+
+    def _operation(self, flight_array: FlightArray, flights: GameFlights) -> Operation:
+        edges = self._edges(flight_array)
+        steps = np.linspace(edges[0], edges[-1], (len(edges) - 1) * STEPS + 1)
+        arrivals = Demand(flights, self.passengers, self.airport, [1.0], steps).counts
+        start = clock.local_time(edges[0], self._zone(flight_array))
+        return Operation(
+            # With a bare offset, since times in a named zone are subtracted by the wall clock.
+            start=dt.datetime.fromisoformat(start.isoformat()),
+            window_minutes=self.window_minutes,
+            wait_minutes=self.wait_minutes,
+            arrivals=arrivals.sum(axis=(0, 1)).tolist(),
+        )
+
+    def _unknown_flight(self, flight_array: FlightArray) -> dict[str, dict[str, float]] | None:
+        """By level, the worst payoffs of the flights that leave up to a day after the game's end.
+
+        The game lists only flights with passengers in its hours, but an attacker may come early.
+        """
+        edges = self._edges(flight_array)
+        origin = flight_array.airport(self.airport, ("airport",))[0]
+        rows = flight_array.departing(edges[0], edges[-1] + clock.DAY, origin)
+        if not len(rows):
+            return None
+        flights = GameFlights(flight_array, rows)
+        by_level = {r.id: self._payoffs(flights, r.id) for r in self.checkpoint.risk_levels}
+        return {
+            level: {
+                "defended": own.defended.min().item(),
+                "undefended": own.undefended.min().item(),
+            }
+            for level, own in by_level.items()
+        }
+
+    def _payoffs(self, flights: GameFlights, level: str) -> FlightPayoffs:
+        rules = [rule for rule in self.payoffs if level in (rule.risk_level or [level])]
+        return FlightPayoffs(flights, rules)
 
     def _zone(self, flight_array: FlightArray) -> str:
         return flight_array.airport(self.airport, ("airport",))[1]
@@ -169,9 +219,7 @@ class TsgTimetableGame(TimetableGameModel):
     def _flights(self, flights: GameFlights, demand: Demand, payoffs: FlightPayoffs) -> list[Any]:
         levels = [level.id for level in self.checkpoint.risk_levels]
         special = {
-            level: FlightPayoffs(
-                flights, [rule for rule in self.payoffs if level in (rule.risk_level or [level])]
-            )
+            level: self._payoffs(flights, level)
             for level in levels
             if any(level in (rule.risk_level or ()) for rule in self.payoffs)
         }

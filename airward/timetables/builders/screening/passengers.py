@@ -81,7 +81,7 @@ class Demand:
         settings: PassengerSettings,
         airport: str,
         shares: Sequence[float],
-        edges: IntArray,
+        edges: IntArray | FloatArray,
     ) -> None:
         self._flights, self._settings = flights, settings
         self._connecting = settings.connecting_share

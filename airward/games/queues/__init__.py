@@ -1,0 +1,1 @@
+"""A checkpoint as a system of queues: its lanes, the waits at them, and what a plan may send."""

@@ -1,0 +1,70 @@
+"""Finds the flights of a game that a typed name, or a leg of a boarding pass, may mean."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date, datetime
+
+from airward.games import TsgGame
+from airward.games.tsg import TsgFlight
+from airward.planning.podium.boarding_pass import Leg
+from airward.timetables.model.flight_names import split_name
+
+# A timetable's ids begin with the flight's name, origin and date.
+_TIMETABLE_ID = re.compile(r"(?P<name>[^-]+)-[A-Z0-9]{3,4}-(?P<date>\d{4}-\d\d-\d\d)")
+
+
+class FlightFinder:
+    """Gives places in the game's list of flights."""
+
+    def __init__(self, game: TsgGame) -> None:
+        self._flights = game.flights
+        self._by_id = {flight.id: place for place, flight in enumerate(game.flights)}
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        for place, flight in enumerate(game.flights):
+            for name in {flight.id, name_of(flight), *(flight.codeshares or ())}:
+                self._by_name[_canonical(name)].append(place)
+
+    def typed(self, text: str) -> list[int]:
+        if text in self._by_id:
+            return [self._by_id[text]]
+        return self._by_name.get(_canonical(text), [])
+
+    def on_pass(self, leg: Leg) -> list[int]:
+        """One number serves many days and routes, so these must agree where the game has them."""
+        named = self._by_name.get("".join(split_name(leg.carrier, leg.number)), [])
+        here = [p for p in named if _agree(self._flights[p].origin, leg.origin)]
+        dated = [p for p in here if _leaves_on(self._flights[p], leg.day)]
+        # A through flight's pass names its last stop, so the destination only settles a tie.
+        return [p for p in dated if self._flights[p].destination == leg.destination] or dated
+
+
+def name_of(flight: TsgFlight) -> str:
+    """What people call the flight: `DL315` for the id `DL315-ATL-2015-01-02`."""
+    match = _TIMETABLE_ID.match(flight.id)
+    return match["name"] if match else flight.id
+
+
+def departure_of(flight: TsgFlight) -> datetime | None:
+    """An explicit game's `departure` is any text."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(flight.departure or "")
+    return None
+
+
+def _canonical(name: str) -> str:
+    return "".join(split_name("", " ".join(name.split())))
+
+
+def _agree(airport: str | None, code: str) -> bool:
+    return airport is None or len(airport) != len(code) or airport.upper() == code
+
+
+def _leaves_on(flight: TsgFlight, day: int | None) -> bool:
+    dates: list[date | None] = [departure_of(flight)]
+    if match := _TIMETABLE_ID.match(flight.id):
+        # A flight at 24:00 leaves on the day after the one in its id.
+        with suppress(ValueError):
+            dates.append(date.fromisoformat(match["date"]))
+    days = {each.timetuple().tm_yday for each in dates if each}
+    return day is None or not days or day in days

@@ -1,0 +1,82 @@
+"""From a plan to each category's odds of each team, whether or not anybody was forecast."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from airward.arrays import BoolArray, FloatArray, IntArray
+from airward.games import TsgGame
+from airward.games.queues.capacity import lane_limits
+from airward.planning.podium.mixes import CheapestMixes
+from airward.plans.record import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Odds:
+    """The arrays by flight have a last row for unknown flights, except for `passengers`."""
+
+    teams: FloatArray  # By flight, risk level, window and team.
+    passengers: IntArray  # By flight, risk level and window.
+    # By flight and risk level. The dearer of two flights needs more detection to hold its level's
+    # utility, so its mix holds that utility for the other too.
+    dearness: IntArray
+    rates: FloatArray  # By team and attack method.
+    is_open: BoolArray  # By window and team.
+    usable: BoolArray  # By risk level, window and team.
+
+    @classmethod
+    def of(cls, game: TsgGame, record: Record) -> Self:
+        """Forecast categories keep the plan's mix. The others get the cheapest open mix that holds
+        their level's utility, and unknown flights get the mix of the dearest flight."""
+        passengers, uses = game._passengers(), game._uses()
+        flights, levels, windows = passengers.shape
+        rates = np.array([game.detection(team) for team in game.teams])
+        most = lane_limits(game)[1]
+        is_open = ~((most.T == 0) @ uses)
+        usable = game._allowed()[:, None, :] & is_open
+        # If all that the orders allow is closed, the passenger must wait for one of those teams.
+        usable |= game._allowed()[:, None, :] & ~usable.any(axis=2, keepdims=True)
+        costs = 1 / np.maximum(most.sum(axis=1), 1) @ uses
+
+        @cache
+        def cheapest(teams: tuple[int, ...]) -> CheapestMixes:
+            return CheapestMixes(rates[list(teams)], costs[list(teams)])
+
+        needs, dearness = _needs(game, record)
+        odds = np.zeros((flights + 1, levels, windows, len(game.teams)))
+        for level, window in np.ndindex(levels, windows):
+            teams = np.flatnonzero(usable[level, window])
+            odds[:, level, window, teams] = cheapest(tuple(teams)).reaching(needs[:, level])
+        if len(record.cells):
+            category = tuple(record.cells[:, :3].T)
+            odds[category] = 0
+            odds[tuple(record.cells.T)] = record.lottery.mean / passengers[category]
+        odds[-1] = odds[dearness.argmax(axis=0), np.arange(levels)]
+        return cls(odds, passengers, dearness, rates, is_open, usable)
+
+
+def _needs(game: TsgGame, record: Record) -> tuple[FloatArray, IntArray]:
+    """By flight and level: the detection that holds the level's utility, and the rank of that."""
+    needs = np.full((len(game.flights) + 1, len(game.risk_levels)), -np.inf)
+    dearness = np.zeros(needs.shape, np.int64)
+    for place, level in enumerate(game.risk_levels):
+        stakes = [flight.payoffs_of(level.id) for flight in game.flights]
+        if unknown := (game.unknown_flight or {}).get(level.id):
+            stakes.append(unknown)
+        defended, undefended = np.full((2, len(needs)), np.inf)
+        defended[: len(stakes)] = [each.defended for each in stakes]
+        undefended[: len(stakes)] = [each.undefended for each in stakes]
+        planned = record.targets.utility[record.targets.attacker == place]
+        if len(planned):
+            helps = defended > undefended
+            gain = defended[helps] - undefended[helps]
+            needs[helps, place] = (planned.min() - undefended[helps]) / gain
+        else:
+            # Nobody at this level was forecast, so the few who come can have the best there is.
+            needs[:, place] = np.inf
+        # Among equals, the first of the game's own flights is the dearest.
+        order = np.lexsort((-np.arange(len(needs)), -undefended, needs[:, place]))
+        dearness[order, place] = np.arange(len(needs))
+    return needs, dearness

@@ -1,0 +1,94 @@
+"""What a policy asks of the checkpoint in each window: lanes, loads and waits."""
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from airward.arrays import FloatArray
+from airward.games import TsgGame
+from airward.games.queues.capacity import lane_limits
+from airward.games.queues.waits import allowance, waits
+from airward.planning.podium.wording import label_of, title
+from airward.plans.record import Economics
+
+
+class ResourceOutlook(BaseModel):
+    """Lanes and waits are null for a resource that has no `staffing`."""
+
+    id: str
+    label: str
+    lanes: int | None = Field(description="Those that exist.")
+    throughput: int = Field(description="The passengers whom it can screen in the window.")
+    planned: float = Field(description="The passengers whom the plan sends to it.")
+    open: int | None = None
+    wait_minutes: float | None = None
+    wait_with_one_more: float | None = Field(None, description="With the same passengers.")
+    value_of_one_more: float | None = Field(
+        None, description="At most this, from the LP's prices. A what-if gives the true figure."
+    )
+
+
+class WindowOutlook(BaseModel):
+    id: str | None
+    forecast: int
+    wait_minutes: float | None = Field(
+        description="An estimate of what 19 in 20 wait at most, at the slowest team's worst time."
+    )
+    resources: list[ResourceOutlook]
+
+
+class Outlook(BaseModel):
+    stated_wait_minutes: float | None
+    lane_hours: float | None
+    lane_hours_if_all_open: float | None
+    windows: list[WindowOutlook]
+
+
+def outlook(game: TsgGame, economics: Economics) -> Outlook:
+    most, operation = lane_limits(game)[1], game.operation
+    load, worth = economics.used.reshape(most.shape), economics.worth.reshape(most.shape)
+    fluid, random = np.zeros((2, *most.shape))
+    rows, opened, exist = [], 0, 0
+    for index, resource in enumerate(game.resources):
+        columns: dict[str, FloatArray] = {"throughput": most[index], "planned": load[index]}
+        if (staffing := resource.staffing) and operation:
+            lanes, rate = np.array(staffing.open), staffing.rate
+            fluid[index], random[index] = waits(load[index], lanes, rate, operation)
+            more = allowance(lanes + 1, rate, operation) - allowance(lanes, rate, operation)
+            columns |= {
+                "open": lanes,
+                "wait_minutes": fluid[index] + random[index],
+                "wait_with_one_more": np.add(*waits(load[index], lanes + 1, rate, operation)),
+                "value_of_one_more": worth[index] * more,
+            }
+            opened, exist = opened + lanes.sum(), exist + (resource.lanes or 0) * len(lanes)
+        names = {"id": resource.id, "label": title(label_of(resource)), "lanes": resource.lanes}
+        by_window = zip(*(column.tolist() for column in columns.values()), strict=True)
+        rows.append(
+            [ResourceOutlook(**names, **dict(zip(columns, w, strict=True))) for w in by_window]
+        )
+
+    # A backlog at one resource spaces people out for the next, so backlogs do not add up.
+    slowest = np.max(
+        [
+            fluid[uses].max(axis=0, initial=0) + np.linalg.norm(random[uses], axis=0)
+            for uses in game._uses().T
+        ],
+        axis=0,
+    )
+    forecast = game._passengers().sum(axis=(0, 1))
+    timed = operation is not None and all(resource.staffing for resource in game.resources)
+    hours = operation.window_minutes / 60 if operation and timed else None
+    return Outlook(
+        stated_wait_minutes=operation.wait_minutes if operation else None,
+        lane_hours=hours and hours * opened,
+        lane_hours_if_all_open=hours and hours * exist,
+        windows=[
+            WindowOutlook(
+                id=name,
+                forecast=forecast[window],
+                wait_minutes=slowest[window] if timed else None,
+                resources=[row[window] for row in rows],
+            )
+            for window, name in enumerate(game.windows or [None])
+        ],
+    )

@@ -1,0 +1,240 @@
+"""The policy of a screening plan, and its answer for one passenger."""
+
+import math
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any, Self
+
+import numpy as np
+from pydantic import BaseModel, Field, model_validator
+
+from airward.errors import AirwardError, InvalidInput, LimitExceeded
+from airward.games import TsgGame
+from airward.games.fields import Id, Model
+from airward.games.reading import validated
+from airward.planning.podium import identity, wording
+from airward.planning.podium.boarding_pass import read_boarding_pass
+from airward.planning.podium.flights import FlightFinder, departure_of, name_of
+from airward.planning.podium.odds import Odds
+from airward.planning.podium.outlook import Outlook, outlook
+from airward.planning.podium.windows import WindowClock
+from airward.plans.plan import Plan
+from airward.plans.verifier.policy import verify_policy
+from airward.wording import listed
+
+MAX_ODDS = 20_000_000
+_MIN_SECRET_BYTES = 16
+# Draws are made anew each day, so that nobody learns theirs. The day turns when few people travel.
+_DAY_STARTS = timedelta(hours=3)
+_UNKNOWN = -1
+
+
+class NoPolicy(AirwardError):
+    """The plan cannot be run at a podium. The message says why."""
+
+    code = "no_policy"
+
+
+class Passenger(Model):
+    """Give `boarding_pass`, or else `flight` and `passenger`."""
+
+    risk_level: Id
+    boarding_pass: str | None = Field(
+        None, strict=True, max_length=4000, repr=False, description="The bar code's text."
+    )
+    flight: Id | None = Field(None, description="An id, or a name such as `DL315`.")
+    passenger: Id | None = Field(
+        None, repr=False, description="Any token. The name on the pass gives its scan's answer."
+    )
+    window: Id | None = Field(None, description="Default: by the clock.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        typed = [self.flight, self.passenger]
+        if typed.count(None) != (0 if self.boarding_pass is None else 2):
+            raise ValueError("give either boarding_pass, or both flight and passenger")
+        return self
+
+
+class Answer(BaseModel):
+    team: str
+    flight: str | None = Field(description="Its id, or null if it is not in the plan.")
+    risk_level: str
+    window: str | None
+    instruction: str = Field(description="The team, in an officer's words.")
+    closed: bool = Field(description="The team has no open lane, so the passenger must wait.")
+    flight_label: str | None = Field(description="The flight, in an officer's words.")
+    # Names this passenger, flight and level to whoever keeps count, and to nobody else.
+    pseudonym: bytes = Field(b"", exclude=True, repr=False)
+
+
+class PolicyItem(BaseModel):
+    flight: str | None = Field(description="Null for every flight that the game does not list.")
+    risk_level: str
+    window: str | None = Field(None, exclude_if=lambda value: value is None)
+    teams: dict[str, float] = Field(description="Each team that it may go to, with the chance.")
+    forecast: int = Field(description="The passengers whom the plan expects.")
+
+
+class Policy:
+    """The odds of each team for every flight, risk level and window of a screening plan.
+
+    `value` is the defender's expected utility when the attacker knows the odds and presents any
+    flight, listed or not, in any window. Raises `NoPolicy` for a plan that has none.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.game = game = _screening_game(plan)
+        self._economics = plan._record.economics
+        self._odds = Odds.of(game, plan._record)
+        self._clock = WindowClock(game)
+        self._finder = FlightFinder(game)
+        self._levels = {level.id: place for place, level in enumerate(game.risk_levels)}
+        self._teams = {team.id: place for place, team in enumerate(game.teams)}
+        self._windows: list[str | None] = [*(game.windows or [None])]
+        self._instructions = [wording.instruction(game, team) for team in game.teams]
+        # With the weakest first, a passenger's team changes little when the odds do.
+        rates = self._odds.rates
+        self._order = np.lexsort((rates.mean(axis=1), rates.min(axis=1))).tolist()
+
+        self.value: float | None = None
+        if utilities := verify_policy(game, self._odds.teams):
+            chances = [level.probability for level in game.risk_levels]
+            overflow_cost = (plan._record.targets.value() or 0) - (plan.value or 0)
+            self.value = float(np.average(utilities, weights=chances)) - max(overflow_cost, 0)
+
+    def __len__(self) -> int:
+        return math.prod(self._odds.teams.shape[:3])
+
+    def items(self, offset: int = 0, limit: int = 100) -> list[PolicyItem]:
+        """A page of the odds, by flight, risk level and window. Unknown flights come last."""
+        places = range(max(offset, 0), min(offset + limit, len(self)))
+        return [self._item(*np.unravel_index(p, self._odds.teams.shape[:3])) for p in places]
+
+    def answer(
+        self, passenger: Passenger | Mapping[str, Any], secret: bytes, at: datetime | None = None
+    ) -> Answer:
+        """The team for a passenger who comes now, or `at` an aware time. Raises `InvalidInput`.
+
+        Every podium must use the same `secret`, and whoever knows it can predict the answers.
+        """
+        if len(secret) < _MIN_SECRET_BYTES:
+            raise InvalidInput(f"must be at least {_MIN_SECRET_BYTES} random bytes", ("secret",))
+        passenger, at = validated(Passenger, passenger), at or datetime.now(UTC)
+        level = self._level(passenger.risk_level)
+        if passenger.boarding_pass is None:
+            name, found = passenger.passenger or "", self._finder.typed(passenger.flight or "")
+        else:
+            scan = read_boarding_pass(passenger.boarding_pass)
+            name, found = scan.name, [p for leg in scan.legs for p in self._finder.on_pass(leg)]
+        flight = max(found, key=lambda place: self._odds.dearness[place, level], default=_UNKNOWN)
+        window = self._window(passenger.window, at, flight, level)
+
+        # Flight, level, window and plan are left out of the draw, so that none buys a second one.
+        who, day = identity.identity(name), (at.astimezone(self._clock.zone) - _DAY_STARTS).date()
+        team = self._team(flight, level, window, identity.ticket(secret, who, str(day)))
+        flight_id = None if flight == _UNKNOWN else self.game.flights[flight].id
+        category = flight_id, passenger.risk_level, passenger.window
+        return Answer(
+            **self._sent_to(team, window),
+            flight=flight_id,
+            risk_level=passenger.risk_level,
+            window=self._windows[window],
+            flight_label=self._flight_label(flight),
+            pseudonym=identity.digest(secret, who, *category),
+        )
+
+    def no_weaker(self, answer: Answer, earlier: str) -> Answer:
+        """The answer for someone who was sent to the team `earlier` before, and has come again.
+
+        That team stands if it is still open and allowed, and detects every method at least as
+        well. So coming again never helps, and everyone is screened at least as `value` assumes.
+        """
+        before, now = self._teams.get(earlier), self._teams[answer.team]
+        level, window = self._levels[answer.risk_level], self._windows.index(answer.window)
+        if before is None or before == now or not self._odds.usable[level, window, before]:
+            return answer
+        stands = (self._odds.rates[before] >= self._odds.rates[now]).all()
+        return answer.model_copy(update=self._sent_to(before, window)) if stands else answer
+
+    def fallback(self, risk_level: str, at: datetime | None = None) -> str:
+        """The instruction for when no answer can be had: the level's most thorough open team."""
+        window = int(self._clock.position(at or datetime.now(UTC)) or 0)
+        usable = self._odds.usable[self._level(risk_level), window]
+        return self._instructions[next(t for t in reversed(self._order) if usable[t])]
+
+    def outlook(self) -> Outlook:
+        """Each window's lanes, loads and waits, and what one more lane would buy."""
+        return outlook(self.game, self._economics)
+
+    def _level(self, name: str) -> int:
+        if name not in self._levels:
+            message = f"unknown risk level {name!r}; the plan has {listed(self._levels)}"
+            raise InvalidInput(message, ("risk_level",))
+        return self._levels[name]
+
+    def _window(self, name: str | None, at: datetime, flight: int, level: int) -> int:
+        if name is not None:
+            if name not in self._windows:
+                known = listed(self.game.windows or ["none"])
+                raise InvalidInput(f"unknown window {name!r}; the plan has {known}", ("window",))
+            return self._windows.index(name)
+        if (position := self._clock.position(at)) is not None:
+            return int(position)
+        # The clock cannot say, so take the window in which such a passenger most likely comes.
+        forecast = self._odds.passengers[:, level]
+        return int((forecast.sum(axis=0) if flight == _UNKNOWN else forecast[flight]).argmax())
+
+    def _team(self, flight: int, level: int, window: int, ticket: float) -> int:
+        odds = self._odds.teams[flight, level, window].tolist()
+        possible = [team for team in self._order if odds[team]]
+        for team in possible:
+            ticket -= odds[team]
+            if ticket < 0:
+                return team
+        return possible[-1]
+
+    def _sent_to(self, team: int, window: int) -> dict[str, Any]:
+        return {
+            "team": self.game.teams[team].id,
+            "instruction": self._instructions[team],
+            "closed": not self._odds.is_open[window, team],
+        }
+
+    def _flight_label(self, place: int) -> str | None:
+        if place == _UNKNOWN:
+            return None
+        flight = self.game.flights[place]
+        to, leaves = flight.destination, departure_of(flight)
+        return (
+            name_of(flight)
+            + (f" to {to}" if to else "")
+            + (f" at {leaves:%H:%M}" if leaves else "")
+        )
+
+    def _item(self, flight: np.intp, level: np.intp, window: np.intp) -> PolicyItem:
+        game, known = self.game, flight < len(self.game.flights)
+        odds = zip(self._teams, self._odds.teams[flight, level, window].tolist(), strict=True)
+        return PolicyItem(
+            flight=game.flights[flight].id if known else None,
+            risk_level=game.risk_levels[level].id,
+            window=self._windows[window],
+            teams={team: chance for team, chance in odds if chance},
+            forecast=self._odds.passengers[flight, level, window] if known else 0,
+        )
+
+
+def _screening_game(plan: Plan) -> TsgGame:
+    game = plan.game
+    if not isinstance(game, TsgGame):
+        raise NoPolicy(f"only a screening plan has a policy, and this game's kind is {game.kind}")
+    if any(getattr(flight, "attacker", None) for flight in game.flights):
+        raise NoPolicy(
+            "a policy cannot be valued when the attacker has payoffs of his own: the plan's value "
+            "rests on which target he prefers, and flights with no forecast would change that"
+        )
+    size = (len(game.flights) + 1) * len(game.risk_levels) * len(game.teams)
+    if (size := size * len(game.windows or [None])) > MAX_ODDS:
+        what = "flights x risk levels x windows x teams"
+        raise LimitExceeded(f"{size:,} {what} is over a policy's limit of {MAX_ODDS:,}")
+    return game
