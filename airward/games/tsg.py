@@ -243,7 +243,7 @@ class TsgGame(GameModel):
                     notes.append(
                         f"More passengers come than the open lanes can screen. The queue at "
                         f"{resource.id!r} grows to {people:,} by the end of {when}, a wait of "
-                        f"about {minutes:,} min."
+                        f"about {minutes:,} min. The value counts no cost for waiting."
                     )
         return notes
 

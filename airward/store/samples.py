@@ -12,7 +12,7 @@ from airward.store.tables import AuditEntry, Job, Key, Moment, now
 _NAME = bindparam("who", type_=Text)
 _KEYS_NAME = (
     select(Key.name)
-    .where(Key.digest == bindparam("key"), Key.revoked_at.is_(None))
+    .where(Key.digest == bindparam("key"), Key.revoked_at.is_(None), Key.role != "podium")
     .scalar_subquery()
 )
 
@@ -23,7 +23,7 @@ def record(connection: Connection, actor: str, job_id: str) -> bool:
 
 
 def record_for_key(connection: Connection, secret: str, job_id: str) -> bool:
-    """False if the job has been deleted, or the secret is no live key's."""
+    """False if the job has been deleted, or the secret is no live key's that may draw."""
     return _record(connection, {"key": digest(secret), "job": job_id})
 
 

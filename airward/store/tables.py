@@ -23,7 +23,7 @@ from sqlalchemy import (
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-Role = Literal["admin", "planner", "operator"]
+Role = Literal["admin", "planner", "operator", "podium"]
 Outcome = Literal["fired", "missed", "failed"]
 
 UNFINISHED = ("queued", "running")
@@ -180,6 +180,44 @@ class Revision(Base):
     report: Mapped[bytes]
     # The assignments that it took out and put in, from which earlier revisions are rebuilt.
     difference: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class PodiumSecret(Base):
+    """Keys the passengers' draws at a checkpoint, which is a job or all the periods of a cron."""
+
+    __tablename__ = "podium_secrets"
+
+    checkpoint: Mapped[str] = mapped_column(primary_key=True)
+    secret: Mapped[bytes]
+
+
+class Passage(Base):
+    """A passenger who has had an answer. It holds no name, booking or flight."""
+
+    __tablename__ = "passages"
+
+    checkpoint: Mapped[str] = mapped_column(primary_key=True)
+    pseudonym: Mapped[str] = mapped_column(primary_key=True)
+    # No foreign key, which would have every podium lock the one job's row.
+    job_id: Mapped[str] = mapped_column(index=True)
+    window_id: Mapped[str | None]
+    team: Mapped[str]
+    # Whether the plan lists the passenger's flight.
+    listed: Mapped[bool]
+    actor: Mapped[str]
+    at: Mapped[datetime] = mapped_column(index=True)
+    scans: Mapped[int]
+
+
+class Replan(Base):
+    """A job whose plan takes over from another's at the podiums, once it has succeeded."""
+
+    __tablename__ = "replans"
+
+    id: Mapped[int] = mapped_column(_Serial, primary_key=True)
+    base_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    conditions: Mapped[dict[str, Any]]
 
 
 class Worker(Base):

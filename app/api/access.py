@@ -18,7 +18,7 @@ CSRF_HEADER = "X-CSRF-Token"
 
 # The site that holds a link cannot read the page that it opens.
 _LINK = ("GET", "document")
-_RANK: dict[Role, int] = {"operator": 0, "planner": 1, "admin": 2}
+_RANK: dict[Role, int] = {"podium": 0, "operator": 1, "planner": 2, "admin": 3}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Principal:
     @property
     def sees_plans(self) -> bool:
         """Whether games, payoffs, values and probabilities may be shown."""
-        return self.role != "operator"
+        return _RANK[self.role] >= _RANK["planner"]
 
 
 def identify(request: Request) -> Principal | None:
@@ -119,6 +119,7 @@ def _at_least(role: Role) -> Callable[[Request], Principal]:
 
 
 # List one of these before a route's body, so that no stranger's body is read.
+Podium = Annotated[Principal, Depends(_at_least("podium"))]
 Operator = Annotated[Principal, Depends(_at_least("operator"))]
 Planner = Annotated[Principal, Depends(_at_least("planner"))]
 Admin = Annotated[Principal, Depends(_at_least("admin"))]

@@ -12,6 +12,7 @@ from app.api import problems
 from app.api.guard import Guard
 from app.api.routes import (
     audit,
+    checkpoints,
     crons,
     demo,
     health,
@@ -19,6 +20,7 @@ from app.api.routes import (
     keys,
     officials,
     plans,
+    podiums,
     reference,
     reports,
     rosters,
@@ -34,6 +36,8 @@ from app.api.service import Service
 _ROUTES = (
     health,
     samples,
+    podiums,
+    checkpoints,
     jobs,
     validation,
     plans,

@@ -13,6 +13,7 @@ from airward.store.database import Database
 from airward.store.tables import Job
 from app.api.access import Principal, confirm
 from app.api.plan_cache import PlanCache
+from app.api.podiums import Podiums
 from worker.settings import Settings
 
 _T = TypeVar("_T")
@@ -33,6 +34,7 @@ class Service:
         self.settings = settings
         self.dispatcher = dispatcher
         self.plans = PlanCache(database)
+        self.podiums = Podiums(database, self.plans, flush=settings.durable_samples)
         self.closing = threading.Event()
         self._heavy = anyio.CapacityLimiter(2)
         self._long_writes = anyio.CapacityLimiter(2)

@@ -15,7 +15,7 @@ cli = typer.Typer(help="Create, list and revoke keys.", no_args_is_help=True)
 @cli.command()
 def create(
     name: Annotated[str, typer.Argument(help="Whose key it is. The audit trail shows this.")],
-    role: Annotated[Literal["admin", "planner", "operator"], typer.Option()],
+    role: Annotated[Literal["admin", "planner", "operator", "podium"], typer.Option()],
 ) -> None:
     """Print a new key. It cannot be shown again."""
     from airward.store import audit, keys

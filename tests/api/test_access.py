@@ -7,13 +7,16 @@ from sqlalchemy import select, update
 
 from airward.store import audit, jobs, keys
 from airward.store.tables import Base, SignIn, now
-from app.api.examples import FAMS, TIMETABLE
+from app.api.examples import FAMS, TIMETABLE, TSG
 from tests.api.client import INFEASIBLE, Api, last, refusal
 
 OPEN = {"GET /healthz", "GET /readyz", "POST /v1/session"}
 FOR_OPERATORS = re.compile(
     r"GET /(metrics|v1/session|v1/(jobs|crons)(/x(/sample)?)?|v1/crons/x/runs)|DELETE /v1/session"
     r"|(GET|POST) /v1/(jobs|crons)/x/deployment(?!/redraw)\b.*"
+)
+FOR_PODIUMS = re.compile(
+    r"(GET|DELETE) /v1/session|GET /v1/(jobs|crons)/x/podium|POST /v1/(jobs|crons)/x/passengers"
 )
 FOR_ADMINS = re.compile(r"\w+ /v1/(keys|audit).*")
 
@@ -28,7 +31,10 @@ def test_every_route_asks_for_the_role_it_should(api):
         return {route for route, answer in answers.items() if answer.status_code == status}
 
     assert refused({}, 401) == refused({"Authorization": "Bearer wrong"}, 401) == routes
-    assert routes - refused(operator, 403) == set(filter(FOR_OPERATORS.fullmatch, routes))
+    for_podiums = set(filter(FOR_PODIUMS.fullmatch, routes))
+    for_operators = for_podiums | set(filter(FOR_OPERATORS.fullmatch, routes))
+    assert routes - refused(api.key("podium"), 403) == for_podiums
+    assert routes - refused(operator, 403) == for_operators
     assert refused(planner, 403) == set(filter(FOR_ADMINS.fullmatch, routes))
     assert api.get("/healthz").is_success and api.get("/readyz").is_success
     assert api.get("/docs").headers["WWW-Authenticate"] == "Bearer"
@@ -186,8 +192,8 @@ def test_answers_and_refusals_carry_safe_headers(api):
 
 
 def test_every_reading_of_a_game_or_a_plan_is_audited(api):
-    cron = api.add_cron()
-    job = api.solve()
+    cron = api.add_cron(game=TSG)
+    job = api.solve(TSG)
     paths = api.get("/openapi.json").json()["paths"]
     api.post(f"{job}/deployment")
     api.post(f"{cron}/deployment")
@@ -199,9 +205,12 @@ def test_every_reading_of_a_game_or_a_plan_is_audited(api):
         if api.get("/v1/audit").json()["total"] == before:
             silent.add(re.sub("{.*}", "x", path))
     # Clients poll these, and they hold no game, probability or deployment.
-    assert silent == {"/v1/jobs/x", "/v1/jobs/x/sweep", "/v1/crons/x", "/v1/crons/x/runs"}
+    assert silent == {
+        *("/v1/jobs/x", "/v1/jobs/x/sweep", "/v1/jobs/x/podium"),
+        *("/v1/crons/x", "/v1/crons/x/runs", "/v1/crons/x/podium"),
+    }
     details = {entry["detail"] for entry in api.items("/v1/audit", action="plan.read")}
-    assert details == {"plan", "deployments", "explanation", "comparison"}
+    assert details == {"plan", "deployments", "explanation", "comparison", "policy", "checkpoint"}
 
 
 def revoke(api, name):

@@ -23,10 +23,10 @@ def test_every_reference_in_the_schema_resolves(api):
 
 def test_every_example_runs_as_it_is(api):
     api.headers.update(api.key("admin"))
-    cron, jobs = api.add_cron(), [api.submit(FAMS), api.submit(TSG)]
+    crons, jobs = [api.add_cron(), api.add_cron(game=TSG)], [api.submit(FAMS), api.submit(TSG)]
     timetable = api.post("/v1/timetables", content=TIMETABLE).json()["id"]
     api.work()
-    for url in (cron, *jobs):
+    for url in (*crons, *jobs):
         api.post(f"{url}/deployment")
     ran = 0
     for method, path, operation in operations(api):
@@ -36,7 +36,7 @@ def test_every_example_runs_as_it_is(api):
         bodies += [{"content": kind["example"]} for kind in content.values() if "example" in kind]
         urls = [
             path.format(job_id=last(job), cron_id=last(cron), timetable_id=timetable)
-            for job in (jobs if bodies else ())
+            for job, cron in (zip(jobs, crons, strict=True) if bodies else ())
         ]
         for body in bodies:
             # An example suits either marshals or screening.
@@ -47,7 +47,7 @@ def test_every_example_runs_as_it_is(api):
     api.work()
     assert ran > 15
     assert {job["kind"] for job in api.items("/v1/jobs", status="succeeded")} == {
-        *("fams", "tsg", "ara", "fams_timetable", "tsg_timetable")
+        *("fams", "tsg", "ara", "fams_timetable", "tsg_timetable", "tours", "fams_tours")
     }
     assert [job for job in api.items("/v1/jobs", status="failed") if not job["parent"]] == []
 

@@ -1,8 +1,9 @@
 """The policy of a screening plan, and its answer for one passenger."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -91,12 +92,13 @@ class Policy:
         self._finder = FlightFinder(game)
         self._levels = {level.id: place for place, level in enumerate(game.risk_levels)}
         self._teams = {team.id: place for place, team in enumerate(game.teams)}
-        self._windows: list[str | None] = [*(game.windows or [None])]
+        self._windows: Sequence[str | None] = game.windows or [None]
         self._instructions = [wording.instruction(game, team) for team in game.teams]
         # With the weakest first, a passenger's team changes little when the odds do.
         rates = self._odds.rates
         self._order = np.lexsort((rates.mean(axis=1), rates.min(axis=1))).tolist()
 
+        self.warnings = game._queue_warnings() + self._closures()
         self.value: float | None = None
         if utilities := verify_policy(game, self._odds.teams):
             chances = [level.probability for level in game.risk_levels]
@@ -163,9 +165,28 @@ class Policy:
         usable = self._odds.usable[self._level(risk_level), window]
         return self._instructions[next(t for t in reversed(self._order) if usable[t])]
 
+    @property
+    def period(self) -> tuple[datetime, datetime] | None:
+        """The start and the end of the time that was planned, if the game says."""
+        return self._clock.period
+
+    def position(self, at: datetime) -> float | None:
+        """The windows gone by, with a fraction for the one under way. None if there is none."""
+        return self._clock.position(at)
+
+    @cached_property
     def outlook(self) -> Outlook:
         """Each window's lanes, loads and waits, and what one more lane would buy."""
         return outlook(self.game, self._economics)
+
+    def _closures(self) -> list[str]:
+        served = self._odds.usable & self._odds.is_open
+        return [
+            f"At times no team that risk level {name!r} may use is open. Its passengers must then "
+            "wait for one, and the value assumes that they do."
+            for name, place in self._levels.items()
+            if not served[place].any(axis=1).all()
+        ]
 
     def _level(self, name: str) -> int:
         if name not in self._levels:
@@ -218,7 +239,7 @@ class Policy:
         return PolicyItem(
             flight=game.flights[flight].id if known else None,
             risk_level=game.risk_levels[level].id,
-            window=self._windows[window],
+            window=self._windows[int(window)],
             teams={team: chance for team, chance in odds if chance},
             forecast=self._odds.passengers[flight, level, window] if known else 0,
         )

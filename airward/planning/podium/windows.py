@@ -18,31 +18,37 @@ class WindowClock:
 
     def __init__(self, game: TsgGame) -> None:
         self._windows = len(game.windows or [None])
-        self._start, self._length = _first_window(game) or (None, _DAY)
+        departure = departure_of(game.flights[0]) if game.flights else None
+        self._first = _first_window(game, departure)
+        local = self._first[0] if self._first else departure
+        self.zone: tzinfo = (local.tzinfo if local else None) or UTC
 
     @property
-    def zone(self) -> tzinfo:
-        return (self._start and self._start.tzinfo) or UTC
+    def period(self) -> tuple[datetime, datetime] | None:
+        if self._first is None:
+            return None
+        start, length = self._first
+        return start, start + self._windows * length
 
     def position(self, moment: datetime) -> float | None:
         """The windows gone by, with a fraction for the one under way. None if there is none."""
-        if self._start is None:
+        if self._first is None:
             return None
-        for elapsed in moment - self._start, (moment - self._start) % _DAY:
-            if 0 <= elapsed / self._length < self._windows:
-                return elapsed / self._length
+        start, length = self._first
+        for elapsed in moment - start, (moment - start) % _DAY:
+            if 0 <= elapsed / length < self._windows:
+                return elapsed / length
         return None
 
 
-def _first_window(game: TsgGame) -> tuple[datetime, timedelta] | None:
+def _first_window(game: TsgGame, departure: datetime | None) -> tuple[datetime, timedelta] | None:
     if game.operation and game.operation.start:
         return game.operation.start, timedelta(minutes=game.operation.window_minutes)
-    flight = departure_of(game.flights[0]) if game.flights else None
-    if len(game.windows or ()) < 2 or flight is None or flight.tzinfo is None:
+    if len(game.windows or ()) < 2 or departure is None or departure.tzinfo is None:
         return None
     try:
         first, second = (
-            datetime.fromisoformat(f"{flight.date()}T{name}").replace(tzinfo=flight.tzinfo)
+            datetime.fromisoformat(f"{departure.date()}T{name}").replace(tzinfo=departure.tzinfo)
             if _CLOCK_TIME.fullmatch(name)
             else datetime.fromisoformat(name)
             for name in (game.windows or ())[:2]
@@ -51,4 +57,5 @@ def _first_window(game: TsgGame) -> tuple[datetime, timedelta] | None:
         return None
     if not (first.tzinfo and second.tzinfo):
         return None
-    return first, (second - first) % _DAY or _DAY
+    # The first flight leaves after the first window starts, though perhaps on the next date.
+    return first - _DAY * (first > departure), (second - first) % _DAY or _DAY

@@ -37,7 +37,7 @@ def sample_job(request: Request, job_id: str) -> Any:
     service: Service = request.app.state.service
     secret, plan = bearer(request), service.plans.cached(job_id)
     if secret and plan is not None:
-        # Every role may draw, so one round trip can both check the key and audit the draw.
+        # One round trip both checks the key and audits the draw.
         with _auditing(service) as connection:
             recorded = samples.record_for_key(connection, secret, job_id)
         if recorded:

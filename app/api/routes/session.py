@@ -10,7 +10,7 @@ from airward.games.fields import Model, Text
 from airward.store import audit, keys
 from airward.store.tables import Role
 from app.api import access
-from app.api.access import COOKIE, Operator, Principal
+from app.api.access import COOKIE, Podium, Principal
 from app.api.bodies import JsonBody
 from app.api.openapi import OPEN
 from app.api.problems import Refusal
@@ -64,7 +64,7 @@ def sign_in(
 
 
 @router.get("")
-def who_am_i(caller: Operator) -> SessionView:
+def who_am_i(caller: Podium) -> SessionView:
     """401 means that keys exist and the caller must sign in."""
     keys_exist = caller.name != audit.LOCAL
     return SessionView(
@@ -73,7 +73,7 @@ def who_am_i(caller: Operator) -> SessionView:
 
 
 @router.delete("", status_code=204)
-def sign_out(_caller: Operator, request: Request, response: Response, service: ServiceDep) -> None:
+def sign_out(_caller: Podium, request: Request, response: Response, service: ServiceDep) -> None:
     with service.database.write() as session:
         keys.sign_out(session, request.cookies.get(COOKIE, ""))
     response.delete_cookie(COOKIE, httponly=True, samesite="strict")

@@ -1,0 +1,105 @@
+"""Which policy is in force at a job's or a cron's podiums, and its answers, counted."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import lru_cache
+from typing import Literal
+
+import anyio
+from sqlalchemy import Connection
+
+from airward.planning.podium.policy import Answer, Passenger, Policy
+from airward.store import crons, jobs, podiums
+from airward.store.database import Database
+from airward.store.podiums import Scan
+from airward.store.tables import Job, now
+from app.api.plan_cache import PlanCache
+
+Noun = Literal["job", "cron"]
+
+# A re-plan, or a cron's new plan, reaches every podium within this time of being stored.
+_FRESH_SECONDS = 1.0
+_MOST_POLICIES = 32
+_MOST_RECENT = 1000
+# No more than the pool keeps connections, so that a crowd of podiums opens no new ones.
+_THREADS = 4
+
+
+@dataclass(frozen=True)
+class InForce:
+    """`base` is the job that was planned, and `job_id` is its latest re-plan's, or else its own."""
+
+    base: Job
+    job_id: str
+    policy: Policy
+    secret: bytes = field(repr=False)
+
+
+class Podiums:
+    def __init__(self, database: Database, plans: PlanCache, *, flush: bool) -> None:
+        self._database, self._flush = database, flush
+        self._policy = lru_cache(_MOST_POLICIES)(lambda job_id: Policy(plans.get(job_id)))
+        # A crowd that asks for a new policy at the top of the hour works it out once.
+        self._loading = threading.Lock()
+        self._recent: dict[tuple[Noun, str], tuple[float, InForce]] = {}
+        self.threads = anyio.CapacityLimiter(_THREADS)
+
+    def policy(self, job_id: str) -> Policy:
+        with self._loading:
+            return self._policy(job_id)
+
+    def in_force(self, noun: Noun, name: str, at: datetime | None = None) -> InForce:
+        """Raises `NotFound`, `Conflict` if there is no plan, or `NoPolicy`."""
+        asked, moment = time.monotonic(), at or now()
+        with self._database.read() as session:
+            if noun == "cron":
+                base = crons.in_force(session, name, moment)
+            else:
+                base = jobs.get(session, podiums.base_of(session, name))
+            job_id = podiums.in_force(session, base.id)
+            secret = podiums.secret(session, podiums.checkpoint_of(base))
+        policy = self.policy(job_id)
+        if secret is None:
+            with self._database.write() as session:
+                secret = podiums.make_secret(session, podiums.checkpoint_of(base))
+        found, lasts = InForce(base, job_id, policy, secret), _FRESH_SECONDS
+        if noun == "cron" and base.period_end:
+            lasts = min(lasts, (base.period_end - moment).total_seconds())
+        if at is None:
+            if len(self._recent) >= _MOST_RECENT:
+                self._recent.clear()
+            self._recent[noun, name] = asked + lasts, found
+        return found
+
+    def recently_in_force(self, noun: Noun, name: str) -> InForce | None:
+        """What `in_force` found a moment ago, with no query."""
+        until, found = self._recent.get((noun, name), (0, None))
+        return found if time.monotonic() < until else None
+
+    def answer(
+        self, found: InForce, passenger: Passenger, record: Callable[[Connection, Scan], str | None]
+    ) -> Answer | None:
+        """The answer, counted by `record` before it is given. None if that refuses to count it."""
+        answer = found.policy.answer(passenger, found.secret)
+        with self._database.statement(writes=True, flush=self._flush) as connection:
+            earlier = record(connection, _scan(found.base, answer))
+            if earlier is None:
+                return None
+            answer = found.policy.no_weaker(answer, earlier)
+            if answer.team != earlier:
+                podiums.change_team(connection, _scan(found.base, answer))
+        return answer
+
+
+def _scan(base: Job, answer: Answer) -> Scan:
+    return Scan(
+        checkpoint=podiums.checkpoint_of(base),
+        pseudonym=answer.pseudonym.hex(),
+        job_id=base.id,
+        window_id=answer.window,
+        team=answer.team,
+        listed=answer.flight is not None,
+    )

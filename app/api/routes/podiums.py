@@ -1,0 +1,148 @@
+"""The policy of a screening plan, and its answer for each passenger.
+
+The passengers' route checks access itself, so that a known key costs one statement in all.
+"""
+
+from contextlib import suppress
+from typing import Annotated, Any
+
+import anyio
+from fastapi import APIRouter, Path, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from airward.errors import InvalidInput
+from airward.games.reading import read_json, validated
+from airward.planning.podium.policy import Answer, Passenger, PolicyItem
+from airward.planning.podium.wording import in_words, title
+from airward.store import podiums
+from airward.store.errors import NotFound
+from app.api.access import Planner, Podium, Principal, authorize, bearer
+from app.api.bodies import limited
+from app.api.checkpoint_view import Timing, timing
+from app.api.moments import At
+from app.api.openapi import json_body
+from app.api.paging import Limit, Offset, Page
+from app.api.podiums import Noun
+from app.api.service import Service, ServiceDep
+
+router = APIRouter(prefix="/v1", tags=["podiums"])
+
+_BODY_MEGABYTES = 0.03
+_SCAN = "M1DOE/JANE            EABC123 ATLDENDL 0315 002Y012A0001 100"
+_PASSENGER = json_body(
+    Passenger,
+    {
+        "typed": {"risk_level": "high", "flight": "F1", "passenger": "DOE/JANE"},
+        "scanned": {"risk_level": "high", "boarding_pass": _SCAN},
+    },
+)
+
+
+class PolicyPage(Page[PolicyItem]):
+    job: str = Field(description="Whose plan it is: the latest re-plan's, if there is one.")
+    value: float | None = Field(
+        description="Verified, over every flight and risk level. Null if the game has no payoffs."
+    )
+
+
+class LevelView(BaseModel):
+    id: str
+    label: str
+    fallback: str = Field(description="The instruction for when no answer can be had.")
+
+
+class PodiumView(Timing):
+    name: str | None
+    risk_levels: list[LevelView]
+
+
+def _answer(request: Request, noun: Noun, name: str, body: bytes) -> Answer:
+    shared = request.app.state.service.podiums
+    key, found = bearer(request), shared.recently_in_force(noun, name)
+    if key and found:
+        # A fault is found again below, and told only to a caller whose key has been checked.
+        with suppress(InvalidInput):
+            passenger = validated(Passenger, read_json(body))
+            if answer := shared.answer(
+                found, passenger, lambda link, scan: podiums.record_for_key(link, key, scan)
+            ):
+                return answer
+    caller = authorize(request, "podium")
+    found, passenger = shared.in_force(noun, name), validated(Passenger, read_json(body))
+    answer = shared.answer(
+        found, passenger, lambda link, scan: podiums.record(link, caller.name, scan)
+    )
+    if answer is None:
+        raise NotFound("job", found.base.id)
+    return answer
+
+
+def _add_routes(noun: Noun) -> None:
+    path, named = f"/{noun}s/{{{noun}_id}}", Path(alias=f"{noun}_id")
+
+    @router.post(
+        f"{path}/passengers",
+        name=f"screen_{noun}_passenger",
+        response_model=Answer,
+        openapi_extra=_PASSENGER,
+    )
+    async def screen(request: Request, name: Annotated[str, named]) -> Any:
+        """The team for one passenger. Asking again never gives a weaker one, and counts nobody."""
+        service: Service = request.app.state.service
+        body = b"".join([chunk async for chunk in limited(request, _BODY_MEGABYTES)])
+        answer = await anyio.to_thread.run_sync(
+            _answer, request, noun, name, body, limiter=service.podiums.threads
+        )
+        return Response(answer.model_dump_json(), media_type="application/json")
+
+    @router.get(f"{path}/podium", name=f"get_{noun}_podium")
+    def podium(_caller: Podium, service: ServiceDep, name: Annotated[str, named]) -> PodiumView:
+        """What a podium shows between passengers. 409 if no plan is in force."""
+        found = service.podiums.in_force(noun, name)
+        levels = [
+            LevelView(id=r.id, label=title(in_words(r.id)), fallback=found.policy.fallback(r.id))
+            for r in found.policy.game.risk_levels
+        ]
+        when = timing(service, found.base)
+        return PodiumView(**dict(when), name=found.base.label, risk_levels=levels)
+
+
+_add_routes("job")
+_add_routes("cron")
+
+
+@router.get("/jobs/{job_id}/policy")
+def get_job_policy(
+    caller: Planner,
+    service: ServiceDep,
+    job_id: str,
+    offset: Offset = 0,
+    limit: Limit = 100,
+    replans: Annotated[bool, Query(description="False: this job's own, in force or not.")] = True,
+) -> PolicyPage:
+    """The odds of each team for every flight and risk level, forecast or not."""
+    source = service.podiums.in_force("job", job_id).job_id if replans else service.job(job_id).id
+    return _policy_page(service, caller, source, offset, limit)
+
+
+@router.get("/crons/{cron_id}/policy")
+def get_cron_policy(
+    caller: Planner,
+    service: ServiceDep,
+    cron_id: str,
+    offset: Offset = 0,
+    limit: Limit = 100,
+    at: At = None,
+) -> PolicyPage:
+    """The policy in force. 409 if there is none."""
+    source = service.podiums.in_force("cron", cron_id, at).job_id
+    return _policy_page(service, caller, source, offset, limit)
+
+
+def _policy_page(
+    service: Service, caller: Principal, job_id: str, offset: int, limit: int
+) -> PolicyPage:
+    policy = service.podiums.policy(job_id)
+    service.record_reading(caller, "plan.read", job_id, "policy")
+    items = policy.items(offset, limit)
+    return PolicyPage(job=job_id, value=policy.value, total=len(policy), items=items)
