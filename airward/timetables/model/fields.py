@@ -1,12 +1,11 @@
 """Field types that the reading options and the timetable games share."""
 
 import datetime as dt
-from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
-from pydantic_core import CoreSchema, PydanticCustomError, core_schema
+from pydantic import AfterValidator, BeforeValidator
 
+from airward.games.fields import Between as Between
 from airward.games.fields import Count, Id
 from airward.timetables.model.airports import canonical_code
 from airward.timetables.model.clock import YEARS
@@ -37,32 +36,6 @@ def _zone(name: str) -> str:
     if name not in zone_names():
         raise ValueError(f"unknown time zone {name!r}; use a name such as America/Chicago")
     return name
-
-
-@dataclass(frozen=True)
-class Between:
-    """Keeps a number in a range whose top is a limit, as in `Annotated[Count, Between(1, 4)]`."""
-
-    least: int
-    most: int
-
-    def __get_pydantic_core_schema__(
-        self, source: Any, handler: GetCoreSchemaHandler
-    ) -> CoreSchema:
-        return core_schema.no_info_before_validator_function(self._check, handler(source))
-
-    def __get_pydantic_json_schema__(
-        self, schema: CoreSchema, handler: GetJsonSchemaHandler
-    ) -> dict[str, Any]:
-        return handler(schema) | {"minimum": self.least, "maximum": self.most}
-
-    def _check(self, value: Any) -> Any:
-        if isinstance(value, int | float) and value < self.least:
-            raise ValueError(f"must be at least {self.least:,}")
-        if isinstance(value, int | float) and value > self.most:
-            limit = {"most": f"{self.most:,}"}
-            raise PydanticCustomError("limit_exceeded", "over the limit of {most}", limit)
-        return value
 
 
 Date = Annotated[dt.date, BeforeValidator(_not_a_number), AfterValidator(_in_range)]
