@@ -100,6 +100,9 @@ def surroundings(
                 marshal = out.marshals, out.marshal
                 group, number = moved.get(marshal, marshal)
                 found.outages.append(out.model_copy(update={"marshals": group, "marshal": number}))
+    # A later deployment records the end of an outage that began in an earlier one.
+    ended = {out.model_copy(update={"end": None}) for out in found.outages if out.end}
+    found.outages[:] = [out for out in found.outages if out not in ended]
     return found
 
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, undefer
 
-from airward.store import audit, clock, officials
-from airward.store.officials import Shift
-from airward.store.tables import Official, Revision
+from airward.store import audit, chains, clock
+from airward.store.pages import page
+from airward.store.tables import Job, Official, Revision
 
 
 @dataclass(frozen=True)
@@ -23,14 +23,8 @@ class Draft:
     summary: str
 
 
-def add(
-    session: Session, actor: str, shift: Shift, base: Official, draft: Draft
-) -> Revision | None:
-    """Store the revision after `base`, or return None if `base` is no longer in force."""
-    officials.lock(session, shift.job)
-    official = officials.in_force(session, shift)
-    if official is None or version(official) != version(base):
-        return None
+def add(session: Session, actor: str, official: Official, draft: Draft) -> Revision:
+    """Store the next revision. The caller holds `officials.lock`."""
     official.revision += 1
     official.assignments, official.disruptions = draft.assignments, draft.disruptions
     revision = Revision(
@@ -49,14 +43,34 @@ def add(
     return revision
 
 
-def version(official: Official) -> tuple[str, int, int]:
-    return official.subject, official.number, official.revision
+def newest(
+    session: Session, official: Official, offset: int, limit: int
+) -> tuple[int, list[Revision]]:
+    return page(session, _of(official).order_by(Revision.revision.desc()), offset, limit)
 
 
-def of(session: Session, official: Official, *, differences: bool = False) -> list[Revision]:
-    """The revisions up to the one that `official` holds, the first first."""
+def after(session: Session, official: Official, number: int) -> list[Revision]:
+    """The revisions that followed this one, in order, with their differences."""
+    query = _of(official).where(Revision.revision > number).order_by(Revision.revision)
+    return list(session.scalars(query.options(undefer(Revision.difference))))
+
+
+def successors(session: Session, job_id: str) -> list[Job]:
+    """The jobs that carry on from this one by `after`, and from those, as far as a tour reaches.
+
+    What-ifs are left out, since their draws are never in force.
+    """
+    found: list[Job] = []
+    ids = [job_id]
+    # A period is a day at least.
+    for _ in range(chains.REACH.days):
+        query = select(Job).where(Job.after_id.in_(ids), Job.changes.is_(None), ~Job.chained)
+        if not (following := list(session.scalars(query.order_by(Job.id)))):
+            break
+        found, ids = found + following, [job.id for job in following]
+    return found
+
+
+def _of(official: Official) -> Select[Revision]:
     query = select(Revision).filter_by(subject=official.subject, number=official.number)
-    query = query.where(Revision.revision <= official.revision).order_by(Revision.revision)
-    if differences:
-        query = query.options(undefer(Revision.difference))
-    return list(session.scalars(query))
+    return query.where(Revision.revision <= official.revision)

@@ -11,7 +11,7 @@ from airward.games.tours.disruptions import Disruptions
 from airward.games.tours.parts import Leg
 from airward.store import audit, blobs, chains, jobs, officials
 from airward.store.officials import Shift
-from airward.store.tables import Job, Official
+from airward.store.tables import Job, Official, now
 from app.api.access import Principal
 from app.api.problems import Refusal
 from app.api.service import Service
@@ -34,19 +34,28 @@ class OfficialView(BaseModel):
     earlier_changed: bool = Field(
         description="A deployment that its plan carried on from has since been redrawn or repaired."
     )
+    what_if: bool = Field(description="It is from a what-if's plan, and so is not in force.")
+    job_in_force: str | None = Field(
+        description="For a what-if: its original job, if that has an official deployment."
+    )
     revision: int = Field(description="0 as drawn, and one more for each repair.")
     cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
     delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
     assignments: list[dict[str, Any]]
 
 
+def in_force(session: Session, shift: Shift) -> Official:
+    official = officials.in_force(session, shift)
+    if official is None:
+        message = "the official deployment has not been drawn; a POST here draws it"
+        raise Refusal(404, "not_drawn", message)
+    return official
+
+
 def read(service: Service, caller: Principal, shift: Shift, form: str | None = None) -> Official:
     """The draw in force, with the reading audited. Its `seed` must never be shown."""
     with service.database.write() as session:
-        official = officials.in_force(session, shift)
-        if official is None:
-            message = "the official deployment has not been drawn; a POST here draws it"
-            raise Refusal(404, "not_drawn", message)
+        official = in_force(session, shift)
         audit.record(session, caller.name, "deployment.read", official.job_id, form)
     return official
 
@@ -65,13 +74,6 @@ def draw(service: Service, caller: Principal, shift: Shift) -> Official:
         else drawing.draw(service.database, service.plans.get(shift.job.id), shift.job, keep)
     )
     return drawn or read(service, caller, shift)
-
-
-def redraw(service: Service, caller: Principal, shift: Shift, reason: str) -> Official:
-    def keep(session: Session, assignments: bytes) -> Official:
-        return officials.redraw(session, caller.name, shift, assignments, reason)
-
-    return drawing.draw(service.database, service.plans.get(shift.job.id), shift.job, keep)
 
 
 def history(service: Service, caller: Principal, job: Job) -> list[OfficialView]:
@@ -99,6 +101,15 @@ def disruptions_of(official: Official) -> Disruptions:
     return Disruptions.model_validate_json(blobs.unpack(official.disruptions))
 
 
+def _original_if_drawn(session: Session, job: Job) -> str | None:
+    original = job
+    while original.changes is not None and original.parent_id is not None:
+        original = jobs.get(session, original.parent_id)
+    if original is job or original.changes is not None:
+        return None
+    return original.id if officials.in_force(session, Shift.nearest(original, now())) else None
+
+
 def _view(session: Session, official: Official) -> OfficialView:
     source, known = jobs.get(session, official.job_id), disruptions_of(official)
     earlier_changed = bool(chains.outdated(session, [source]))
@@ -113,6 +124,8 @@ def _view(session: Session, official: Official) -> OfficialView:
         reason=official.reason,
         outdated=earlier_changed or officials.is_superseded(session, source),
         earlier_changed=earlier_changed,
+        what_if=source.changes is not None,
+        job_in_force=_original_if_drawn(session, source),
         revision=official.revision,
         cancelled=known.cancelled,
         delayed=known.delayed,

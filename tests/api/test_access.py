@@ -13,7 +13,7 @@ from tests.api.client import INFEASIBLE, Api, last, refusal
 OPEN = {"GET /healthz", "GET /readyz", "POST /v1/session"}
 FOR_OPERATORS = re.compile(
     r"GET /(metrics|v1/session|v1/(jobs|crons)(/x(/sample)?)?|v1/crons/x/runs)|DELETE /v1/session"
-    r"|(GET|POST) /v1/(jobs|crons)/x/deployment(?!/redraw)\b.*"
+    r"|(GET|POST(?!.*/changes)) /v1/(jobs|crons)/x/deployment(?!/redraw)\b.*"
 )
 FOR_PODIUMS = re.compile(
     r"(GET|DELETE) /v1/session|GET /v1/(jobs|crons)/x/podium|POST /v1/(jobs|crons)/x/passengers"

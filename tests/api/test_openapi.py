@@ -25,8 +25,10 @@ def test_every_example_runs_as_it_is(api):
     api.headers.update(api.key("admin"))
     crons, jobs = [api.add_cron(), api.add_cron(game=TSG)], [api.submit(FAMS), api.submit(TSG)]
     timetable = api.post("/v1/timetables", content=TIMETABLE).json()["id"]
+    tours = {"kind": "fams_tours", "timetable": "demo", "start": "2030-01-01"}
+    tours = api.submit(tours | {"bases": [{"airport": "ATL", "marshals": 2}]}, time_limit=1)
     api.work()
-    for url in (*crons, *jobs):
+    for url in (*crons, *jobs, tours):
         api.post(f"{url}/deployment")
     ran = 0
     for method, path, operation in operations(api):
@@ -38,6 +40,9 @@ def test_every_example_runs_as_it_is(api):
             path.format(job_id=last(job), cron_id=last(cron), timetable_id=timetable)
             for job, cron in (zip(jobs, crons, strict=True) if bodies else ())
         ]
+        if path.endswith("/changes"):
+            # A change is dated, so no example suits a cron's current period.
+            urls = [f"{tours}/deployment/changes"]
         for body in bodies:
             # An example suits either marshals or screening.
             answers = [api.request(method, url, **body) for url in dict.fromkeys(urls)]

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, BackgroundTasks, Depends
 from pydantic import field_validator
 
 from airward.games.fields import Model, Text
+from airward.planning.repairs.deployment import prepare
 from airward.store import crons
 from airward.store.officials import Shift
 from airward.store.tables import now
-from app.api import official
+from app.api import official, repairs
 from app.api.access import Operator, Planner
 from app.api.bodies import JsonBody
 from app.api.moments import At
@@ -50,9 +51,14 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     found = Depends(find)
 
     @router.post(path, name=f"draw_{noun}_deployment")
-    def draw(caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]) -> OfficialView:
+    def draw(
+        caller: Operator, service: ServiceDep, shift: Annotated[Shift, found], then: BackgroundTasks
+    ) -> OfficialView:
         """Draw the official deployment. Every later call returns the same one."""
-        return official.view(service, official.draw(service, caller, shift))
+        drawn = official.draw(service, caller, shift)
+        if plan := service.plans.cached(drawn.job_id):
+            then.add_task(prepare, plan)
+        return official.view(service, drawn)
 
     @router.get(path, name=f"get_{noun}_deployment")
     def get(caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]) -> OfficialView:
@@ -67,7 +73,7 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
     ) -> OfficialView:
         """Draw again, on the record. Choosing among draws voids the plan's guarantee."""
-        return official.view(service, official.redraw(service, caller, shift, body.reason))
+        return official.view(service, repairs.redraw(service, caller, shift, body.reason))
 
     @router.get(f"{path}/history", name=f"list_{noun}_draws")
     def history(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import typer
 
-from app.cli.offline import shifts, solving, timetables, what_ifs
+from app.cli.offline import repairs, shifts, solving, timetables, what_ifs
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Planning with no server": [
@@ -16,6 +16,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
     "Working with a saved plan": [
         shifts.explain,
         shifts.draw,
+        repairs.repair,
         shifts.export,
         what_ifs.what_if,
         what_ifs.compare,

@@ -7,6 +7,7 @@ import { card, notice } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { table } from "../ui/table.js";
 import { drawnBy, officialCard } from "./official.js";
+import { repairParts } from "./repairs.js";
 import { shiftView } from "./views.js";
 
 function redrawButton(path) {
@@ -72,7 +73,10 @@ export async function deployment({ job, kind }) {
       "Not drawn yet. It is drawn once and recorded, and everyone then sees the same one.";
     return [card({ title: "Official deployment", note, actions: draw }), sampleCard(job, kind)];
   }
+  const { unmet, changes } = await repairParts(path, official);
   return [
+    unmet,
+    changes,
     officialCard(official, kind, { actions: seesPlans() && redrawButton(path) }).element,
     official.draw > 1 && (await historyCard(path)),
     h(".screen-only", sampleCard(job, kind)),

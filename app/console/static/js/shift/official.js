@@ -11,7 +11,7 @@ import { Form } from "../ui/form.js";
 import { shiftView } from "./views.js";
 
 export const drawnBy = (official, zone) =>
-  `Draw ${official.draw}, ${moment(official.drawn_at, zone)}${official.drawn_by === "(local)" ? "" : `, by ${official.drawn_by}`}`;
+  `Draw ${official.draw}${official.revision ? `, revision ${official.revision}` : ""}, ${moment(official.drawn_at, zone)}${official.drawn_by === "(local)" ? "" : `, by ${official.drawn_by}`}`;
 
 function namesForm(official, deal) {
   const form = new Form(`names ${official.cron ?? official.job}`);
@@ -64,15 +64,27 @@ export function officialCard(official, kind, { zone, actions } = {}) {
 
   async function showRoster(names = crew) {
     const dealt = await api.post(`${path}/roster`, { json: { names } });
-    // Someone has drawn again, and this roster must not appear under the old draw's number.
-    if (dealt.draw !== official.draw) return reload();
+    // Someone has drawn again or repaired, and this roster must not appear under the old draw's number.
+    if (dealt.draw !== official.draw || dealt.revision !== official.revision) return reload();
     crew = names;
     return display(asRoster, dealt.roster, exportButtons(`${path}/roster`, { names }));
   }
 
   showDeployment();
   const element = card(
-    { title: "Official deployment", note: drawnBy(official, zone), actions },
+    {
+      title: official.what_if ? "A what-if's draw" : "Official deployment",
+      note: drawnBy(official, zone),
+      actions,
+    },
+    official.what_if &&
+      notice(
+        "warn",
+        h("strong", "Not in force. "),
+        "This is drawn from a what-if, and nobody should be staffed from it. ",
+        official.job_in_force &&
+          h("a", { href: `#/jobs/${official.job_in_force}/deployment` }, "The deployment in force"),
+      ),
     official.reason &&
       notice("warn", h("strong", "This replaces an earlier draw. "), official.reason),
     official.outdated &&

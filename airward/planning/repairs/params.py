@@ -1,0 +1,30 @@
+"""The numbers that steer a repair. Effort is counted in flights, so that repairs repeat exactly."""
+
+# What a leg adds to an itinerary. Each of the first two grows to double with the flight's stake.
+KEEP = 4.0  # One of the marshal's own.
+RECOVER = 2.0  # A target that has lost its marshal.
+SHARED = 1.0  # One of the marshal's own that someone else also rides.
+# Any other leg costs a little, less if its flight is exposed, and less again by chance.
+NEW = -1.0
+EXPOSED = 0.5
+CHANCE = 0.4
+MUST = 1000.0  # A flight that has to carry a marshal.
+CAPPED = -100.0  # A new leg on a flight whose coverage an order limits.
+# What it costs to come home too late for the next period: before it is drawn, and after.
+HANDOVER = -200.0
+COLLISION = -100_000.0
+
+# How many departures around each trouble spot a search looks at, a quarter of them before it.
+NEAR = 24_000
+# When a change hits many marshals they share this many, down to a least number each.
+NEAR_IN_ALL = 600_000
+NEAR_AT_LEAST = 4_000
+# The search for marshals to cover a flight, or for one stand-in, ends after this many.
+COVER_EFFORT = 400_000
+STAND_IN_EFFORT = 60_000
+# It also ends once this many marshals are found who could do it. The best is taken.
+CHOICES = 3
+# Stand-ins for each cancelled or delayed flight that hits someone.
+STAND_INS = 2
+# Stand-ins are chosen by how many of the most valuable flights, up to this many, they might reach.
+WANTED = 60

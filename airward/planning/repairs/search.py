@@ -1,0 +1,124 @@
+"""The best legal itinerary for one marshal among some flights, by label setting.
+
+A label is a way of being at an airport: its prize so far, the latest end of its tour and of its
+duty, and the legs flown in that duty. One pass in order of departure extends the labels that no
+other beats in all four. New legs cost more than they earn, which keeps those labels few. It is
+plain Python, so that the API never waits for a compiler.
+"""
+
+from collections import defaultdict
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any, NamedTuple
+
+from airward.games.tours.network import NEVER
+from airward.planning.repairs.marshals import Marshal, Position, Tours
+
+# As a label's deadline: between tours. As its duty's end: rested.
+_FREE = 4 * NEVER
+# (prize, deadline, duty's end, duty's legs, path). A path is (path, node, starts a tour), or None.
+_Label = tuple[float, int, int, int, Any]
+
+
+class Itinerary(NamedTuple):
+    """`onward` goes on with the tour that is under way. `tours` start from home."""
+
+    prize: float
+    onward: list[int]
+    tours: Tours
+
+
+def best_itinerary(
+    marshal: Marshal,
+    position: Position,
+    nodes: list[int],
+    prizes: list[float],
+    *,
+    soonest: bool = False,
+) -> Itinerary | None:
+    """None if these flights, in order of departure, offer no legal way home.
+
+    With `soonest`, it is the first to reach home, and not the one with the highest prize.
+    """
+    board, base, ready = marshal.board, marshal.base, marshal.ready
+    starts, ends, leaves, lands = board.starts, board.ends, board.leaves, board.lands
+    _, max_duty, max_legs, connection, rest, home_rest = board.rules
+    pools: dict[int, list[_Label]] = defaultdict(list)
+    waiting: dict[int, list[tuple[int, int, _Label]]] = defaultdict(list)
+    serial = count()
+
+    def land(airport: int, time: int, label: _Label) -> None:
+        prize, deadline, duty_end, legs, path = label
+        queue = waiting[airport]
+        if legs < max_legs and time + connection < duty_end:
+            heappush(queue, (time + connection, next(serial), label))
+        if time + rest < deadline:
+            heappush(queue, (time + rest, next(serial), (prize, deadline, _FREE, 0, path)))
+
+    def come_home(time: int, prize: float, path: Any) -> None:
+        if ready < NEVER:
+            label = prize, _FREE, _FREE, 0, path
+            heappush(waiting[base], (max(time + home_rest, ready), next(serial), label))
+
+    best: tuple[float, Any] | None = None
+    if position.deadline is not None:
+        label = 0.0, position.deadline, position.duty_end, position.duty_legs, None
+        land(position.airport, position.landed, label)
+    if position.airport == base:
+        come_home(position.landed, 0.0, None)
+        best = marshal.penalty(position.landed), None
+
+    for node, worth in zip(nodes, prizes, strict=True):
+        departure, origin = leaves[node], starts[node]
+        if soonest and best and departure > -best[0]:
+            break
+        pool, queue = pools[origin], waiting[origin]
+        while queue and queue[0][0] <= departure:
+            _admit(pool, heappop(queue)[2], departure)
+        arrival, destination = lands[node], ends[node]
+        for prize, deadline, duty_end, legs, path in pool:
+            is_first = deadline == _FREE
+            latest = marshal.deadline(departure) if is_first else deadline
+            if arrival > duty_end or arrival > latest:
+                continue
+            total = prize + worth
+            if destination == base:
+                score = -arrival if soonest else total + marshal.penalty(arrival)
+                if best is None or score > best[0]:
+                    best = score, (path, node, is_first)
+                come_home(arrival, total, (path, node, is_first))
+            # Most labels are beaten by one that is there already, so they never join the queue.
+            ends_by = duty_end if legs else departure + max_duty
+            for other in pools[destination]:
+                if not other[3] and other[0] >= total and other[1] >= latest:
+                    break
+            else:
+                land(
+                    destination, arrival, (total, latest, ends_by, legs + 1, (path, node, is_first))
+                )
+    return None if best is None else _unwound(*best)
+
+
+def _admit(pool: list[_Label], label: _Label, time: int) -> None:
+    prize, deadline, duty_end, legs, _ = label
+    for other in pool:
+        if other[0] >= prize and other[1] >= deadline and other[2] >= duty_end and other[3] <= legs:
+            return
+    pool[:] = [
+        other
+        for other in pool
+        if other[1] > time < other[2]
+        and (other[0] > prize or other[1] > deadline or other[2] > duty_end or other[3] < legs)
+    ]
+    pool.append(label)
+
+
+def _unwound(prize: float, path: Any) -> Itinerary:
+    tours: Tours = []
+    legs: list[int] = []
+    while path:
+        path, node, is_first = path
+        legs.insert(0, node)
+        if is_first:
+            tours, legs = [legs, *tours], []
+    return Itinerary(prize, legs, tours)
