@@ -38,7 +38,7 @@ class Rules(NamedTuple):
             for hours in (rules.min_rest_hours, rules.min_home_rest_hours)
         )
         connection, legs = rules.min_connection_minutes, rules.max_legs_per_duty
-        return cls(tour, min(duty, tour), legs, connection, max(rest, connection), home_rest)
+        return cls(tour, duty, legs, connection, max(rest, connection), home_rest)
 
 
 class Network(NamedTuple):

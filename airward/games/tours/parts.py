@@ -1,6 +1,7 @@
 """What a tours game is made of: rules, timed flights, marshals, and tours that already stand."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -12,6 +13,8 @@ from airward.games.fields import Between, Count, Id, Many, Model, Ordered, Payof
 MINUTE_ROUNDING = 1e-6
 
 
+# Flights come in order of time, and many share a minute.
+@lru_cache(maxsize=8192)
 def minute_of(text: str) -> int:
     """An ISO 8601 time as minutes since 1970, in UTC."""
     try:

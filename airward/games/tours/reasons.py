@@ -1,10 +1,13 @@
 """Why a flight is out of reach, in words that say what to change."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from airward.arrays import BoolArray
 from airward.games.tours.layout import Layout
+from airward.games.tours.network import NEVER
 from airward.games.tours.reach import Obstacle, Reach
 
 if TYPE_CHECKING:
@@ -16,9 +19,6 @@ _MARGIN = 12 * 60
 
 def reasons(game: "ToursGame", layout: Layout, reach: Reach) -> dict[str, list[str]]:
     """The ids of the flights that no tour reaches, under the reason."""
-    departure, timed = layout.network.departure[:-1], layout.node[layout.node >= 0]
-    lacks_before = len(timed) and departure[timed].min() - departure[0] < _MARGIN
-    lacks_after = len(timed) and departure[-1] - departure[timed].max() < _MARGIN
     if game.standing:
         busy = (
             "no marshal is home and rested in time to reach them: "
@@ -31,17 +31,25 @@ def reasons(game: "ToursGame", layout: Layout, reach: Reach) -> dict[str, list[s
     words = {
         Obstacle.UNTIMED: "they have no destination or arrival time",
         Obstacle.NO_MARSHALS: "there are no marshals",
-        Obstacle.NO_WAY_THERE: "the timetable lacks the day before: set `repeat`"
-        if lacks_before
-        else "no flights lead from a base to them within `max_tour_hours`",
-        Obstacle.NO_WAY_BACK: "the timetable lacks the day after: set `repeat`"
-        if lacks_after
-        else "no flights lead from them back to a base within `max_tour_hours`",
+        Obstacle.NO_WAY_THERE: "no flights lead from a base to them within `max_tour_hours`",
+        Obstacle.NO_WAY_BACK: "no flights lead from them back to a base within `max_tour_hours`",
         Obstacle.TOO_LONG: "their shortest tour is longer than `max_tour_hours`",
         Obstacle.NOBODY_FREE: busy,
         Obstacle.BANS: "each of their tours uses a flight whose `max_coverage` is 0",
     }
-    found = {
-        words[obstacle]: np.flatnonzero(reach.obstacle == obstacle).tolist() for obstacle in words
-    }
-    return {why: [game.flights[p].id for p in places] for why, places in found.items() if places}
+    why = np.array([words.get(obstacle) for obstacle in Obstacle], object)[reach.obstacle]
+    for obstacle, side in (Obstacle.NO_WAY_THERE, "before"), (Obstacle.NO_WAY_BACK, "after"):
+        cut_off = (reach.obstacle == obstacle) & _near_an_edge(layout, side == "before")
+        why[cut_off] = f"the timetable lacks the day {side}: set `repeat`"
+    found = defaultdict(list)
+    for place in np.flatnonzero(~reach.reached).tolist():
+        found[why[place]].append(game.flights[place].id)
+    return dict(found)
+
+
+def _near_an_edge(layout: Layout, at_start: bool) -> BoolArray:
+    """The targets within a tour of the game's first or last flight, if a day is missing there."""
+    departure, timed = layout.network.departure.astype(np.int64), layout.node >= 0
+    edge = departure[0] if at_start else departure[:-1].max(initial=0)
+    distance = abs(departure[layout.node] - edge)
+    return (distance < layout.network.rules.tour) & (distance[timed].min(initial=NEVER) < _MARGIN)

@@ -1,6 +1,7 @@
 """The rules of the tours game, stated again from its flights' own times."""
 
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,6 +54,7 @@ def verify(game: ToursGame, totals: RowTotals) -> tuple[Targets, float]:
     ), 0.0
 
 
+@lru_cache(maxsize=8192)
 def _minute(time: str | None) -> int:
     return round(datetime.fromisoformat(time).timestamp() / 60) if time else 0
 

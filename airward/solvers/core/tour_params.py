@@ -13,6 +13,8 @@ class BoundParams:
     warm: float = 0.04
     cold: float = 0.003
     momentum: float = 0.9
+    # A flight at this weight is given up on, so that the level is that of the others.
+    highest_weight: float = float("inf")
     largest_step: float = 0.5
     # The step is kept to this share of the inverse of the curvature last seen.
     step_safety: float = 0.7
@@ -41,7 +43,9 @@ class PriceParams:
     """A flight's price rises with its loss, and is about 1 for a typical flight at the level."""
 
     # The deployments by which a typical flight must fall behind for its price to grow e-fold.
-    softness: float = 6.0
+    # Soft prices let tours change freely, and sharp ones even out the worst flights at the end.
+    first_softness: float = 25.0
+    last_softness: float = 4.0
     # Past this many softnesses above the level, the price grows so many times as steeply.
     kink: float = 0.5
     kink_steepness: float = 4.0
@@ -50,8 +54,12 @@ class PriceParams:
     lowest_multiplier: float = -5.0
     lowest_first_multiplier: float = -2.0
     highest_multiplier: float = 4.0
+    # A flight still above the level at this multiplier cannot get there, and has no say in it.
+    stuck_multiplier: float = 2.0
     # The cost of any leg, doubled a day outside the period, so that nobody flies for nothing.
-    fare: float = 0.01
+    fare: float = 0.002
+    # The least price of a flight at the level. Lower flights get less, but more than their fare.
+    spare_price: float = 0.03
     # A flight under its quota earns a bonus. It grows while the quota is missed, and then fades.
     first_bonus: float = 1.0
     bonus_growth: float = 2.0
@@ -64,20 +72,25 @@ class PriceParams:
 class SearchParams:
     # The plan starts with at least this many deployments, and doubles them as far as fits.
     fewest_slots: int = 30
-    most_slots: int = 3840
+    most_slots: int = 1920
     most_tours: int = 750_000
     most_bits: int = 1 << 30
     most_slots_for_orders: int = 1000
     sweeps_per_doubling: int = 3
     # Each goal lies this share of the way from the best level so far to the flights' middle.
     ambition: float = 0.3
+    # At most this share of the flights is behind a new goal, or bonuses would lose their point.
+    most_behind: float = 0.03
     # Once the gap is met, the search goes on until the lesser flights are this near their middle.
     lesser_gap: float = 0.02
+    # Prices sharpen over this many sweeps at the full size, or between these shares of the time.
+    sharpening_sweeps: int = 10
+    sharpening_times: tuple[float, float] = 0.5, 0.9
     # The search has stalled when so many sweeps gain less than this share of the level.
-    patience: int = 8
+    patience: int = 4
     least_progress: float = 0.002
     # One pass of pricing serves a marshal for each so many nodes that it visits.
-    nodes_per_marshal: int = 80
+    nodes_per_marshal: int = 130
     smallest_batch: int = 24
     # The threads exchange their counts, and prices are updated, this often in a sweep.
     exchanges: int = 48
@@ -90,6 +103,7 @@ class SearchParams:
     kept_price: float = 0.1
     kept_usage: float = 0.02
     kept_by_chance: float = 0.1
+    first_kept_by_chance: float = 0.5
     unthinned_share: float = 0.04
     # The share of the passes that steer toward flights whose price is far above the usual.
     urgent_share: float = 0.3
@@ -103,6 +117,10 @@ class SearchParams:
 @dataclass(frozen=True)
 class TourParams:
     bound: BoundParams = BoundParams()
-    handover: BoundParams = BoundParams(iterations=60, cold=0.03, time_share=0.15)
+    handover: BoundParams = BoundParams(
+        iterations=80, cold=0.03, highest_weight=8, iteration_nodes=1_000_000, time_share=0.15
+    )
+    # For the search's first prices, where the bound's own weights single out a few flights.
+    lesser_flights: BoundParams = BoundParams(iterations=60, cold=0.02, highest_weight=8)
     prices: PriceParams = PriceParams()
     search: SearchParams = SearchParams()

@@ -21,7 +21,6 @@ from airward.solvers.tours.exact import solve_exactly
 from airward.solvers.tours.handover import with_handover
 from airward.solvers.tours.incumbent import TourIncumbent
 from airward.solvers.tours.instance import Instance
-from airward.solvers.tours.prices import Prices
 from airward.solvers.tours.search import LocalSearch
 from airward.wording import listed
 
@@ -65,16 +64,15 @@ class ToursFormulation(ImplicitFormulation):
             return self._empty_plan()
         incumbent = TourIncumbent(instance, monitor.options.gap)
         monitor.quality = incumbent.quality
-        weights, level = bounds.pooled_weights(instance, monitor, incumbent)
+        estimate = bounds.pooled_bound(instance, incumbent, monitor)
         self._require_feasible(incumbent)
         routed = with_handover(self._game, instance, monitor) if self._game.handover else instance
-        if routed is not instance:
-            weights, level = bounds.pooled_weights(routed, monitor)
-        prices = Prices(routed, weights, level, monitor.params.tours.prices)
+        prices = bounds.first_prices(routed, estimate if routed is instance else None, monitor)
         search = LocalSearch(routed, prices, incumbent, monitor)
         # The optimum of a game whose marshals come home early is no bound on the game itself.
         model = self._arc_flow(instance, monitor.params) if routed is instance else None
-        for _ in search.run():
+        params = monitor.params.tours.search
+        for _ in search.run(params.fewest_slots if model else params.most_slots):
             if model:
                 break
             bounds.tighten(instance, prices, search.losses, incumbent, monitor)

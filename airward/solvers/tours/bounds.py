@@ -2,7 +2,7 @@
 
 from airward.arrays import FloatArray
 from airward.solvers.core.monitor import Monitor
-from airward.solvers.tours.dual import descend, prove
+from airward.solvers.tours.dual import Estimate, descend, prove
 from airward.solvers.tours.incumbent import TourIncumbent
 from airward.solvers.tours.instance import Instance
 from airward.solvers.tours.lanes import WIDTH
@@ -18,15 +18,24 @@ from airward.solvers.tours.relaxation import (
 _ROUNDING_STEPS = 48, 24, 12, 6, 3
 
 
-def pooled_weights(
-    instance: Instance, monitor: Monitor, incumbent: TourIncumbent | None = None
-) -> tuple[FloatArray, float]:
-    """The flights' dual weights, and the level they promise. Their bound goes to `incumbent`."""
+def pooled_bound(instance: Instance, incumbent: TourIncumbent, monitor: Monitor) -> Estimate:
+    return descend(_pooled(instance, monitor), None, monitor, incumbent.keep_proof)
+
+
+def first_prices(instance: Instance, estimate: Estimate | None, monitor: Monitor) -> Prices:
+    """Prices from the bound's weights, unless those say nothing of most flights."""
+    params = monitor.params.tours
+    if estimate is None or estimate.weights.max() > params.lesser_flights.highest_weight:
+        relaxation = _pooled(instance, monitor)
+        estimate = descend(relaxation, None, monitor, params=params.lesser_flights)
+    return Prices(instance, estimate.weights, estimate.level, params.prices)
+
+
+def _pooled(instance: Instance, monitor: Monitor) -> Relaxation:
     params = monitor.params.tours.bound
     chains = pooled_chains(instance, params.most_window_ends)
     is_small = nodes_priced(instance.network, chains) <= params.fine_grid_nodes
-    relaxation = Relaxation(instance, chains, WIDTH * (4 if is_small else 1))
-    return descend(relaxation, None, monitor, incumbent.keep_proof if incumbent else None)
+    return Relaxation(instance, chains, WIDTH * (4 if is_small else 1))
 
 
 def tighten(
@@ -47,7 +56,7 @@ def tighten(
     budget = params.iteration_nodes if is_loose else params.cheap_iteration_nodes
     if coarse := _finest(instance, budget, monitor):
         start = max((prove(coarse, y) for y in candidates), key=lambda proof: proof.level)
-        candidates = [descend(coarse, start.weights, monitor, incumbent.keep_proof)[0]]
+        candidates = [descend(coarse, start.weights, monitor, incumbent.keep_proof).weights]
     if is_loose and (
         fine := _finest(instance, params.evaluation_nodes // len(candidates), monitor)
     ):

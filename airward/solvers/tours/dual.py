@@ -38,6 +38,14 @@ class Proof:
     worth: FloatArray
 
 
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Weights, and the level of the smooth relaxation at them. It proves nothing."""
+
+    weights: FloatArray
+    level: float
+
+
 def prove(relaxation: Relaxation, weights: FloatArray) -> Proof:
     demand = relaxation.instance.demand
     weights, totals = relaxation.ceiling(weights)
@@ -72,8 +80,8 @@ def descend(
     monitor: Monitor,
     found: Callable[[Proof], None] | None = None,
     params: BoundParams | None = None,
-) -> tuple[FloatArray, float]:
-    """Better weights, and the level that they estimate. `found` gets a proof now and then."""
+) -> Estimate:
+    """Improve on the `first` weights. `found` gets a proof now and then."""
     instance, demand = relaxation.instance, relaxation.instance.demand
     params = params or monitor.params.tours.bound
     level, hot = max(float(np.median(demand.loss)), demand.lowest_level), params.warm
@@ -96,7 +104,8 @@ def descend(
         prize[demand.node] = ahead
         covered = relaxation.coverage(prize, temperature)[demand.node].astype(float)
 
-        estimate = min(_lowest_level(demand, ahead, ahead @ covered)[0], demand.loss.max())
+        uncapped = ahead * (weights < params.highest_weight)
+        estimate = min(_lowest_level(demand, uncapped, uncapped @ covered)[0], demand.loss.max())
         level += (1 if iteration == 1 and hot < params.hot else _LEVEL_DAMPING) * (estimate - level)
         need = demand.need(level)
         need = np.where(demand.minimum > 0, np.maximum(need, demand.minimum), need)
@@ -114,6 +123,7 @@ def descend(
         better = np.maximum(ahead + step * temperature * change, 0)
         if better @ wanted > ROUNDOFF:
             better *= wanted.sum() / (better @ wanted)
+        better = np.minimum(better, params.highest_weight)
         weights, velocity = better, better - weights
 
         last = progress == 1 or monitor.expired()
@@ -122,4 +132,4 @@ def descend(
         monitor.report("bounding")
         if last:
             break
-    return weights, level
+    return Estimate(weights, level)

@@ -2,8 +2,8 @@
 
 The next plan is made once this one is drawn, and may not change its tours. An early flight far
 from any base needs a marshal who sets out a day or more before, so some must be free by then in
-every deployment. This solves the pooled relaxation of both periods together, with each tour
-serving only one of them, and reads off when marshals pass from the first to the second.
+every deployment. This solves a relaxation of both periods together, with each tour serving only
+one of them, and reads off when each marshal passes from the first to the second.
 """
 
 from collections import Counter
@@ -11,70 +11,69 @@ from dataclasses import replace
 
 import numpy as np
 
-from airward.arrays import BoolArray, FloatArray, IntArray
+from airward.arrays import BoolArray, IntArray
 from airward.games.tours.game import ToursGame, layout_of
 from airward.games.tours.layout import Window
-from airward.games.tours.network import NEVER, airport_count
+from airward.games.tours.network import NEVER, airport_count, first_nodes
 from airward.games.tours.reach import Reach, find_reach
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.tours.dual import descend
 from airward.solvers.tours.instance import Demand, Instance, subset
 from airward.solvers.tours.pricing import Layer
-from airward.solvers.tours.relaxation import Chain, Relaxation
+from airward.solvers.tours.relaxation import Chain, Relaxation, nodes_priced
+
+# By group and marshal: when to be home and rested for the next period.
+Cuts = list[list[int]]
 
 
 def with_handover(game: ToursGame, instance: Instance, monitor: Monitor) -> Instance:
     """The same game, with each marshal's windows closed in time for the next period."""
-    following = _next_demand(game, instance)
-    rules, barred = instance.network.rules, instance.banned
-    reach = find_reach(instance.network, instance.windows, following.node, barred)
+    network, following = instance.network, _next_demand(game, instance)
+    reach = find_reach(network, instance.windows, following.node, instance.banned)
     if not reach.reached.any():
         return instance
     following, reach = subset(following, reach.reached), subset(reach, reach.reached)
-    both = Demand(
-        *map(
-            np.concatenate,
-            zip(vars(instance.demand).values(), vars(following).values(), strict=True),
-        )
-    )
-    joint = replace(instance, demand=both)
-    relaxation = Relaxation(joint, [_chain(joint, instance, following.node)])
-    level = descend(relaxation, None, monitor, params=monitor.params.tours.handover)[1]
+    columns = zip(vars(instance.demand).values(), vars(following).values(), strict=True)
+    joint = replace(instance, demand=Demand(*map(np.concatenate, columns)))
 
-    rested = _rested_by(instance, relaxation.first_returns)
-    _keep_in_reach(instance, rested, following, reach, level)
-    last_useful = instance.network.departure[following.node].max()
-    windows = [
-        [
-            own if time > last_useful else _closed(own, time - rules.home_rest)
-            for own, time in zip(group, times, strict=True)
-        ]
-        for group, times in zip(instance.windows, rested, strict=True)
-    ]
-    return replace(instance, windows=windows)
+    params, bases = monitor.params.tours.handover, np.arange(airport_count(network))
+    working = np.unique(joint.crew.base[np.diff(joint.crew.first) > 0])
+    chains = [_chain(joint, instance, following.node, bases == base) for base in working]
+    if nodes_priced(network, chains) > params.iteration_nodes:
+        chains = [_chain(joint, instance, following.node, np.isin(bases, working))]
+    relaxation = Relaxation(joint, chains)
+    level = descend(relaxation, None, monitor, params=params).level
+
+    cuts = [[NEVER] * len(group) for group in instance.windows]
+    for chain in chains:
+        _read_cuts(instance, relaxation, chain, cuts)
+    last_useful = network.departure[following.node].max()
+    cuts = [[NEVER if cut > last_useful else cut for cut in group] for group in cuts]
+    _keep_in_reach(instance, cuts, following, reach, level)
+    return replace(instance, windows=_before(instance, cuts))
 
 
 def _next_demand(game: ToursGame, instance: Instance) -> Demand:
-    layout, units = layout_of(game), instance.units
-    first = len(game.flights)
+    layout, units, first = layout_of(game), instance.units, len(game.flights)
     position = {flight.id: first + place for place, flight in enumerate(game.other_flights)}
     node = np.full(first + len(position), -1)
     node[layout.flight] = np.arange(len(layout.flight))
     escorted = {leg.id for tour in game.standing for leg in tour.flights}
     rows = [
-        (node[position[f.id]], f.defended, f.undefended)
-        for f in game.handover
-        if f.id not in escorted
+        (node[position[flight.id]], flight.defended, flight.undefended)
+        for flight in game.handover
+        if flight.id not in escorted
     ]
     nodes, defended, undefended = np.array(rows).reshape(-1, 3).T
     loss, gain = 1 - units.scaled(undefended), (defended - undefended) / units.size
     return Demand(nodes.astype(np.int64), loss, gain, 0 * loss, 0 * loss + 1)
 
 
-def _chain(joint: Instance, own: Instance, next_nodes: IntArray) -> Chain:
+def _chain(joint: Instance, own: Instance, next_nodes: IntArray, home: BoolArray) -> Chain:
+    """One layer for this period's tours and one for the next's, for the marshals of some bases."""
     network, crew, tour = joint.network, joint.crew, joint.network.rules.tour
-    is_next: BoolArray = np.isin(np.arange(len(network.origin)), next_nodes)
-    working = np.flatnonzero(np.diff(crew.first))
+    is_next = np.isin(np.arange(len(network.origin)), next_nodes)
+    working = np.flatnonzero((np.diff(crew.first) > 0) & home[crew.base])
     opens = np.maximum(crew.windows[crew.first[working], 0], own.period[0] - tour // 2)
     counts = Counter(zip(crew.base[working].tolist(), opens.clip(0).tolist(), strict=True))
     group, ready = np.array(list(counts)).T
@@ -82,67 +81,96 @@ def _chain(joint: Instance, own: Instance, next_nodes: IntArray) -> Chain:
         Layer(int(ready.min()), 0, own.period[1] + tour // 2, 0),
         Layer(int(network.departure[next_nodes].min()) - tour, 0, joint.period[1], 0, 1),
     ]
-    home = np.arange(airport_count(network)) < len(own.windows)
     return Chain(home, layers, group, ready, np.array(list(counts.values())), [~is_next, is_next])
 
 
-def _rested_by(instance: Instance, returns: FloatArray) -> list[list[int]]:
-    """By group and marshal, when to be home and rested: the flow's quantiles, rounded earlier.
+def _read_cuts(instance: Instance, relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
+    """Round a chain's flow between its layers to whole marshals.
 
-    A time goes to the base with the most flow still unserved, and there to whoever is free first.
+    First come those who sit this period out. Each later cut goes to the base that has most of its
+    marshals and of its flow left, and there to whoever was free first.
     """
     network, windows = instance.network, instance.windows
-    opens = [[own[0][0] if own else NEVER for own in group] for group in windows]
-    waiting = [np.argsort(times, kind="stable")[::-1].tolist() for times in opens]
-    rested = [[NEVER] * len(group) for group in windows]
-    unserved = np.zeros(len(windows))
-    sizes = np.array([len(group) for group in windows])
-    for node in np.flatnonzero(returns[:-1] > 0).tolist():
-        unserved[network.origin[node]] += returns[node]
-        while unserved.sum() > 0.1 and any(waiting):
-            # The pooled flow may favour a small base, so each also keeps to its own share.
+    waiting: list[list[int]] = [[] for _ in windows]
+    owed = 0.0
+    for base in np.unique(chain.group).tolist():
+        opens = np.array([own[0][0] if own else NEVER for own in windows[base]], np.int64)
+        nodes = first_nodes(network, base, np.maximum(opens, chain.layers[0].start))
+        for marshal in np.argsort(-opens, kind="stable").tolist():
+            stays = relaxation.stayed[nodes[marshal]] / (nodes == nodes[marshal]).sum()
+            owed += stays if network.departure[nodes[marshal]] < NEVER else 1
+            if owed > 0.5:
+                cuts[base][marshal], owed = 0, owed - 1
+            else:
+                waiting[base].append(marshal)
+    unserved, sizes = np.zeros(len(windows)), np.array([max(len(group), 1) for group in windows])
+    returned = relaxation.returned * chain.home[network.origin]
+    for node in np.flatnonzero(returned[:-1] > 0).tolist():
+        unserved[network.origin[node]] += returned[node]
+        while unserved.sum() + owed > 0.5 and any(waiting):
             left = np.array([len(queue) for queue in waiting])
-            claim = np.where(left > 0, (unserved + left) / np.maximum(sizes, 1), -np.inf)
-            group = int(claim.argmax())
-            rested[group][waiting[group].pop()] = int(network.departure[node])
-            unserved[group] -= 1
-    return rested
+            base = int(np.where(left > 0, (unserved + left) / sizes, -np.inf).argmax())
+            cuts[base][waiting[base].pop()] = int(network.departure[node])
+            unserved[base] -= 1
 
 
 def _keep_in_reach(
-    instance: Instance, rested: list[list[int]], following: Demand, reach: Reach, level: float
+    instance: Instance, cuts: Cuts, following: Demand, next_reach: Reach, level: float
 ) -> None:
-    """Bring more marshals home early, until every next flight in need has a legal tour.
+    """Move cuts until enough marshals can take each flight that rounding left out of reach.
 
-    The pooled flow forgets bases and the length of tours, which matter for the remotest flights.
+    A marshal who is counted on for a flight's need has that much less to spare, and stays put.
     """
-    need, spoken_for = following.need(level), set()
-    free = [
-        [_opened(own, time) for own, time in zip(group, times, strict=True)]
-        for group, times in zip(instance.windows, rested, strict=True)
-    ]
-    wanted = np.flatnonzero(need > 0)
-    missed = wanted[
-        ~find_reach(instance.network, free, following.node[wanted], instance.banned).reached
-    ]
-    for flight in missed[np.argsort(reach.start[missed])].tolist():
-        group, start, end = (
-            int(values[flight]) for values in (reach.group, reach.start, reach.end)
-        )
-        able = [
-            marshal
-            for marshal, own in enumerate(instance.windows[group])
-            if (group, marshal) not in spoken_for and any(a <= start and end <= b for a, b in own)
+    home_rest = instance.network.rules.home_rest
+    spare: dict[tuple[int, int], float] = {}
+    for is_next in False, True, False:
+        demand, reach = (following, next_reach) if is_next else (instance.demand, instance.reach)
+        need = np.maximum(demand.need(level), demand.minimum)
+        wanted = np.flatnonzero(need > 0)
+        free = _after(instance, cuts) if is_next else _before(instance, cuts)
+        found = find_reach(instance.network, free, demand.node[wanted], instance.banned)
+        missed = wanted[~found.reached]
+        for flight in missed[np.argsort(reach.start[missed] if is_next else -reach.end[missed])]:
+            group, start, end = (
+                reach.group[flight],
+                int(reach.start[flight]),
+                int(reach.end[flight]),
+            )
+            cut, own = start if is_next else end + home_rest, cuts[group]
+            # How far each marshal's cut would have to move.
+            moves = {
+                marshal: max(own[marshal] - cut if is_next else cut - own[marshal], 0)
+                for marshal, windows in enumerate(instance.windows[group])
+                if any(opens <= start and end <= closes for opens, closes in windows)
+            }
+            able = [
+                marshal
+                for marshal, move in moves.items()
+                if (group, marshal) not in spare
+                or (not move and spare[group, marshal] >= need[flight])
+            ]
+            if able:
+                marshal = min(able, key=lambda m: ((group, m) not in spare, moves[m]))
+                own[marshal] = cut if moves[marshal] else own[marshal]
+                spare[group, marshal] = spare.get((group, marshal), 1) - need[flight]
+
+
+def _before(instance: Instance, cuts: Cuts) -> list[list[tuple[Window, ...]]]:
+    rest = instance.network.rules.home_rest
+    return [
+        [
+            tuple((opens, min(closes, cut - rest)) for opens, closes in own if opens < cut - rest)
+            for own, cut in zip(group, times, strict=True)
         ]
-        if able:
-            marshal = min(able, key=rested[group].__getitem__)
-            rested[group][marshal] = min(rested[group][marshal], start)
-            spoken_for.add((group, marshal))
+        for group, times in zip(instance.windows, cuts, strict=True)
+    ]
 
 
-def _closed(windows: tuple[Window, ...], time: int) -> tuple[Window, ...]:
-    return tuple((opens, min(closes, time)) for opens, closes in windows if opens < time)
-
-
-def _opened(windows: tuple[Window, ...], time: int) -> tuple[Window, ...]:
-    return tuple((max(opens, time), closes) for opens, closes in windows if closes > time)
+def _after(instance: Instance, cuts: Cuts) -> list[list[tuple[Window, ...]]]:
+    return [
+        [
+            tuple((max(opens, cut), closes) for opens, closes in own if closes > cut)
+            for own, cut in zip(group, times, strict=True)
+        ]
+        for group, times in zip(instance.windows, cuts, strict=True)
+    ]

@@ -35,7 +35,7 @@ class Demand:
         helped = self.gain > 0
         return np.divide(self.loss - level, self.gain, out=np.full(len(helped), -1.0), where=helped)
 
-    @cached_property
+    @property
     def lowest_level(self) -> float:
         """The level with as much coverage everywhere as the orders allow."""
         return float((self.loss - self.gain * self.maximum).max(initial=0))
@@ -80,8 +80,11 @@ class Instance:
         is_open = (reach.group >= 0) & ~layout.escorted & (maximum > 0)
         target = np.flatnonzero(is_open)
         fixed = (loss - gain * layout.escorted)[reach.reached & ~is_open]
+        # A shorter duty gives pricing a finer grid.
+        rules = layout.network.rules
+        rules = rules._replace(duty=min(rules.duty, rules.tour))
         return cls(
-            layout.network,
+            layout.network._replace(rules=rules),
             layout.banned,
             subset(Demand(layout.node, loss, gain, minimum, maximum), target),
             target,

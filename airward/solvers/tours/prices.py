@@ -4,7 +4,7 @@ The search maximizes a concave potential of the flights' counts, and a price is 
 u = (loss - level) / softness, the price is about exp(multiplier + u). As in an augmented
 Lagrangian, a multiplier rises while its flight is above the level and falls while it is below.
 Far from the level the exponential gives way to a square and an inverse square, so that prices stay
-in range and spare marshals still prefer the next worst flights.
+in range. Below that, a small price that grows with the loss sends spare marshals to the next worst.
 
 The value is set by the very worst flight, which a smooth price neglects. So the price has a kink
 just above the level, and a flight under its quota earns a bonus. A quota is the count that a
@@ -21,11 +21,11 @@ from airward.solvers.core.tolerances import NEGLIGIBLE, ROUNDOFF
 from airward.solvers.core.tour_params import PriceParams
 from airward.solvers.tours.instance import Instance
 from airward.solvers.tours.lanes import Float32Array
-from airward.solvers.tours.pricing import NO_WAY, ZERO, inline, kernel
+from airward.solvers.tours.pricing import NO_WAY, ZERO, inline, inner, kernel
 
 # The columns of `Market.terms`. At count n, u is `_EXCESS - _SLOPE * n`.
 _MULTIPLIER, _EXCESS, _SLOPE, _QUOTA, _BONUS = range(5)
-_LARGEST_U = np.float32(300)
+_LARGEST_U, _LEAST_SPARE, _ONE = np.float32(300), np.float32(0.4), np.float32(1)
 
 
 class Market(NamedTuple):
@@ -40,6 +40,9 @@ class Market(NamedTuple):
     terms: Float32Array
     kink: np.float32
     kink_steepness: np.float32
+    spare_price: np.float32
+    # The softness as a share of the level.
+    relative_softness: np.float32
 
 
 @inline
@@ -62,6 +65,9 @@ def reprice(market: Market, node: int) -> None:
         if excess > market.kink:
             steep = market.kink_steepness * (excess - market.kink)
             price = _curve(terms[node, _MULTIPLIER] + excess + steep)
+        relative_loss = min(max(_ONE + excess * market.relative_softness, _LEAST_SPARE), _ONE)
+        spare = market.spare_price * relative_loss * relative_loss
+        usual, price = max(usual, spare), max(price, spare)
     if count < terms[node, _QUOTA]:
         price += terms[node, _BONUS]
     market.price[node], market.usual_price[node] = price, usual
@@ -69,6 +75,11 @@ def reprice(market: Market, node: int) -> None:
 
 @kernel
 def reprice_all(market: Market) -> None:
+    _reprice_all(market)
+
+
+@inner
+def _reprice_all(market: Market) -> None:
     for node in range(len(market.price)):
         reprice(market, node)
 
@@ -88,6 +99,11 @@ class Prices:
     ) -> None:
         self._instance, self._demand, self._params = instance, instance.demand, params
         self.level = self.goal = level
+        # From 0 to 1, as the search goes on.
+        self.sharpness = 0.0
+        gain = self._demand.gain
+        above = gain[(self._demand.loss >= level) & (gain > 0)]
+        self._typical_gain = max(float(np.median(above) if len(above) else gain.max()), ROUNDOFF)
         root = np.sqrt(np.maximum(weights, ROUNDOFF))
         lowest = np.where(
             self._demand.loss > level, params.lowest_first_multiplier, params.lowest_multiplier
@@ -110,6 +126,9 @@ class Prices:
         losses = self.losses(counts, slots)
         # Flights with no marshal and none needed, or with all they may have, say nothing of it.
         contested = ((counts > 0) | (losses > self.level)) & (self._demand.gain > 0)
+        contested &= (self._multiplier < params.stuck_multiplier) | (
+            losses < self.level + 2 * softness
+        )
         contested &= counts < order_counts(self._instance, slots)[1]
         if contested.any():
             weights = np.exp(np.minimum(self._multiplier[contested], 1))
@@ -119,7 +138,7 @@ class Prices:
             near = np.clip(losses[contested], median - 2 * softness, median + 2 * softness)
             self.level = float(weights @ near / weights.sum())
         else:
-            self.level = min(self.level, float(losses.min()))
+            self.level = float(losses[losses < self.level].max(initial=losses.min()))
         change = params.learning_rate * np.clip((losses - self.level) / softness, -1, 1)
         self._multiplier = np.clip(
             self._multiplier + change / 4, params.lowest_multiplier, params.highest_multiplier
@@ -155,16 +174,22 @@ class Prices:
         return terms
 
     def market(
-        self, covered: NDArray[np.int32], most: NDArray[np.int32], terms: Float32Array
+        self, covered: NDArray[np.int32], most: NDArray[np.int32], terms: Float32Array, slots: int
     ) -> Market:
+        params, softness = self._params, self._softness(slots)
         price, usual = np.empty((2, len(covered)), np.float32)
-        kink = np.float32(self._params.kink), np.float32(self._params.kink_steepness)
-        market = Market(covered.copy(), most, price, usual, self.fare, terms, *kink)
+        shape = (
+            params.kink,
+            params.kink_steepness * self.sharpness,
+            params.spare_price,
+            softness / max(self.level, softness),
+        )
+        market = Market(
+            covered.copy(), most, price, usual, self.fare, terms, *map(np.float32, shape)
+        )
         reprice_all(market)
         return market
 
     def _softness(self, slots: int) -> float:
-        gain = self._demand.gain
-        above = gain[(self._demand.loss >= self.level) & (gain > 0)]
-        typical = np.median(above) if len(above) else gain.max()
-        return self._params.softness * max(float(typical), ROUNDOFF) / slots
+        first, last = self._params.first_softness, self._params.last_softness
+        return first * (last / first) ** self.sharpness * self._typical_gain / slots

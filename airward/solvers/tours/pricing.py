@@ -30,8 +30,11 @@ from airward.games.tours.network import NEVER, Network, Rules
 from airward.solvers.tours.lanes import WIDTH, Float32Array, if_at_least, load, store
 
 kernel = njit(cache=True, nogil=True, error_model="numpy")
-# For small functions that only kernels call.
-inline: Callable[[Any], Any] = njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")  # type: ignore[call-overload]
+# For functions that only kernels call. They allocate nothing, so they can do without counting
+# references to arrays, which would cost more than their work.
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "error_model": "numpy"}
+inline: Callable[[Any], Any] = njit(forceinline=True, **_INNER)
+inner: Callable[[Any], Any] = njit(**_INNER)
 
 # The value of a state from which there is no way home, and the prize of a barred flight.
 NO_WAY = np.float32(-1e30)
@@ -128,15 +131,35 @@ def label(
     labels: Labels,
 ) -> None:
     """Fill in the value of every state at the nodes that depart within the layer."""
+    _, depth, lanes = labels.on_duty.shape
+    ends = np.empty(lanes, np.float32)
+    # With constants, the compiler unrolls the loops of the case that takes most of the time.
+    if depth == 3 and lanes == WIDTH and temperature == 0:
+        _label(network, layer, prize, home, later, labels, ends, ZERO, np.int64(3), np.int64(WIDTH))
+    else:
+        _label(network, layer, prize, home, later, labels, ends, temperature, depth, lanes)
+
+
+@inline
+def _label(
+    network: Network,
+    layer: Layer,
+    prize: Float32Array,
+    home: BoolArray,
+    later: Float32Array,
+    labels: Labels,
+    ends: Float32Array,
+    temperature: np.float32,
+    depth: int,
+    lanes: int,
+) -> None:
     rested, landed, on_duty = labels
-    _, depth, lanes = on_duty.shape
     departure, stride, step = network.departure, depth * lanes, grid_step(network.rules, lanes)
     low, high = np.searchsorted(departure, layer.start), np.searchsorted(departure, layer.deadline)
     # Labels past the deadline are left over from other passes. The last node stands for them all.
     never = np.uint32(len(departure) - 1)
     rested[never] = NO_WAY
-    ends, soonest_end = np.empty(lanes, np.float32), 2 * NEVER
-    first_lane, first_lane_from = np.uint32(0), NEVER
+    soonest_end, first_lane, first_lane_from = 2 * NEVER, np.uint32(0), NEVER
     for place in range(high - 1, low - 1, -1):
         node = np.uint32(place)
         leaves, lands, gain = departure[node], network.arrival[node], prize[node]

@@ -47,8 +47,9 @@ class Relaxation:
         self._labels, self._marshals = empty_labels(network, lanes), empty_labels(network, lanes)
         self._round_up = grid_step(network.rules, lanes) - 1
         self._later, self._finished = np.zeros((2, len(network.origin)), np.float32)
-        # After `coverage`: by node, the marshals who come home from a chain's first layer.
-        self.first_returns = np.zeros(len(network.origin))
+        # After `coverage`: by node, those who sit out a chain's first layer, and those who are
+        # home and rested from it.
+        self.stayed, self.returned = np.zeros((2, len(network.origin)))
 
     def ceiling(self, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The weights as rounded, and by group a proven ceiling on what its marshals collect."""
@@ -85,10 +86,13 @@ class Relaxation:
                 leaving = at_home * expit((entering[place] - values[place + 1]) / temperature)
                 np.add.at(self._marshals.rested, self._entry(nodes, layer), leaving)
                 flow(*arguments, self._marshals, self._finished, aboard)
+                if not place and chain.prized:
+                    self.stayed[nodes], self.returned[nodes] = (
+                        at_home - leaving,
+                        self._finished[nodes],
+                    )
                 at_home += self._finished[nodes] - leaving
                 self._finished[nodes] = 0
-                if not place and chain.prized:
-                    self.first_returns[nodes] = at_home
             self._later[nodes] = self._finished[:] = 0
         return aboard
 

@@ -8,9 +8,18 @@ from airward.arrays import IntArray
 from airward.games.tours.network import Network, NodeArray, Rules, airport_count
 from airward.solvers.core.tour_params import SearchParams
 from airward.solvers.tours.instance import Instance
-from airward.solvers.tours.lanes import WIDTH
+from airward.solvers.tours.lanes import WIDTH, Float32Array
 from airward.solvers.tours.prices import Market
-from airward.solvers.tours.pricing import ZERO, Labels, Layer, empty_labels, grid_step, label
+from airward.solvers.tours.pricing import (
+    NO_WAY,
+    ZERO,
+    Labels,
+    Layer,
+    empty_labels,
+    grid_step,
+    kernel,
+    label,
+)
 from airward.solvers.tours.reroute import reroute
 from airward.solvers.tours.slots import Slots
 from airward.solvers.tours.tasks import DEADLINE, MARSHAL, OPENS
@@ -34,6 +43,21 @@ class Subnetwork:
     node: NodeArray
 
 
+@kernel
+def _gather_prizes(
+    guide: Guide, market: Market, urgent: bool, bars_capped: bool, prize: Float32Array
+) -> None:
+    departure, price = guide.network.departure, market.price if urgent else market.usual_price
+    low, high = (
+        np.searchsorted(departure, guide.start[0]),
+        np.searchsorted(departure, guide.deadline[-1]),
+    )
+    for place in range(low, high):
+        node = guide.node[np.uint32(place)]
+        is_barred = bars_capped and market.covered[node] >= market.most[node]
+        prize[np.uint32(place)] = NO_WAY if is_barred else price[node] - market.fare[node]
+
+
 class Router:
     def __init__(self, instance: Instance, params: SearchParams, rng: np.random.Generator) -> None:
         self.rng, self._instance, self._params = rng, instance, params
@@ -41,6 +65,7 @@ class Router:
         nodes = len(network.origin)
         self._whole = Subnetwork(network, np.arange(nodes, dtype=np.uint32))
         self._rested, self._landed, self._on_duty = empty_labels(network, WIDTH, MOST_LAYERS)
+        self._prize = np.zeros(nodes, np.float32)
         self._later = np.zeros((MOST_LAYERS + 1, nodes), np.float32)
 
     def improve(
@@ -76,7 +101,10 @@ class Router:
         later = self._later[MOST_LAYERS - count :]
         labels = self._rested, self._landed, self._on_duty
         guide = Guide(network, part.node, base, starts, deadlines, round_up, *labels, later)
-        prize = ((market.price if urgent else market.usual_price) - market.fare)[part.node]
+        # A flight at its cap is open only to those who are on it already, so both views help.
+        bars_capped = bool(self.rng.integers(2))
+        prize = self._prize
+        _gather_prizes(guide, market, urgent, bars_capped, prize)
         home = np.arange(airport_count(network)) == base
         for place in reversed(range(count)):
             layer = Layer(int(starts[place]), 0, int(deadlines[place]), round_up)

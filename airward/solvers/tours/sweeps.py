@@ -63,7 +63,7 @@ class Sweeper:
     def sweep(self, layers: int, *, building: bool = False) -> None:
         """Offer every stretch of every itinerary a new route, unless the monitor expires first."""
         instance, params, prices = self._instance, self._params, self._prices
-        rules, thinned = instance.network.rules, None if building else self._thinned()
+        rules, thinned = instance.network.rules, self._thinned(building)
         span = rules.tour + (layers - 1) * spacing(rules)
         threads = min(
             len(self._routers), 1 + self.size * len(instance.crew.base) // params.tours_per_thread
@@ -137,7 +137,7 @@ class Sweeper:
             most = np.where(instance.banned, np.int32(0), np.int32(_UNLIMITED))
             # The threads share the room under a cap, so that together they cannot pass it.
             most[nodes] = covered[nodes] + (room + (thread + lucky) % threads) // threads
-            market = self._prices.market(covered, most, terms)
+            market = self._prices.market(covered, most, terms, self.size)
             work(thread, market)
             return market
 
@@ -147,13 +147,16 @@ class Sweeper:
         others = [self._pool.submit(copy_context().run, run, t) for t in range(1, threads)]
         return [run(0), *(other.result() for other in others)]
 
-    def _thinned(self) -> Subnetwork | None:
+    def _thinned(self, building: bool) -> Subnetwork | None:
         network, params, covered = self._instance.network, self._params, self._covered
         if len(covered) <= params.thinned_nodes:
             return None
         most = np.full(len(covered), _UNLIMITED, np.int32)
-        price = self._prices.market(covered, most, self._prices.terms(self.size)).price
-        chance = params.kept_by_chance + covered / self.size / params.kept_usage
+        price = self._prices.market(covered, most, self._prices.terms(self.size), self.size).price
+        luck = params.first_kept_by_chance if building else params.kept_by_chance
+        chance = (
+            luck / (1 + self._instance.days_outside) ** 2 + covered / self.size / params.kept_usage
+        )
         kept = (price > params.kept_price) | (self._monitor.rng.random(len(covered)) < chance)
         kept[-1] = True
         nodes = np.flatnonzero(kept)

@@ -14,7 +14,7 @@ from airward.arrays import IntArray
 from airward.games.tours.network import NEVER, Network, NodeArray
 from airward.solvers.tours.lanes import WIDTH, Float32Array
 from airward.solvers.tours.prices import Market
-from airward.solvers.tours.pricing import NO_WAY, ZERO, grid_step, inline, kernel
+from airward.solvers.tours.pricing import NO_WAY, ZERO, grid_step, inline, inner, kernel
 from airward.solvers.tours.slots import FULL
 
 DEAD_END = -1
@@ -60,7 +60,7 @@ def value_at_home(guide: Guide, layer: int) -> None:
     later[layer, node] = 0
 
 
-@kernel
+@inner
 def walk(
     guide: Guide, ready: int, market: Market, aboard: NDArray[np.uint8], route: NodeArray
 ) -> tuple[int, np.float32]:
