@@ -24,11 +24,15 @@ def targets(game):
     return {
         "/".join(filter(None, (flight["id"], level, window, method))): (
             level,
-            flight.get("payoffs", {}).get(level, flight),
+            {**_only(flight, "attacker"), **flight.get("payoffs", {}).get(level, flight)},
         )
         for flight, level, window, _ in categories(game)
         for method in game.get("attack_methods", [None])
     }
+
+
+def _only(entry, field):
+    return {field: entry[field]} if field in entry else {}
 
 
 def categories(game):
@@ -222,9 +226,56 @@ def audit(game, deployments):
         paid += deployment["probability"] * cost
         for name, share in covered.items():
             coverage[name] += deployment["probability"] * share
-    worst = defaultdict(lambda: np.inf)
-    for name, (kind, target) in every.items():
+    for name, (_, target) in every.items():
         least, most = target.get("min_coverage", 0), target.get("max_coverage", 1)
         need(least - 1e-7 <= coverage[name] <= most + 1e-7, f"the order on {name} is broken")
-        worst[kind] = min(worst[kind], utility(target, coverage[name]))
-    return sum(p * worst[kind] for kind, p in _chances(game, every).items()) - paid, coverage
+    return reply_value(game, coverage) - paid, coverage
+
+
+def reply_value(game, coverage, tie=1e-9, pick=max):
+    """The defender's payoff. Among targets within `tie` of the attacker's best, `pick` decides."""
+    every, value = targets(game), 0
+    for kind, chance in _chances(game, every).items():
+        pairs = [
+            (utility(t["attacker"], c) if "attacker" in t else None, utility(t, c))
+            for name, (k, t) in every.items()
+            for c in [coverage[name]]
+            if k == kind
+        ]
+        if pairs[0][0] is None:
+            value += chance * min(own for _, own in pairs)
+        else:
+            value += chance * pick(own for his, own in pairs if his >= max(pairs)[0] - tie)
+    return value
+
+
+def equilibrium(game, ignoring=()):
+    """The strong Stackelberg value, by one LP over all legal deployments for each reply."""
+    every, found = targets(game), outcomes(game)
+    if not found:
+        return None
+    table = np.unique([[cost, *(c.get(name, 0) for name in every)] for c, cost in found], axis=0)
+    costs, coverage = table[:, 0], dict(zip(every, table.T[1:], strict=True))
+    orders, limits = [], []
+    for name, (_, target) in every.items():
+        orders += [coverage[name], -coverage[name]]
+        limits += [target.get("max_coverage", 2), -target.get("min_coverage", 0)]
+    his = {name: utility(t["attacker"], coverage[name]) for name, (_, t) in every.items()}
+    chances = _chances(game, every)
+    own = [
+        [n for n, (k, _) in every.items() if k == kind and n not in ignoring] for kind in chances
+    ]
+    values = []
+    for replies in itertools.product(*own):
+        rows = [
+            his[n] - his[reply] for reply, names in zip(replies, own, strict=True) for n in names
+        ]
+        gains = sum(
+            chance * utility(every[reply][1], coverage[reply])
+            for reply, chance in zip(replies, chances.values(), strict=True)
+        )
+        answer = linprog(
+            costs - gains, orders + rows, limits + [0] * len(rows), [np.ones(len(costs))], [1]
+        )
+        values += [-answer.fun] if answer.status == 0 else []
+    return max(values, default=None)

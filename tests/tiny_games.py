@@ -158,3 +158,31 @@ def random_ara(seed, orders=False):
         "attacker_types": _chances(rng, types),
         "targets": targets,
     }
+
+
+def with_attacker(game, seed):
+    """Small whole payoffs make many ties, some of which no plan can break."""
+    rng = random.Random(seed)
+    whole = rng.random() < 0.6
+
+    def stakes():
+        gain = rng.randint(0, 4) if whole else round(rng.uniform(-2, 10), 3)
+        loss = rng.choice([0, 1, 2, 4, 4]) if whole else round(rng.uniform(0, 12), 3)
+        return {"defended": gain - loss, "undefended": gain}
+
+    for target in game.get("flights") or game["targets"]:
+        target["attacker"] = stakes()
+        for category in target.get("payoffs", {}).values():
+            category.update({"attacker": stakes()} if rng.random() < 0.5 else {})
+    return game
+
+
+def negated(game):
+    """The same zero-sum game, with the attacker's payoffs written out."""
+    for target in game.get("flights") or game["targets"]:
+        for own in target, *target.get("payoffs", {}).values():
+            own["attacker"] = {
+                "defended": -own.get("defended", 0),
+                "undefended": -own["undefended"],
+            }
+    return game

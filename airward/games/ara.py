@@ -10,7 +10,16 @@ from airward.games import limits
 from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
 from airward.games.coverage_ceiling import Cell, CoverageCeiling
-from airward.games.fields import Capacity, Id, Many, Model, Ordered, Share, without_coverage_orders
+from airward.games.fields import (
+    Attacker,
+    Capacity,
+    Id,
+    Many,
+    Model,
+    Ordered,
+    Share,
+    without_coverage_orders,
+)
 
 Weight = Annotated[float, Field(strict=True, ge=0, le=1e6)]
 
@@ -43,6 +52,7 @@ class Target(Ordered):
     id: Id
     cells: Many[tuple[Id, Id, Weight]]
     attacker_type: Id | None = None
+    attacker: Attacker = None
 
 
 class AraGame(GameModel):
@@ -62,6 +72,7 @@ class AraGame(GameModel):
         checks = Checks()
         checks.ids("constraints", self.constraints)
         checks.ids("targets", self.targets)
+        checks.attackers_payoffs("targets", self.targets)
         self._check_types(checks)
         self._check_cells(checks)
         checks.finish()

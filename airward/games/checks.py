@@ -58,6 +58,13 @@ class Checks:
         if abs(total - 1) > SUM_TOLERANCE * 1.001:
             self.fail((field,), f"the probability fields sum to {total:.9g}, not 1")
 
+    def attackers_payoffs(self, field: str, targets: Sequence[Any]) -> None:
+        """All of the targets have them, or none."""
+        given = [target.attacker is not None for target in targets]
+        if any(given) and not all(given):
+            message = f"required, since {targets[given.index(True)].id!r} has it: all do, or none"
+            self.fail((field, given.index(False), "attacker"), message)
+
     def limit(self, field: str, size: int, most: int, what: str) -> None:
         """Refuse at once, since checking the rest may be the very work that the limit forbids."""
         if size > most:

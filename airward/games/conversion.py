@@ -12,7 +12,7 @@ from airward.games.kinds import Game
 from airward.games.reading import parse_game, validated
 from airward.games.tsg import TsgGame
 
-_TARGET_FIELDS = {"defended", "undefended", "min_coverage", "max_coverage"}
+_TARGET_FIELDS = {"defended", "undefended", "min_coverage", "max_coverage", "attacker"}
 
 
 def to_ara(game: Game | Mapping[str, Any]) -> AraGame:
@@ -96,6 +96,7 @@ def _from_tsg(game: TsgGame) -> dict[str, Any]:
                         "id": target_name(category, method),
                         "cells": [(*cell, rates[cell[0]][way] / count) for cell in cells],
                         "attacker_type": level,
+                        "attacker": flight.attacker_of(level),
                     }
                     for way, method in enumerate(game.attack_methods or [""])
                 ]

@@ -8,7 +8,16 @@ from pydantic import Field, model_validator
 from airward.games import limits
 from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
-from airward.games.fields import Count, Id, Many, Model, Ordered, Text, without_coverage_orders
+from airward.games.fields import (
+    Attacker,
+    Count,
+    Id,
+    Many,
+    Model,
+    Ordered,
+    Text,
+    without_coverage_orders,
+)
 
 
 class FamsFlight(Ordered):
@@ -19,6 +28,7 @@ class FamsFlight(Ordered):
     destination: Text | None = None
     departure: Text | None = None
     arrival: Text | None = None
+    attacker: Attacker = None
 
 
 class Schedule(Model):
@@ -53,6 +63,7 @@ class FamsGame(GameModel):
         flights = checks.ids("flights", self.flights)
         schedules = checks.ids("schedules", self.schedules)
         checks.ids("marshals", self.marshals)
+        checks.attackers_payoffs("flights", self.flights)
         cells = sum(len(schedules if g.schedules is None else g.schedules) for g in self.marshals)
         checks.limit("marshals", cells, limits.MAX_CELLS, "cells (group and schedule pairs)")
         repeats = sum(group.schedules is None for group in self.marshals) - 1

@@ -109,6 +109,35 @@ class Payoffs(Model):
         return self
 
 
+class AttackerStakes(Model):
+    """What the attacker gets when he is stopped, and when he is not."""
+
+    defended: Payoff = 0.0
+    undefended: Payoff
+
+    @model_validator(mode="after")
+    def _being_stopped_hurts(self) -> Self:
+        if self.defended > self.undefended:
+            raise ValueError(
+                f"defended ({self.defended:g}) is higher than undefended ({self.undefended:g}); "
+                "both are the attacker's payoffs, so a success is his gain"
+            )
+        return self
+
+
+def is_none(value: Any) -> bool:
+    return value is None
+
+
+Attacker = Annotated[
+    AttackerStakes | None,
+    Field(
+        exclude_if=is_none,
+        description="The attacker's own payoffs. Every target has them, or the game is zero-sum.",
+    ),
+]
+
+
 class Ordered(Payoffs):
     """A target whose coverage a standing order may limit."""
 

@@ -1,11 +1,15 @@
 """Generated benchmark games. docs/benchmarks.md gives the recipe; a seed fixes the game."""
 
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
 from airward.games.fams import FamsGame
+from airward.games.fields import AttackerStakes
 from airward.games.tsg import TsgGame
+
+_Game = TypeVar("_Game", FamsGame, TsgGame)
 
 _PASSENGER_SHARES = (0.35, 0.30, 0.18, 0.10, 0.05, 0.02)
 _ATTACKER_PROBABILITIES = (0.02, 0.05, 0.10, 0.18, 0.25, 0.40)
@@ -79,3 +83,18 @@ def random_tsg(flights: int, *, seed: int = 0, real_payoffs: bool = False) -> Ts
             ],
         }
     )
+
+
+def with_attacker(game: _Game, *, seed: int = 0, real_payoffs: bool = False) -> _Game:
+    """The game with attacker's payoffs that are independent of the defender's.
+
+    He gains from 2 to 10 if he succeeds, and loses from 1 to 10 if he is stopped.
+    """
+    rng, size = np.random.default_rng([seed, 1]), (2, len(game.flights))
+    least = [[1], [2]]
+    losses, gains = rng.uniform(least, 10, size) if real_payoffs else rng.integers(least, 11, size)
+    flights = [
+        flight.model_copy(update={"attacker": AttackerStakes(defended=-loss, undefended=gain)})
+        for flight, loss, gain in zip(game.flights, losses.tolist(), gains.tolist(), strict=True)
+    ]
+    return game.model_copy(update={"flights": flights})

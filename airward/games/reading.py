@@ -16,6 +16,16 @@ from airward.games.kinds import Game as Game
 
 _M = TypeVar("_M", bound=BaseModel)
 
+# Why a kind refuses a field that other kinds take.
+_ZERO_SUM = "tours take no attacker's payoffs, since their search and bound are for zero-sum games"
+_ONE_MARSHAL = "tours take no protection, since their search and bound count a flight's cover once"
+_BY_TEAM = "screening takes no protection, since each team has its effectiveness"
+_REFUSALS = {
+    "attacker": dict.fromkeys(["tours", "fams_tours"], _ZERO_SUM),
+    "protection": dict.fromkeys(["tours", "fams_tours"], _ONE_MARSHAL)
+    | dict.fromkeys(["tsg", "tsg_timetable"], _BY_TEAM),
+}
+
 
 def parse_game(source: Game | Mapping[str, Any] | bytes | str) -> Game:
     """Check a game given as a model, plain data or JSON text. Raises `InvalidInput`."""
@@ -110,6 +120,8 @@ def _fault(model: type[BaseModel], data: Any, detail: ErrorDetails) -> Fault:
     if detail["type"] == "extra_forbidden":
         close = difflib.get_close_matches(str(loc[-1]), _fields_at(model, loc[:-1]), n=1)
         message = "unknown field" + (f"; did you mean {close[0]!r}?" if close else "")
+        kind = getattr(model.model_fields.get("kind"), "default", "")
+        message = _REFUSALS.get(str(loc[-1]), {}).get(kind, message)
     elif detail["type"] != "limit_exceeded" and _is_over_limit(detail):
         message = f"over the limit of {int(context.get('max_length') or context['le']):,}"
     owner, node = None, data

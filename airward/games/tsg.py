@@ -5,14 +5,26 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from airward.arrays import BoolArray, IntArray
 from airward.errors import Location
 from airward.games import limits
 from airward.games.base import Assignment, GameModel, Naming
 from airward.games.checks import Checks
-from airward.games.fields import Capacity, Cost, Count, Id, Many, Model, Payoffs, Share, Text
+from airward.games.fields import (
+    Attacker,
+    AttackerStakes,
+    Capacity,
+    Cost,
+    Count,
+    Id,
+    Many,
+    Model,
+    Payoffs,
+    Share,
+    Text,
+)
 from airward.games.queues.operation import STEPS, Operation, Staffing
 
 
@@ -59,12 +71,22 @@ class RiskLevel(Model):
     teams: Many[Id] | None = Field(None, min_length=1)
 
 
+class CategoryPayoffs(Payoffs):
+    """Without `attacker`, the flight's holds."""
+
+    # Plain `Payoffs` are accepted in its place.
+    model_config = ConfigDict(from_attributes=True)
+
+    attacker: Attacker = None
+
+
 class TsgFlight(Payoffs):
     """Passengers by risk level. `payoffs` overrides the flight's for single risk levels."""
 
     id: Id
     passengers: dict[Id, Counts]
-    payoffs: dict[Id, Payoffs] | None = None
+    payoffs: dict[Id, CategoryPayoffs] | None = None
+    attacker: Attacker = None
     origin: Text | None = None
     destination: Text | None = None
     departure: Text | None = None
@@ -73,6 +95,10 @@ class TsgFlight(Payoffs):
     def payoffs_of(self, risk_level: str) -> Payoffs:
         """The payoffs of this flight's category at a risk level."""
         return self.payoffs.get(risk_level, self) if self.payoffs else self
+
+    def attacker_of(self, risk_level: str) -> AttackerStakes | None:
+        """The attacker's payoffs at that category, if the game is general-sum."""
+        return (self.payoffs or {}).get(risk_level, self).attacker or self.attacker
 
 
 class TsgGame(GameModel):
@@ -126,7 +152,11 @@ class TsgGame(GameModel):
     def _check_flights(self, checks: Checks) -> None:
         levels = checks.ids("risk_levels", self.risk_levels)
         checks.ids("flights", self.flights)
+        checks.attackers_payoffs("flights", self.flights)
         for index, flight in enumerate(self.flights):
+            if not flight.attacker and any(p.attacker for p in (flight.payoffs or {}).values()):
+                message = "required, since one of the flight's risk levels has it"
+                checks.fail(("flights", index, "attacker"), message)
             for field, names in ("passengers", flight.passengers), ("payoffs", flight.payoffs):
                 for name in names or ():
                     if name not in levels:

@@ -1,11 +1,11 @@
 """What a what-if may change in a game."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from airward.games import limits
-from airward.games.fields import Capacity, Count, Difference, Id, Model, Payoff, Share
+from airward.games.fields import Attacker, Capacity, Count, Difference, Id, Model, Payoff, Share
 
 MAX_RESOURCE_CHANGES = 1000
 
@@ -45,16 +45,17 @@ class TargetChange(Model):
     undefended: Payoff | None = None
     min_coverage: Share | None = Field(None, description="0 lifts the order.")
     max_coverage: Share | None = Field(None, description="1 lifts the order.")
+    attacker: Attacker = None
 
     @property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, Any]:
         """The fields to change."""
         return self.model_dump(exclude={"id", "risk_level"}, exclude_none=True)
 
     @model_validator(mode="after")
     def _some_change(self) -> Self:
         if not self.values:
-            raise ValueError("give defended, undefended, min_coverage or max_coverage")
+            raise ValueError("give defended, undefended, attacker, min_coverage or max_coverage")
         return self
 
 

@@ -11,6 +11,10 @@ from airward.plans.result import Quality, Result
 _LISTED_TARGETS = 20
 # Smaller changes of coverage are rounding.
 _NOTICEABLE = 1e-6
+_OTHER_ATTACKER = (
+    "Only one of the games gives the attacker payoffs of his own, so the values assume different "
+    "attackers. That plan's worst case is the figure to set beside the other's value."
+)
 
 
 class ResourceComparison(BaseModel):
@@ -51,7 +55,7 @@ class Comparison(BaseModel):
 def reachable_quality(result: Result) -> Quality:
     """The figures that the search aimed at, which an unreachable flight does not mask."""
     quality = result.reachable or result
-    return Quality(value=quality.value, bound=quality.bound, gap=quality.gap)
+    return Quality(**quality.model_dump(include=set(Quality.model_fields)))
 
 
 def compare(before: Plan, after: Plan) -> Comparison:
@@ -75,7 +79,8 @@ def compare(before: Plan, after: Plan) -> Comparison:
         targets_changed=len(moved),
         targets=[TargetComparison(id=name, before=was[name], after=now[name]) for name in largest],
         resources=_resources(before, after),
-        warnings=_warnings(same_targets=was.keys() == now.keys(), lost=lost),
+        warnings=_warnings(same_targets=was.keys() == now.keys(), lost=lost)
+        + [_OTHER_ATTACKER] * ((old.worst_case is None) != (new.worst_case is None)),
     )
 
 

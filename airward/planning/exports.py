@@ -54,4 +54,5 @@ def coverage_table(plan: Plan) -> Table:
     """Each target's coverage and utility, the most exposed first."""
     targets = [vars(target) for target in sorted(plan.targets(), key=lambda t: t.utility)]
     category = [field for field in _CATEGORY if targets and targets[0][field] is not None]
-    return Table.from_records("Coverage", ["id", *category, *_FIGURES], targets)
+    his = ["attacker_utility"] if targets and targets[0]["attacker_utility"] is not None else []
+    return Table.from_records("Coverage", ["id", *category, *_FIGURES, *his], targets)

@@ -12,6 +12,11 @@ class TargetReport(BaseModel):
     defended: float
     undefended: float
     reachable: bool
+    attacker_utility: float | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="The attacker's expected payoff, if he has payoffs of his own.",
+    )
     attacker_type: str | None = Field(None, exclude_if=lambda value: value is None)
     flight: str | None = Field(None, exclude_if=lambda value: value is None)
     risk_level: str | None = Field(None, exclude_if=lambda value: value is None)
@@ -24,9 +29,9 @@ class Attack(BaseModel):
 
     attacker_type: str | None
     probability: float
-    utility: float
+    utility: float = Field(description="The defender's, at the target that he picks.")
     ties: int = Field(description="How many targets are as good for him, to within 0.1%.")
-    targets: list[TargetReport] = Field(description="His ten best, the best first.")
+    targets: list[TargetReport] = Field(description="His ten best, the one that he picks first.")
 
 
 class ResourceUse(BaseModel):

@@ -131,8 +131,9 @@ class Plan:
         return assignments(self._naming, self._record.cells[used].tolist(), counts[used].tolist())
 
     def _reports(self, chosen: IntArray) -> list[TargetReport]:
-        names = "coverage", "utility", "defended", "undefended", "reachable"
         targets = self._record.targets
+        names = ["coverage", "utility", "defended", "undefended", "reachable"]
+        names += ["attacker_utility"] * targets.general_sum
         columns = [getattr(targets, name)[chosen].tolist() for name in names]
         return [
             TargetReport(**self._naming.target(key), **dict(zip(names, row, strict=True)))
@@ -141,21 +142,25 @@ class Plan:
 
     def _attacks(self) -> list[Attack]:
         targets = self._record.targets
-        utility = targets.utility
+        his, spread = targets.attacker_utility, targets.spread
+        passed_over = np.zeros(len(his), bool)
+        if targets.attacker_payoffs is not None:
+            passed_over = ~targets.replies(targets.reachable)
         types = np.unique(targets.attacker[targets.reachable])
         total = targets.probability[types].sum()
         attacks = []
         for kind in types:
             own = np.flatnonzero(targets.reachable & (targets.attacker == kind))
-            own = own[np.lexsort((targets.undefended[own], utility[own]))]
-            worst = float(utility[own[0]])
+            own = own[np.lexsort((targets.undefended[own], -his[own], passed_over[own]))]
+            if targets.attacker_payoffs is not None:
+                spread = float(np.ptp(targets.attacker_payoffs[:, own]))
             best = self._reports(own[:_BEST_TARGETS])
-            tied = utility[own] <= worst + _TIE * gap_scale(worst, targets.spread)
+            tied = his[own] >= his[own[0]] - _TIE * gap_scale(his[own[0]], spread)
             attacks.append(
                 Attack(
                     attacker_type=best[0].attacker_type,
                     probability=targets.probability[kind] / total if total else 1 / len(types),
-                    utility=worst,
+                    utility=best[0].utility,
                     ties=int(tied.sum()),
                     targets=best,
                 )

@@ -1,6 +1,7 @@
 """Everything that a plan consists of, and its stored form.
 
 The stored form is a zip file: `plan.json`, `game.json`, and one `.npy` file for each array.
+Format 2 adds `targets.attacker_payoffs`. A plan without that array is still written as format 1.
 """
 
 import io
@@ -19,7 +20,8 @@ from airward.plans.lottery import Lottery
 from airward.plans.result import Result
 from airward.plans.targets import Targets
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_ADDED_IN_2 = "attacker_payoffs"
 # What zipfile, json and numpy raise between them on a damaged file.
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -59,7 +61,7 @@ class Record:
 
     def to_bytes(self) -> bytes:
         header = {
-            "format": FORMAT_VERSION,
+            "format": FORMAT_VERSION if self.targets.general_sum else 1,
             "result": self.result.model_dump(mode="json"),
             "warnings": self.warnings,
             "even_value": self.even_value,
@@ -68,6 +70,7 @@ class Record:
             f"{group}.{field.name}": getattr(getattr(self, group), field.name)
             for group, kind in _GROUPS.items()
             for field in fields(kind)
+            if field.name != _ADDED_IN_2 or self.targets.general_sum
         }
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -95,15 +98,15 @@ class Record:
             return np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
         header = json.loads(archive.read("plan.json"))
-        if header["format"] != FORMAT_VERSION:
+        if header["format"] not in (1, FORMAT_VERSION):
             raise InvalidInput(
                 f"the plan has format {header['format']}, and this release of Airward reads "
-                f"format {FORMAT_VERSION}; upgrade Airward"
+                f"formats up to {FORMAT_VERSION}; upgrade Airward"
             )
-        groups: dict[str, Any] = {
-            group: kind(**{field.name: array(f"{group}.{field.name}") for field in fields(kind)})
-            for group, kind in _GROUPS.items()
-        }
+        groups: dict[str, Any] = {}
+        for group, kind in _GROUPS.items():
+            names = [f.name for f in fields(kind) if f.name != _ADDED_IN_2 or header["format"] > 1]
+            groups[group] = kind(**{name: array(f"{group}.{name}") for name in names})
         return cls(
             game=parse_game(json.loads(archive.read("game.json"))),
             result=Result.model_validate(header["result"]),

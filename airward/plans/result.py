@@ -29,6 +29,12 @@ class Quality(BaseModel):
     value: float | None = None
     bound: float | None = None
     gap: float | None = None
+    worst_case: float | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="If the attacker has payoffs of his own: the same plan's value, should he "
+        "pick the defender's worst target instead.",
+    )
 
 
 class Progress(Quality):

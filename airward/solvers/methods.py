@@ -1,7 +1,7 @@
 """The methods: what each one supports, and its steps on one component of a game."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,17 @@ from airward.games import options
 from airward.plans.lottery import Lottery
 from airward.solvers import packing
 from airward.solvers.column_generation.loop import ColumnGeneration
+from airward.solvers.core import components
 from airward.solvers.core.features import Feature
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.decomposition import bihierarchy, cell_classes
 from airward.solvers.formulations.base import ExplicitFormulation, Formulation
+from airward.solvers.general_sum.deploying import ZeroSumPlanner
+from airward.solvers.general_sum.search import BranchAndPrice
 from airward.solvers.lp.marginal import MarginalLP
 from airward.solvers.rand import sampling
+
+Steps = Callable[[ExplicitFormulation, Incumbent], Iterator[None]]
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Method:
 
     name: options.Method
     # Improves an incumbent, and yields between steps so that the components can take turns.
-    steps: Callable[[ExplicitFormulation, Incumbent], Iterator[None]]
+    steps: Steps
     # A game with any other feature is refused, so a new feature is unsupported until listed.
     supports: frozenset[Feature]
     # Whether independent components are solved apart.
@@ -135,8 +140,30 @@ def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
     yield
 
 
+def _for_any_payoffs(zero_sum: Steps, planner: ZeroSumPlanner | None) -> Steps:
+    """A general-sum search starts from the first plan of the zero-sum one."""
+
+    def steps(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
+        problem = incumbent.problem
+        objective = replace(problem.objective, attacker_payoffs=None)
+        cautious = components.incumbent_for(
+            replace(problem, objective=objective), incumbent.monitor
+        )
+        cautious.tolerance = max(cautious.tolerance, incumbent.monitor.params.components.lesser_gap)
+        for _ in zero_sum(formulation, cautious):
+            if cautious.best is not None:
+                break
+            yield
+        if (first := cautious.best) is not None:
+            incumbent.update_if_feasible(first, decorrelated=cautious.decorrelated)
+            yield from BranchAndPrice(incumbent, planner).run()
+
+    return lambda game, incumbent: (steps if game.general_sum else zero_sum)(game, incumbent)
+
+
 _ANY_CONSTRAINTS = frozenset(
     {
+        Feature.GENERAL_SUM,
         Feature.NONLINEAR_COVERAGE,
         Feature.STANDING_ORDERS,
         Feature.OVERFLOW,
@@ -149,7 +176,7 @@ METHODS = {
     for method in (
         Method(
             "auto",
-            _auto,
+            _for_any_payoffs(_auto, _from_marginals),
             supports=_ANY_CONSTRAINTS | {Feature.GENERATED_CELLS},
             splits_components=True,
             closes_gap=True,
@@ -158,7 +185,7 @@ METHODS = {
         ),
         Method(
             "exact",
-            _exact,
+            _for_any_payoffs(_exact, None),
             supports=_ANY_CONSTRAINTS,
             splits_components=True,
             closes_gap=True,

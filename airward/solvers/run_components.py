@@ -29,6 +29,7 @@ class Outcome:
     lottery: Lottery
     bound: float | None
     worth: dict[int, float]
+    overall_bound: float | None = None
 
 
 def run(formulation: ExplicitFormulation, method: Method, monitor: Monitor) -> Outcome:
@@ -62,6 +63,7 @@ def run(formulation: ExplicitFormulation, method: Method, monitor: Monitor) -> O
         _joined(formulation, incumbents),
         _bound(incumbents, constant),
         _shadow_prices(incumbents, constant),
+        incumbents[0].overall_bound,
     )
 
 
@@ -93,6 +95,10 @@ def _finish(incumbent: Incumbent, method: Method) -> None:
     lottery = decorrelate(
         problem.feasible, incumbent.best, monitor.rng, monitor.params.decorrelation
     )
+    if problem.objective.attacker_payoffs:
+        # More coverage could change the attacker's reply, so the search has placed all it may.
+        incumbent.update_if_better(lottery.mean, lottery, decorrelated=True)
+        return
     if problem.is_packing and method.fills_idle_resources:
         lottery = packing.topped_up(problem, lottery, monitor)
     incumbent.update_if_feasible(lottery, decorrelated=True)

@@ -33,6 +33,8 @@ from airward.solvers.lotteries.combine import distinct
 from airward.solvers.methods import METHODS
 
 _DEFAULTS = Options()
+# A general-sum plan may give up this gap for the margin that keeps the attacker on his target.
+_MARGIN_GAP = 1e-5
 
 
 class _Fitted(float):
@@ -100,6 +102,7 @@ def _search(game: Game, monitor: Monitor) -> Candidate:
         outcome.bound,
         formulation.even_value(mean) if formulation.has_targets else None,
         formulation.economics(mean, outcome.worth),
+        outcome.overall_bound,
     )
 
 
@@ -113,16 +116,19 @@ def _verified(game: Game, candidate: Candidate, monitor: Monitor) -> Record:
     spread = targets.spread if len(targets.keys) else 0.0
     worst_unreachable = float(targets.undefended[~targets.reachable].min(initial=np.inf))
     reachable = _quality(verdict.reachable_value, candidate.bound, spread)
-    overall = _quality(
-        verdict.value,
-        min(worst_unreachable, np.inf if reachable.bound is None else reachable.bound),
-        spread,
+    bound: float | None = min(
+        worst_unreachable, np.inf if reachable.bound is None else reachable.bound
     )
+    if targets.general_sum:
+        # With nothing in reach, every plan has the same value.
+        bound = verdict.value if reachable.bound is None else candidate.overall_bound
+    overall = _quality(verdict.value, bound, spread)
+    overall.worst_case, reachable.worst_case = verdict.worst_case, verdict.reachable_worst_case
     unreachable = game.unreachable()
     result = Result(
         **overall.model_dump(),
         method=monitor.options.method,
-        stop_reason=_stop_reason(reachable.gap or 0, monitor),
+        stop_reason=_stop_reason(reachable.gap or 0, monitor, targets.general_sum),
         deployments=len(lottery),
         seconds=monitor.seconds,
         unreachable=unreachable or None,
@@ -145,14 +151,14 @@ def _quality(value: float | None, bound: float | None, spread: float) -> Quality
     return Quality(value=value, bound=max(bound, value), gap=relative_gap(value, bound, spread))
 
 
-def _stop_reason(gap: float, monitor: Monitor) -> StopReason:
+def _stop_reason(gap: float, monitor: Monitor, general_sum: bool) -> StopReason:
     if not METHODS[monitor.options.method].closes_gap:
         return monitor.ended or "sampled"
     if gap <= OPTIMAL_GAP:
         return "optimal"
     if gap <= monitor.options.gap:
         return "gap_reached"
-    return monitor.poll() or "stalled"
+    return monitor.poll() or ("optimal" if general_sum and gap <= _MARGIN_GAP else "stalled")
 
 
 def _cost_of_orders(game: Game, ordered: Result, monitor: Monitor) -> OrdersCost | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-FAMS = {
+FAMS: dict[str, Any] = {
     "kind": "fams",
     "flights": [
         {"id": "F1", "defended": -1, "undefended": -8},
@@ -57,6 +57,13 @@ _CHECKPOINT = {"kind": "tsg_timetable", "timetable": "demo", "airport": "ATL"}
 
 GAMES: dict[str, Any] = {
     "marshals": FAMS,
+    "marshals, against an attacker with his own payoffs": FAMS
+    | {
+        "flights": [
+            flight | {"attacker": {"defended": -2, "undefended": gain}}
+            for flight, gain in zip(FAMS["flights"], [6, 5, 3], strict=True)
+        ]
+    },
     "screening": TSG,
     "general": ARA,
     "tours": TOURS,

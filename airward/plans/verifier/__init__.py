@@ -3,8 +3,8 @@
 It states each kind's rules again from the game's own fields and imports nothing from the solvers,
 so that a mistake in compiling or solving cannot vouch for itself. Both sides do rely on:
 
-- the parsed game, with `TsgGame.detection`, `TsgFlight.payoffs_of`, `Ordered.coverage_range` and
-  `unreachable`;
+- the parsed game, with `TsgGame.detection`, `TsgFlight.payoffs_of` and `attacker_of`,
+  `Ordered.coverage_range` and `unreachable`;
 - `Lottery`: its layout of bits, `pack_bits`, `unpack_bits` and `mean`.
 
 tests/plans/test_shared_with_solvers.py checks those against independent answers. The bound is the
@@ -32,11 +32,14 @@ _VERIFIERS: dict[str, _Verifier] = for_every_kind(
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a legal plan achieves. Both values are net of overflow costs."""
+    """What a legal plan achieves. Values are net of overflow costs."""
 
     targets: Targets
     value: float | None
     reachable_value: float | None
+    # In a general-sum game, the same two if the attacker picks the defender's worst target.
+    worst_case: float | None = None
+    reachable_worst_case: float | None = None
 
 
 def verify(game: Game, cells: IntArray, lottery: Lottery) -> Verdict:
@@ -45,5 +48,7 @@ def verify(game: Game, cells: IntArray, lottery: Lottery) -> Verdict:
     `cells` has a row for each of the lottery's cells: its positions in the game's lists.
     """
     targets, cost = _VERIFIERS[game.kind](game, RowTotals(cells, lottery))
-    values = targets.value(), targets.value(targets.reachable)
+    values = [targets.value(), targets.value(targets.reachable)]
+    if targets.general_sum:
+        values += [targets.worst_case(), targets.worst_case(targets.reachable)]
     return Verdict(targets, *(None if value is None else value - cost for value in values))

@@ -7,7 +7,7 @@ import numpy as np
 from airward.games import AraGame
 from airward.games.coverage_ceiling import MAX_COVERAGE
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, check_orders, require
+from airward.plans.verifier.row_totals import RowTotals, attacker_payoffs, check_orders, require
 
 
 def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
@@ -59,4 +59,5 @@ def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
         reachable=np.ones(len(game.targets), bool),
         attacker=np.array([types.get(target.attacker_type or "", 0) for target in game.targets]),
         probability=np.array([kind.probability for kind in game.attacker_types or []] or [1.0]),
+        attacker_payoffs=attacker_payoffs([target.attacker for target in game.targets]),
     ), 0.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from airward.games import FamsGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, check_orders, require
+from airward.plans.verifier.row_totals import RowTotals, attacker_payoffs, check_orders, require
 
 
 def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
@@ -45,4 +45,5 @@ def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
         reachable=reachable,
         attacker=np.zeros(len(game.flights), np.int64),
         probability=np.ones(1),
+        attacker_payoffs=attacker_payoffs([flight.attacker for flight in game.flights]),
     ), 0.0

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.errors import VerificationFailed
-from airward.games.fields import Ordered
+from airward.games.fields import AttackerStakes, Ordered
 from airward.plans.lottery import Lottery, pack_bits, unpack_bits
 from airward.plans.verifier import bit_sliced_sums
 
@@ -131,3 +131,9 @@ def check_orders(
     obeyed = (coverage >= orders[0] - _ORDER_TOLERANCE) & (coverage <= orders[1] + slack)
     require(obeyed, lambda i: f"{name(i)} has coverage {coverage[i]:.9g}, against its orders")
     return orders
+
+
+def attacker_payoffs(stakes: Sequence[AttackerStakes | None]) -> FloatArray | None:
+    """As `Targets` holds them."""
+    pairs = [(own.defended, own.undefended) for own in stakes if own is not None]
+    return np.array(pairs).T if pairs else None

@@ -4,7 +4,7 @@ import numpy as np
 
 from airward.games import TsgGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, reject, require
+from airward.plans.verifier.row_totals import RowTotals, attacker_payoffs, reject, require
 
 
 def verify(game: TsgGame, totals: RowTotals) -> tuple[Targets, float]:
@@ -39,6 +39,9 @@ def verify(game: TsgGame, totals: RowTotals) -> tuple[Targets, float]:
         [categories.repeat(methods, axis=0), np.tile(np.arange(methods), len(sizes))]
     )
     place = keys[:, 0] * shape[1] + keys[:, 1]
+    his = attacker_payoffs(
+        [f.attacker_of(r.id) for f in game.flights if f.attacker for r in game.risk_levels]
+    )
     return Targets(
         keys=keys,
         coverage=np.minimum(coverage.ravel(), 1),
@@ -47,6 +50,7 @@ def verify(game: TsgGame, totals: RowTotals) -> tuple[Targets, float]:
         reachable=np.ones(len(keys), bool),
         attacker=keys[:, 1],
         probability=np.array([r.probability for r in game.risk_levels]),
+        attacker_payoffs=None if his is None else his[:, place],
     ), cost
 
 

@@ -39,9 +39,7 @@ class ColumnGeneration:
         large = feasible.targets > params.bulk_above_targets
         self._master = Master(problem, monitor, incumbent.best if large else None)
         if start is not None:
-            count = params.bulk_seed_columns if large else params.seed_columns
-            drawn = map(start.counts, monitor.rng.permutation(len(start))[:count].tolist())
-            self._master.extend(counts for counts in drawn if feasible.allows(counts))
+            self._master.seed(start, large)
 
     def run(self) -> Iterator[None]:
         incumbent, master, params = self._incumbent, self._master, self._params

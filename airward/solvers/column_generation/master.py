@@ -7,8 +7,10 @@ its own:
 """
 
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
@@ -17,27 +19,48 @@ from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
 from airward.solvers.core.tolerances import ROUNDOFF
 from airward.solvers.lotteries.combine import blend, from_deployments, whole_weights
-from airward.solvers.lp.highs import Solution
+from airward.solvers.lp.highs import Program, Solution
 from airward.solvers.lp.maximin import Maximin
 
 _PRIMAL_SIMPLEX = 4
 
 
-class Master(Maximin):
-    """A whole lottery, `bulk`, may be the first column, with its marginals as the entries."""
+class DeploymentColumns:
+    """Makes deployments the variables of an LP that has `Maximin`'s interface.
 
-    def __init__(self, problem: Problem, monitor: Monitor, bulk: Lottery | None = None) -> None:
-        super().__init__(problem, monitor, np.ones(1), np.ones(1))
+    A whole lottery, `bulk`, may be the first column, with its marginals as the entries.
+    """
+
+    problem: Problem
+    program: Program
+    if TYPE_CHECKING:
+
+        def add(self, own: Any, cover: Any, cost: FloatArray, upper: ArrayLike) -> None: ...
+        def drop(self, variables: IntArray) -> None: ...
+        def amounts(self, solution: Solution) -> FloatArray: ...
+
+    def __init__(self, monitor: Monitor, bulk: Lottery | None) -> None:
         # New columns leave the last solution feasible, which suits the primal simplex.
         self.program.set(simplex_strategy=_PRIMAL_SIMPLEX, presolve="off")
         self._bulk, self._params = bulk, monitor.params.column_generation
-        self._columns = sparse.csr_array((0, problem.feasible.cells))
+        self._rng = monitor.rng
+        self._columns = sparse.csr_array((0, self.problem.feasible.cells))
         self._known: list[bytes] = []
         if bulk is not None:
             self.extend([bulk.mean])
 
     def __len__(self) -> int:
         return len(self._known)
+
+    def seed(self, start: Lottery, large: bool) -> None:
+        """Add some of a lottery's deployments: fewer if the game is `large`."""
+        count = self._params.bulk_seed_columns if large else self._params.seed_columns
+        drawn = map(start.counts, self._rng.permutation(len(start))[:count].tolist())
+        self.extend(counts for counts in drawn if self.problem.feasible.allows(counts))
+
+    def totals(self, by_cell: FloatArray) -> FloatArray:
+        """What each column collects of these values."""
+        return self._columns @ by_cell
 
     def extend(self, deployments: Iterable[IntArray | FloatArray]) -> int:
         """Add the deployments that are new, and return how many were."""
@@ -69,7 +92,7 @@ class Master(Maximin):
         room = self.problem.feasible.targets + self._params.spare_columns
         if len(self) < self._params.prune_at * room:
             return
-        promise = np.where(self.amounts(solution) > 0, np.inf, self._columns @ objective)
+        promise = np.where(self.amounts(solution) > 0, np.inf, self.totals(objective))
         promise[0] = np.inf  # It may be the bulk column, which must stay first.
         kept = np.sort(np.argsort(-promise)[: self._params.prune_to * room])
         self.drop(np.setdiff1d(np.arange(len(self)), kept))
@@ -95,3 +118,9 @@ class Master(Maximin):
         shares = self.amounts(solution)
         shares[shares < ROUNDOFF] = 0
         return shares / shares.sum()
+
+
+class Master(DeploymentColumns, Maximin):
+    def __init__(self, problem: Problem, monitor: Monitor, bulk: Lottery | None = None) -> None:
+        Maximin.__init__(self, problem, monitor, np.ones(1), np.ones(1))
+        DeploymentColumns.__init__(self, monitor, bulk)

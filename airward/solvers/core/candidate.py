@@ -21,3 +21,5 @@ class Candidate:
     # The value if the same resources were spread evenly, for explanations.
     even_value: float | None
     economics: Economics
+    # In a general-sum game, a proven upper bound on the value over all the targets.
+    overall_bound: float | None = None

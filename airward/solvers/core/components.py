@@ -17,9 +17,10 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
 
     The game's value is the lowest of that payoff and the components' values. Several attacker
     types, or costs, add the components' values together instead, so such a game stays whole.
+    So does a general-sum game, in which the attacker's choice ties the components together.
     """
     feasible, objective, payoffs = problem.feasible, problem.objective, problem.objective.payoffs
-    if len(payoffs.probability) > 1 or objective.cost.any():
+    if len(payoffs.probability) > 1 or objective.cost.any() or objective.attacker_payoffs:
         return [incumbent_for(problem, monitor)], np.inf
     usable = np.flatnonzero(feasible.cell_max)
     fixed = (payoffs.gain == 0) | (feasible.cover @ feasible.cell_max == 0)
@@ -62,4 +63,6 @@ def incumbent_for(
     feasible, payoffs = problem.feasible, problem.objective.payoffs
     reach = np.minimum(feasible.cover @ feasible.cell_max, feasible.max_coverage)
     bound = payoffs.value(reach, problem.objective.live)
+    if problem.objective.attacker_payoffs:
+        bound = float(payoffs.defended.max())
     return Incumbent(monitor, payoffs.units, lambda: problem, bound, cells, rows)

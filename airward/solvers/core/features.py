@@ -15,6 +15,8 @@ class Feature(Enum):
     GENERATED_CELLS = auto()
     # A target's coverage is not linear in the number of marshals aboard.
     NONLINEAR_COVERAGE = auto()
+    # The attacker has payoffs of his own.
+    GENERAL_SUM = auto()
     # A limit on coverage. An outright ban is none, since it only closes cells.
     STANDING_ORDERS = auto()
     # A queue that passes from one window to the next, which gives rows negative entries.

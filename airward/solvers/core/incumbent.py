@@ -10,7 +10,7 @@ from airward.plans.result import OPTIMAL_GAP, gap_scale, relative_gap
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.payoffs import Units
 from airward.solvers.core.problem import Problem
-from airward.solvers.core.tolerances import ROUNDOFF
+from airward.solvers.core.tolerances import DRIFT, ROUNDOFF
 
 
 class Incumbent:
@@ -36,6 +36,8 @@ class Incumbent:
         self.value, self.bound = -math.inf, bound
         self.tolerance = max(monitor.options.gap, OPTIMAL_GAP)
         self.shadow_prices: FloatArray | None = None
+        # In a general-sum game: the bound over all targets, live or not.
+        self.overall_bound: float | None = None
         self.decorrelated = False
         self._best: Lottery | Callable[[], Lottery] | None = None
 
@@ -80,6 +82,19 @@ class Incumbent:
         """`update` with a lottery of legal deployments, if it obeys the standing orders."""
         if self.problem.feasible.obeys_orders(lottery.mean):
             self.update(self.problem.value(lottery.mean), lottery, decorrelated=decorrelated)
+
+    def update_if_better(
+        self,
+        marginals: FloatArray,
+        lottery: Lottery | Callable[[], Lottery],
+        *,
+        decorrelated: bool = False,
+    ) -> None:
+        """Keep a lottery of legal deployments if it obeys the orders and loses only rounding."""
+        value = self.problem.value(marginals)
+        no_worse = value >= self.value - DRIFT * self.units.size
+        if no_worse and self.problem.feasible.obeys_orders(marginals):
+            self.value, self._best, self.decorrelated = value, lottery, decorrelated
 
     def _within_tolerance(self, value: float) -> bool:
         return relative_gap(value, self.bound, self.units.spread) <= self.tolerance

@@ -177,6 +177,36 @@ class ScreeningParams:
 
 
 @dataclass(frozen=True)
+class GeneralSumParams:
+    """Branch and price. Shares are of the allowed gap."""
+
+    # A region is split on a reply, not on a level, once its envelopes overstate by this share.
+    envelope_share: float = 0.25
+    # A region whose bound is within this share of the plan's value is left alone.
+    pruning_share: float = 0.9
+    # One region in this many also offers its best replies as a leaf.
+    regions_per_leaf: int = 8
+    # The best leaf is deployed out of turn after this many regions, then after this many times as
+    # many, and so on. It is also deployed when this multiple of a deployment's time is left.
+    first_trial: int = 16
+    trial_growth: int = 4
+    last_trial_factor: float = 3.0
+    # The share that a leaf gives up to make room for rounding. It grows with each attempt.
+    concession: float = 0.7
+    concession_growth: float = 2.0
+    attempts: int = 8
+    # With at most this many targets it gives up nothing, since column generation is then quick.
+    exact_targets: int = 50
+    # A reply whose coverage matters less than this to the defender is lowered as if it did.
+    least_gain: float = 0.02
+    mip_nodes: int = 20
+    # A leaf gets this many rounds of column generation before the others have a turn.
+    pricing_rounds: int = 25
+    # Column generation refines the lesser targets in games with at most this many cells.
+    leximin_cells: int = 500
+
+
+@dataclass(frozen=True)
 class DecorrelationParams:
     """Swaps between deployments, which make assignments more independent."""
 
@@ -209,6 +239,7 @@ class Params:
     packing: PackingParams = PackingParams()
     decomposition: DecompositionParams = DecompositionParams()
     screening: ScreeningParams = ScreeningParams()
+    general_sum: GeneralSumParams = GeneralSumParams()
     decorrelation: DecorrelationParams = DecorrelationParams()
     orders_cost: OrdersCostParams = OrdersCostParams()
     tours: TourParams = field(default_factory=TourParams)

@@ -1,5 +1,6 @@
-"""The defender's payoffs in a zero-sum game, and the scale on which the solvers work."""
+"""The two players' payoffs, and the scale on which the solvers work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from airward.arrays import BoolArray, FloatArray, IntArray
+from airward.games.fields import AttackerStakes
 
 
 @dataclass(frozen=True)
@@ -94,3 +96,29 @@ class Payoffs:
     def value(self, coverage: FloatArray, among: BoolArray | slice = slice(None)) -> float:
         """The defender's expected payoff when every type plays his best response."""
         return self.units.payoff(float(self.probability @ self.levels(coverage, among)))
+
+
+@dataclass(frozen=True, eq=False)
+class AttackerPayoffs:
+    """At coverage c, target t pays the attacker `uncovered_utility[t] - loss[t] * c`.
+
+    Only the order of a type's targets matters, so his live ones are scaled to [0, 1] by themselves.
+    """
+
+    uncovered_utility: FloatArray
+    loss: FloatArray
+
+    @classmethod
+    def of(
+        cls, stakes: Sequence[AttackerStakes | None], kind: IntArray, live: BoolArray
+    ) -> "AttackerPayoffs | None":
+        """None for a zero-sum game. `kind` is each target's attacker type."""
+        pairs = [(own.defended, own.undefended) for own in stakes if own is not None]
+        if not pairs or not live.any():
+            return None
+        defended, undefended = np.array(pairs).T
+        lowest, highest = np.full((2, kind.max() + 1), [[np.inf], [-np.inf]])
+        np.minimum.at(lowest, kind[live], defended[live])
+        np.maximum.at(highest, kind[live], undefended[live])
+        size = np.where(highest > lowest, highest - lowest, 1)[kind]
+        return cls((undefended - lowest[kind]) / size, (undefended - defended) / size)

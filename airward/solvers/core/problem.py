@@ -13,12 +13,15 @@ import numpy as np
 from scipy import sparse
 
 from airward.arrays import BoolArray, FloatArray, IntArray
-from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
 from airward.solvers.core.tolerances import LP_TOLERANCE, ROUNDOFF, VIOLATION
 
 # How far a plan may miss a standing order. Both are stricter than the verifier.
 _ORDER_SLACK = 2 * VIOLATION
 _FULL_COVERAGE_SLACK = 10 * ROUNDOFF
+# Targets tie for the attacker if so small a change of coverage would level them. That too is
+# stricter than the verifier.
+_TIE_SLACK = 5 * ROUNDOFF
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,17 +153,40 @@ class FeasibleSet:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The defender's aim in a zero-sum game.
+    """The defender's aim.
 
-    The value of marginals x is the mean, over the attacker types, of the lowest utility among a
-    type's `live` targets, less `cost @ x`. A target that no plan can help is not live.
+    The value of marginals x is the mean, over the attacker types, of the utility at a type's best
+    `live` target, less `cost @ x`. A target that no plan can help is not live. Without
+    `attacker_payoffs` the game is zero-sum, and his best target is the defender's worst.
     """
 
     payoffs: Payoffs
     live: BoolArray
     cost: FloatArray
+    attacker_payoffs: AttackerPayoffs | None = None
+
+    def value(self, coverage: FloatArray) -> float:
+        """Before costs."""
+        payoffs = self.payoffs
+        if self.attacker_payoffs is None:
+            return payoffs.value(coverage, self.live)
+        replies = self.replies(coverage)
+        utility = (payoffs.uncovered_utility + payoffs.gain * coverage)[replies]
+        return payoffs.units.payoff(float(payoffs.probability @ utility))
+
+    def replies(self, coverage: FloatArray) -> IntArray:
+        """In a general-sum game, each type's best target, and among equals the defender's best."""
+        payoffs, attacker, kind = self.payoffs, self.attacker_payoffs, self.payoffs.attacker
+        assert attacker is not None
+        his = np.where(self.live, attacker.uncovered_utility - attacker.loss * coverage, -np.inf)
+        level = np.full(len(payoffs.probability), -np.inf)
+        np.maximum.at(level, kind, his - attacker.loss * _TIE_SLACK)
+        tied = np.flatnonzero(his + attacker.loss * _TIE_SLACK >= level[kind])
+        tied = tied[np.argsort(-(payoffs.uncovered_utility + payoffs.gain * coverage)[tied])]
+        return tied[np.unique(kind[tied], return_index=True)[1]]
 
     def subset(self, cells: IntArray, targets: IntArray) -> "Objective":
+        """Of a zero-sum game."""
         return Objective(self.payoffs.subset(targets), self.live[targets], self.cost[cells])
 
 
@@ -186,5 +212,5 @@ class Problem:
         )
 
     def value(self, marginals: FloatArray) -> float:
-        coverage, objective = self.feasible.cover @ marginals, self.objective
-        return objective.payoffs.value(coverage, objective.live) - float(objective.cost @ marginals)
+        cost = float(self.objective.cost @ marginals)
+        return self.objective.value(self.feasible.cover @ marginals) - cost

@@ -12,6 +12,8 @@ DRIFT = 1e-10
 LP_TOLERANCE = 1e-9
 # The smallest violation of a row that the LP's own error cannot explain.
 VIOLATION = 1e-8
+# How far a general-sum plan keeps the attacker's other targets below the one meant for him.
+TIE_MARGIN = 2e-8
 # A gain or a fraction that is too small for an LP to act on reliably.
 NEGLIGIBLE = 1e-7
 # For rounding to whole counts, and for checks that must never raise a false alarm.

@@ -18,7 +18,7 @@ import numpy as np
 from airward.arrays import FloatArray, IntArray
 from airward.plans.lottery import Lottery
 from airward.solvers.core.incumbent import Incumbent
-from airward.solvers.core.problem import Block, Rows
+from airward.solvers.core.problem import Block, FeasibleSet, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.decomposition.bihierarchy import split_exactly
 from airward.solvers.lp.marginal import MarginalLP
@@ -26,11 +26,10 @@ from airward.solvers.lp.maximin import Maximin
 from airward.solvers.lp.whole_totals import WholeTotals
 
 
-def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
-    """A lottery near the bound, or None if the problem lacks that shape."""
-    problem, monitor = incumbent.problem, incumbent.monitor
-    feasible, rows, payoffs = problem.feasible, problem.feasible.rows, problem.objective.payoffs
-    params = monitor.params.decomposition
+def classes_of(incumbent: Incumbent) -> IntArray | None:
+    """Each cell's class, or None if the problem lacks that shape or is too small to gain by it."""
+    feasible, monitor = incumbent.problem.feasible, incumbent.monitor
+    rows, params = feasible.rows, monitor.params.decomposition
     is_equality = rows.lower == rows.upper
     equalities, others = rows.matrix[is_equality], rows.matrix[~is_equality]
     if (
@@ -41,9 +40,16 @@ def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
     # A random hash of each cell's column in the inequalities.
     signature = others.T.astype(np.int64) @ monitor.rng.integers(2**62, size=others.shape[0])
     classes, member = np.unique(signature, return_inverse=True)
-    if len(classes) * params.min_cells_per_class > feasible.cells:
-        return None
+    return None if len(classes) * params.min_cells_per_class > feasible.cells else member
 
+
+def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
+    """A lottery near the bound, or None if the problem lacks that shape."""
+    if (member := classes_of(incumbent)) is None:
+        return None
+    problem, monitor = incumbent.problem, incumbent.monitor
+    feasible, rows, payoffs = problem.feasible, problem.feasible.rows, problem.objective.payoffs
+    params = monitor.params.decomposition
     monitor.report("whole totals")
     tolerance = incumbent.slack * params.mip_gap_share
     lp = Maximin(problem, monitor, rows.lower, rows.upper)
@@ -57,9 +63,27 @@ def plan_by_classes(incumbent: Incumbent) -> Lottery | None:
     return None if totals is None else _with_totals(incumbent, member, totals)
 
 
+def split(
+    incumbent: Incumbent, member: IntArray, totals: FloatArray, marginals: FloatArray
+) -> Lottery | None:
+    """Deployments with these marginals, whose classes have these whole totals."""
+    feasible = _totals_fixed(incumbent.problem.feasible, member, totals)
+    family = np.isin(np.arange(len(feasible.rows)), feasible.rows.indices("equalities"))
+    return split_exactly(feasible, family, marginals, incumbent.monitor.params.decomposition)
+
+
 def _with_totals(incumbent: Incumbent, member: IntArray, totals: FloatArray) -> Lottery | None:
-    """Solve the marginal LP again with the classes' totals in place of the inequalities."""
-    problem, rows = incumbent.problem, incumbent.problem.feasible.rows
+    """Solve the marginal LP again, with these totals."""
+    feasible = _totals_fixed(incumbent.problem.feasible, member, totals)
+    lp = MarginalLP(replace(incumbent.problem, feasible=feasible), incumbent.monitor)
+    if lp.solve().marginals is None or (marginals := lp.refine()) is None:
+        return None
+    return split(incumbent, member, totals, marginals)
+
+
+def _totals_fixed(feasible: FeasibleSet, member: IntArray, totals: FloatArray) -> FeasibleSet:
+    """The classes' totals take the place of the inequalities."""
+    rows = feasible.rows
     kept = np.flatnonzero(rows.lower == rows.upper)
     in_class = incidence(member, np.arange(len(member)), (len(totals), len(member)))
     fixed = Rows.of(
@@ -68,9 +92,4 @@ def _with_totals(incumbent: Incumbent, member: IntArray, totals: FloatArray) -> 
         ),
         classes=Block(in_class, totals, totals, lambda index: f"class {index} of the cells"),
     )
-    feasible = replace(problem.feasible, rows=fixed)
-    lp = MarginalLP(replace(problem, feasible=feasible), incumbent.monitor)
-    if lp.solve().marginals is None or (marginals := lp.refine()) is None:
-        return None
-    family = np.isin(np.arange(len(fixed)), fixed.indices("equalities"))
-    return split_exactly(feasible, family, marginals, incumbent.monitor.params.decomposition)
+    return replace(feasible, rows=fixed)

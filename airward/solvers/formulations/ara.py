@@ -4,7 +4,7 @@ import numpy as np
 
 from airward.arrays import IntArray
 from airward.games import AraGame
-from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
@@ -57,11 +57,13 @@ class AraFormulation(ExplicitFormulation):
             return f"target {targets[target].id!r}"
 
         payoffs = Payoffs.of(defended, undefended, attacker, list(chances.values()) or [1])
+        live = np.ones(len(targets), bool)
+        stakes = AttackerPayoffs.of([t.attacker for t in targets], payoffs.attacker, live)
         return Problem(
             FeasibleSet(
                 rows, cell_max.astype(np.int64), cover, min_coverage, max_coverage, target_name
             ),
-            Objective(payoffs, live=np.ones(len(targets), bool), cost=np.zeros(len(index))),
+            Objective(payoffs, live, np.zeros(len(index)), stakes),
         )
 
     def keys(self, cells: IntArray) -> IntArray:

@@ -74,6 +74,10 @@ class ExplicitFormulation(Formulation):
         return bool(self.problem.objective.live.any())
 
     @property
+    def general_sum(self) -> bool:
+        return self.problem.objective.attacker_payoffs is not None
+
+    @property
     def sampler(self) -> Sampler:
         """How `rand` samples and alters."""
         return equality_sampler
@@ -88,7 +92,11 @@ class ExplicitFormulation(Formulation):
 
     def objection(self, feature: Feature) -> str | None:
         # With no target there is nothing to search for, and no method runs.
-        return features.objection(self.problem.feasible, feature) if self.has_targets else None
+        if not self.has_targets:
+            return None
+        if feature is Feature.GENERAL_SUM and self.general_sum:
+            return "it is for zero-sum games, and this attacker has payoffs of his own"
+        return features.objection(self.problem.feasible, feature)
 
     def infeasibility(self, monitor: Monitor) -> Infeasible | None:
         return find_conflict(self.problem, monitor)
@@ -111,6 +119,5 @@ class ExplicitFormulation(Formulation):
             problem.feasible.cell_max > 0,
         )
         each = np.bincount(asset, mean) / np.maximum(np.bincount(asset, usable), 1)
-        return problem.objective.payoffs.value(
-            np.minimum(problem.feasible.cover @ (each[asset] * usable), 1), problem.objective.live
-        )
+        coverage = problem.feasible.cover @ (each[asset] * usable)
+        return problem.objective.value(np.minimum(coverage, 1))

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from airward.arrays import IntArray
 from airward.games import FamsGame
-from airward.solvers.core.payoffs import Payoffs
+from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
@@ -68,9 +68,11 @@ class FamsFormulation(ExplicitFormulation):
         )
         cell_max = (staffed & (cover.T @ (max_coverage == 0) == 0)).astype(np.int64)
         payoffs = Payoffs.of(defended, undefended, np.zeros(len(index)), [1])
+        live = cover @ staffed > 0
+        attacker = AttackerPayoffs.of([f.attacker for f in game.flights], payoffs.attacker, live)
         return Problem(
             FeasibleSet(rows, cell_max, cover, min_coverage, max_coverage, flight_name),
-            Objective(payoffs, live=cover @ staffed > 0, cost=np.zeros(cells)),
+            Objective(payoffs, live, np.zeros(cells), attacker),
         )
 
     def keys(self, cells: IntArray) -> IntArray:

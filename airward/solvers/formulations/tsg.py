@@ -1,5 +1,7 @@
 """The screening game as arrays, and its fast path."""
 
+from functools import cached_property
+
 import numpy as np
 
 from airward.arrays import FloatArray, IntArray
@@ -7,6 +9,7 @@ from airward.errors import Infeasible
 from airward.games import TsgGame
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
+from airward.solvers.core.payoffs import AttackerPayoffs
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.formulations.base import ExplicitFormulation
@@ -78,10 +81,18 @@ class TsgFormulation(ExplicitFormulation):
             max_coverage=np.ones(targets),
             target_name=lambda target: category_name(target // methods),
         )
+        owner, live = np.arange(categories).repeat(methods), np.ones(targets, bool)
+        payoffs, game = arrays.payoffs.subset(owner), arrays.game
+        stakes = [
+            game.flights[flight].attacker_of(game.risk_levels[level].id)
+            for flight, level in zip(arrays.flight[owner], arrays.risk_level[owner], strict=True)
+            if self.general_sum
+        ]
         objective = Objective(
-            arrays.payoffs.subset(np.arange(categories).repeat(methods)),
-            live=np.ones(targets, bool),
+            payoffs,
+            live,
             cost=np.concatenate([np.zeros(assignable), arrays.overflow_cost.ravel()[waits]]),
+            attacker_payoffs=AttackerPayoffs.of(stakes, payoffs.attacker, live),
         )
         return Problem(feasible, objective)
 
@@ -109,7 +120,13 @@ class TsgFormulation(ExplicitFormulation):
     def has_targets(self) -> bool:
         return self.assignable > 0
 
+    @cached_property
+    def general_sum(self) -> bool:
+        return any(flight.attacker for flight in self._arrays.game.flights[:1])
+
     def incumbents(self, monitor: Monitor) -> tuple[list[Incumbent], float]:
+        if self.general_sum:
+            return super().incumbents(monitor)
         payoffs = self._arrays.payoffs
         bound = payoffs.value(np.ones(len(payoffs.uncovered_utility)))
         return [Incumbent(monitor, payoffs.units, lambda: self.problem, bound)], np.inf
@@ -128,7 +145,10 @@ class TsgFormulation(ExplicitFormulation):
         """The value if every passenger in a window had the same chance of each team."""
         arrays, totals = self._arrays, self._team_totals(mean)
         mix = totals[arrays.window] / totals.sum(axis=1)[arrays.window, None]
-        return arrays.value(mix * arrays.passengers[:, None], arrays.carried(totals))
+        amounts, carried = mix * arrays.passengers[:, None], arrays.carried(totals)
+        if self.general_sum:
+            return self.problem.value(np.append(amounts, carried[arrays.may_overflow]))
+        return arrays.value(amounts, carried)
 
     def _team_totals(self, mean: FloatArray) -> FloatArray:
         return self._arrays.team_totals(mean[: self.assignable].reshape(-1, self._arrays.teams))

@@ -31,6 +31,12 @@ class Relaxation(NamedTuple):
     shadow_prices: FloatArray | None
 
 
+def nothing_spare(problem: Problem, duals: FloatArray) -> bool:
+    """Whether every cell is in a row with a positive dual, which every optimum uses up."""
+    rows = problem.feasible.rows
+    return problem.is_packing and bool((rows.matrix.T @ (duals[: len(rows)] > LP_TOLERANCE)).all())
+
+
 class MarginalLP:
     """The maximin LP over the cells' means, kept for refinement after it is solved."""
 
@@ -77,7 +83,7 @@ class MarginalLP:
             params.refinement_work // (problem.feasible.entries + 1), params.refinement_rounds
         )
         # In a large game, a round is too dear to spend on targets that have nothing to gain.
-        if rounds < params.refinement_rounds and self._nothing_spare(solution):
+        if rounds < params.refinement_rounds and nothing_spare(problem, solution.duals):
             return self._marginals(solution)
         for rounds_left in range(rounds, -1, -1):
             any_free = lp.fix_blocking_targets(
@@ -95,13 +101,6 @@ class MarginalLP:
 
     def _marginals(self, solution: Solution) -> FloatArray:
         return np.minimum(self._lp.amounts(solution), self._problem.feasible.cell_max)
-
-    def _nothing_spare(self, solution: Solution) -> bool:
-        """Whether every cell is in a row with a positive dual, which every optimum uses up."""
-        scarce = solution.duals[: len(self._problem.feasible.rows)] > LP_TOLERANCE
-        return self._problem.is_packing and bool(
-            (self._problem.feasible.rows.matrix.T @ scarce).all()
-        )
 
     def _solve(self, essential: bool) -> Solution | None:
         """By the dual simplex method, or by the interior-point method once that has stalled."""

@@ -5,8 +5,10 @@ The plan is `SLOTS` equally likely deployments. `quotas` puts each cell into its
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from airward.arrays import FloatArray
 from airward.plans.lottery import Lottery
@@ -14,7 +16,7 @@ from airward.solvers.core.bitsets import SLOTS
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.params import FillParams
-from airward.solvers.core.problem import Problem
+from airward.solvers.core.problem import FeasibleSet, Problem
 from airward.solvers.core.tolerances import COARSE
 from airward.solvers.packing.fill import fill
 from airward.solvers.packing.quotas import place_quotas
@@ -34,7 +36,7 @@ def pack(incumbent: Incumbent, marginals: FloatArray, secured_utility: FloatArra
         incumbent.monitor.params.packing,
     )
     feasible, weights = problem.feasible, np.ones(SLOTS, np.int64)
-    slots = empty_slots(feasible, weights, monitor.rng)
+    slots = empty_slots(_without_closed_cells(feasible), weights, monitor.rng)
     quota = np.floor(marginals * SLOTS + COARSE).astype(np.int64)
     demand = np.bincount(
         slots.rows, np.repeat(quota, np.diff(slots.rows_start)), len(slots.capacity)
@@ -98,11 +100,20 @@ def topped_up(problem: Problem, lottery: Lottery, monitor: Monitor) -> Lottery:
 
 
 def _loaded(problem: Problem, lottery: Lottery, rng: np.random.Generator) -> Slots:
-    slots = empty_slots(problem.feasible, lottery.weights, rng)
+    slots = empty_slots(_without_closed_cells(problem.feasible), lottery.weights, rng)
     load_lottery(
         slots, np.flatnonzero(lottery.base), lottery.cell, np.ascontiguousarray(lottery.bits)
     )
     return slots
+
+
+def _without_closed_cells(feasible: FeasibleSet) -> FeasibleSet:
+    """A cell that covers nothing is never placed."""
+    if feasible.cell_max.all():
+        return feasible
+    cover = feasible.cover @ sparse.diags_array(feasible.cell_max.astype(float))
+    cover.eliminate_zeros()
+    return replace(feasible, cover=cover)
 
 
 def _fill(problem: Problem, slots: Slots, params: FillParams) -> None:

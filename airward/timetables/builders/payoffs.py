@@ -1,14 +1,14 @@
 """Each flight's payoffs: from rules, else from the file, else a stand-in."""
 
-from collections.abc import Iterable
-from typing import Annotated, Self
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from airward.arrays import BoolArray
+from airward.arrays import BoolArray, FloatArray
 from airward.errors import InvalidInput
-from airward.games.fields import Payoff
+from airward.games.fields import Model, Payoff, is_none
 from airward.games.limits import MAX_PAYOFF
 from airward.timetables.builders.selectors import FlightRule, GameFlights
 
@@ -16,6 +16,8 @@ from airward.timetables.builders.selectors import FlightRule, GameFlights
 _SEATS_PER_UNIT_LOSS = 25
 _KM_TO_DOUBLE_LOSS = 5000
 _MIN_LOSS = 0.1
+
+_EFFECTS = "defended", "undefended", "factor", "attacker"
 
 
 class PayoffRule(FlightRule):
@@ -27,15 +29,41 @@ class PayoffRule(FlightRule):
 
     @model_validator(mode="after")
     def _has_effect(self) -> Self:
-        if self.defended is None and self.undefended is None and self.factor is None:
-            raise ValueError("give defended, undefended or factor")
+        effects = [name for name in _EFFECTS if name in type(self).model_fields]
+        if all(getattr(self, name) is None for name in effects):
+            raise ValueError(f"give {', '.join(effects[:-1])} or {effects[-1]}")
         return self
 
 
-class FlightPayoffs:
-    """Each flight's `defended` and `undefended`. Raises `InvalidInput` for impossible ones."""
+class AttackerRule(Model):
+    """The attacker's payoffs when he is stopped and when he is not."""
 
-    def __init__(self, flights: GameFlights, rules: Iterable[PayoffRule]) -> None:
+    defended: Payoff | None = None
+    undefended: Payoff | None = None
+
+    @model_validator(mode="after")
+    def _has_effect(self) -> Self:
+        if self.defended is None and self.undefended is None:
+            raise ValueError("give defended or undefended")
+        return self
+
+
+class GeneralSumRule(PayoffRule):
+    """It may also set the attacker's own payoffs, which `factor` leaves alone."""
+
+    # A plain `PayoffRule` is accepted in its place.
+    model_config = ConfigDict(from_attributes=True)
+
+    attacker: AttackerRule | None = Field(None, exclude_if=is_none)
+
+
+class FlightPayoffs:
+    """Each flight's payoffs. Raises `InvalidInput` for impossible ones.
+
+    If any flight has attacker's payoffs, the others get the defender's, negated.
+    """
+
+    def __init__(self, flights: GameFlights, rules: Sequence[PayoffRule]) -> None:
         loss = flights.seats / _SEATS_PER_UNIT_LOSS * (1 + flights.km / _KM_TO_DOUBLE_LOSS)
         loss = np.maximum(loss, _MIN_LOSS).round(1)
         self._stand_in: BoolArray = np.isnan(flights.rows["undefended"])
@@ -55,18 +83,51 @@ class FlightPayoffs:
                 _refuse(flights, sizes > MAX_PAYOFF, f"a payoff over the limit of {MAX_PAYOFF:g}")
         fault = "defended lower than undefended; both are the defender's, so a loss is negative"
         _refuse(flights, self.defended < self.undefended, fault)
+        self._attacker, self._opposed = self._attackers(flights, rules)
 
-    def of(self, index: int) -> dict[str, float]:
-        return {"defended": self.defended.item(index), "undefended": self.undefended.item(index)}
+    def _attackers(
+        self, flights: GameFlights, rules: Sequence[PayoffRule]
+    ) -> tuple[FloatArray | None, BoolArray]:
+        """His `defended` and `undefended` as two rows, and which are the defender's negated."""
+        given = np.full((2, len(flights)), np.nan)
+        for rule in rules:
+            if isinstance(rule, GeneralSumRule) and rule.attacker:
+                for row, value in enumerate([rule.attacker.defended, rule.attacker.undefended]):
+                    if value is not None:
+                        given[row, flights.matching(rule)] = value
+        if np.isnan(given).all():
+            return None, np.zeros(len(flights), bool)
+        opposed = np.isnan(given[1])
+        payoffs = np.where(np.isnan(given), 0 - np.array([self.defended, self.undefended]), given)
+        payoffs[0, np.isnan(given[0]) & ~opposed] = 0
+        fault = "the attacker's defended higher than his undefended; a success is his gain"
+        _refuse(flights, payoffs[0] > payoffs[1], fault)
+        return payoffs, opposed
+
+    def of(self, index: int) -> dict[str, Any]:
+        own: dict[str, Any] = _named(self.defended.item(index), self.undefended.item(index))
+        if self._attacker is not None:
+            own["attacker"] = _named(*self._attacker[:, index].tolist())
+        return own
 
     def warnings(self, in_game: BoolArray) -> list[str]:
+        notes = []
         if count := int((self._stand_in & in_game).sum()):
-            return [
+            notes.append(
                 f"The payoffs of {count:,} of {int(in_game.sum()):,} flights are a stand-in that "
                 "grows with seats and distance. It is no threat assessment: give payoffs in a "
                 "column of the timetable, or by rules."
-            ]
-        return []
+            )
+        if count := int((self._opposed & in_game).sum()):
+            notes.append(
+                f"The attacker has no payoffs of his own for {count:,} of {int(in_game.sum()):,} "
+                "flights. There he is taken to gain what the defender loses."
+            )
+        return notes
+
+
+def _named(defended: float, undefended: float) -> dict[str, Any]:
+    return {"defended": defended, "undefended": undefended}
 
 
 def _refuse(flights: GameFlights, wrong: BoolArray, fault: str) -> None:

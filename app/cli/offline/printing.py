@@ -67,6 +67,8 @@ def print_result(result: Result) -> None:
     ]
     if result.value is None:
         rows = [("Value", "none: the game has no targets")]
+    if (worst := (result.reachable or result).worst_case) is not None:
+        rows.append(("Worst case", f"{number(worst)}  (if he picks your worst target instead)"))
     if result.bound_covers:
         rows.append(("Bound covers", result.bound_covers))
     if result.unreachable:

@@ -36,8 +36,12 @@ def explain(plan_file: PlanFile, as_json: Json = False) -> None:
             who += f" of type {attack.attacker_type} ({percent(attack.probability)} likely)"
         print_section(
             f"{who} does best at these; {attack.ties:,} tie for first",
-            ["target", "stopped", "utility"],
-            [(t.id, percent(t.coverage), number(t.utility)) for t in attack.targets],
+            ["target", "stopped", "utility", "his own"],
+            [
+                (t.id, percent(t.coverage), number(t.utility), None if his is None else number(his))
+                for t in attack.targets
+                for his in [t.attacker_utility]
+            ],
         )
     print_section(
         "Resources",

@@ -31,6 +31,12 @@ export async function coverage({ job, kind, load }) {
       number: true,
     },
     { label: "Payoff", value: (t) => t.utility, show: amount, number: true },
+    rows[0].attacker_utility !== undefined && {
+      label: "Attacker's payoff",
+      value: (t) => t.attacker_utility,
+      show: amount,
+      number: true,
+    },
   ];
   const searched = columns.filter((column) => column && !column.number);
   const searchText = (t) =>
