@@ -1,0 +1,187 @@
+"""Tours on the real US timetable, repeated daily.
+
+    python -m benchmarks.tours [week] [day] [growth] [airlines] [chains] [master] [month]
+
+With no part named, all run, in about half an hour. The real data is read from the folder that
+AIRWARD_TEST_DATA names. Seconds are those of `airward.solve`, from a built game to a verified plan.
+"""
+
+import datetime as dt
+
+import numpy as np
+
+import airward
+from airward.games.options import Options
+from airward.games.tours.game import layout_of
+from airward.plans.plan import record_of
+from airward.solvers.core.monitor import Monitor
+from airward.solvers.lp.highs import Program
+from airward.solvers.warm_up import warm_up
+from airward.timetables import FamsToursGame, ReadOptions, read_timetable
+from benchmarks.measuring import measured, megabytes, run_parts, show, timed
+from benchmarks.timetables import US_DAY
+from tests.timetables.files import US_BASES
+
+START = dt.date(2015, 1, 2)
+AIRLINES = {"B6": "JFK BOS FLL MCO", "MQ": "ORD DFW", "US": "CLT PHX PHL", "AS": "SEA PDX ANC"}
+FIGURES = ["Value", "Bound", "Gap", "Seconds"]
+
+
+def tours(days=1, carrier=None, earlier=None, start=START, **more):
+    """1,000 marshals, or 40 for one airline, shared among the bases by their departures."""
+    header, *rows = US_DAY.read_text().splitlines()
+    rows = [row for row in rows if carrier is None or f",{carrier}," in row]
+    timetable = read_timetable("\n".join([header, *rows]).encode(), ReadOptions(repeat="daily"))
+    names, marshals = (AIRLINES[carrier], 40) if carrier else (US_BASES, 1000)
+    sizes = np.array([timetable.report.airports[name] for name in names.split()])
+    counts = np.diff(np.rint(np.cumsum([0, *sizes]) / sizes.sum() * marshals)).astype(int)
+    bases = [{"airport": a, "marshals": int(n)} for a, n in zip(names.split(), counts, strict=True)]
+    settings = FamsToursGame(timetable="us", start=start, days=days, bases=bases, **more)
+    return settings.build(timetable, earlier).game
+
+
+def figures(plan):
+    result = plan.result
+    return [
+        f"{result.value:.3f}",
+        f"{result.bound:.3f}",
+        f"{result.gap:.1%}",
+        f"{result.seconds:.0f}",
+    ]
+
+
+def _solved(days, options):
+    game, building = timed(tours, days)
+    plan = airward.solve(game, seed=0, **options)
+    stored = len(plan.to_bytes()) / 1e6
+    return {
+        "row": [
+            f"{len(game.flights):,}",
+            len(plan.result.unreachable or ()),
+            f"{min(flight.undefended for flight in game.flights):.1f}",
+            *figures(plan),
+            plan.result.stop_reason,
+            f"{building:.0f}",
+            f"{megabytes('VmHWM'):,.0f}",
+            f"{stored:.0f}",
+        ],
+        "seconds": plan.result.seconds,
+        "value": plan.value,
+    }
+
+
+def _table(title, runs):
+    """Each run is (label, days, options), and gets a new process."""
+    found = [measured(warm_up, _solved, days, options) for _, days, options in runs]
+    header = ["Flights", "Out of reach", "No marshals", *FIGURES, "Stopped"]
+    rows = [[run[0], *answer["row"]] for run, (answer, *_) in zip(runs, found, strict=True)]
+    show(title, ["Run", *header, "Building s", "Process MB", "Stored MB"], rows)
+    return found
+
+
+def week():
+    _table("The US week", [("Default", 7, {}), ("time_limit=100", 7, {"time_limit": 100})])
+
+
+def day():
+    runs = [(f"time_limit={seconds}", 1, {"time_limit": seconds}) for seconds in (50, 600)]
+    (short, *_), (long, *_) = _table("One US day", runs)
+    print(f"\nThe short run is {short['value'] / long['value'] - 1:.1%} behind.")
+
+
+def growth():
+    runs = [(f"{days} days, gap=0.08", days, {"gap": 0.08, "time_limit": 600}) for days in (1, 7)]
+    (one, _, small), (seven, _, large) = _table("To the same gap", runs)
+    print(f"\nTime {seven['seconds'] / one['seconds']:.1f}x, added memory {large / small:.1f}x.")
+
+
+def month():
+    _table("28 days", [("Default", 28, {})])
+
+
+def airlines():
+    warm_up()
+    rows = []
+    for carrier, bases in AIRLINES.items():
+        plan = airward.solve(game := tours(carrier=carrier), seed=0)
+        missed = len(plan.result.unreachable or ())
+        rows.append([carrier, bases, f"{len(game.flights):,}", missed, *figures(plan)])
+    show("One airline's day", ["Carrier", "Bases", "Flights", "Out of reach", *FIGURES], rows)
+
+
+def chains():
+    """Each period carries on from one draw of the period before."""
+    warm_up()
+    rows = []
+    for days, handover in (7, True), (1, True), (7, False):
+        earlier, values = None, []
+        for period in range(3):
+            start = START + dt.timedelta(period * days)
+            game = tours(days, "B6", earlier, start, handover=handover)
+            plan = airward.solve(game, seed=0, time_limit=15)
+            earlier = game, plan.sample(period)
+            values.append(f"{plan.value:.2f}")
+        rows.append([days, "yes" if handover else "no", *values])
+    show("B6, period after period", ["Days", "Handover", "First", "Second", "Third"], rows)
+
+
+def master():
+    """HiGHS on the plan's own tours, with three times the seconds that the whole solve took."""
+    warm_up()
+    rows = []
+    for name, carrier, options in ("B6's day", "B6", {}), ("The US day", None, {"gap": 0.08}):
+        plan = airward.solve(tours(carrier=carrier), seed=0, **options)
+        limit, cells = 3 * plan.result.seconds, record_of(plan).cells
+        columns = np.unique(np.delete(cells, 1, axis=1), axis=0)
+        row = [name, f"{len(columns):,}", f"{plan.value:.3f} in {plan.result.seconds:.0f} s"]
+        for method in "simplex", "ipm", "pdlp":
+            program = _master_lp(plan.game, columns, Monitor(Options(time_limit=limit)))
+            program.set(solver=method, run_crossover="off")
+            program.set(primal_feasibility_tolerance=1e-4, dual_feasibility_tolerance=1e-4)
+            program.set(pdlp_optimality_tolerance=1e-3, ipm_optimality_tolerance=1e-3)
+            found, seconds = timed(program.solve)
+            row.append(f"{f'{found.objective:.3f}' if found else 'none'} in {seconds:.0f} s")
+        rows.append(row)
+    header = ["Game", "Tours", "Airward, whole solve", "Simplex", "Interior point", "PDLP"]
+    show("The master", header, rows)
+
+
+def _master_lp(game, columns, monitor):
+    """x[t] marshals fly tour t, and z is the highest loss. Shared flights are counted twice.
+
+    minimize z  such that  loss[f] * (1 - marshals aboard f) <= z  for each flight f
+                           marshals of a base away at each hour    <= its count
+    """
+    layout, base, legs = layout_of(game), columns[:, 0], columns[:, 1:]
+    node, network, count = np.argsort(layout.flight), layout.network, len(columns)
+    last = legs[np.arange(count), (legs >= 0).sum(axis=1) - 1]
+    leaves = -(-network.departure[node[legs[:, 0]]] // 60)
+    rested = -(-(network.arrival[node[last]] + network.rules.home_rest) // 60)
+    loss = np.array([-flight.undefended for flight in game.flights])
+    program = Program(monitor)
+    x, z = program.add_columns(count, np.inf), program.add_columns(1, np.inf, -1)
+    tour, place = np.nonzero((legs >= 0) & (legs < len(loss)))
+    flights = np.arange(len(loss))
+    program.add_terms(
+        len(loss), 1, np.inf, (legs[tour, place], x[tour], 1.0), (flights, z, 1 / loss)
+    )
+    # away[h] = away[h - 1] + those who leave - those who are rested, which keeps the rows sparse.
+    hours = int(rested.max()) + 1
+    away = program.add_columns(
+        len(game.marshals) * hours, np.repeat([g.count for g in game.marshals], hours)
+    )
+    rows = np.arange(len(away))
+    program.add_terms(
+        len(away),
+        0,
+        0,
+        (rows, away, -1.0),
+        (rows[rows % hours > 0], away[rows % hours > 0] - 1, 1.0),
+        (base * hours + leaves, x, 1.0),
+        (base * hours + rested, x, -1.0),
+    )
+    return program
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, week, day, growth, airlines, chains, master, month)
