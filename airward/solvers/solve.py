@@ -169,6 +169,9 @@ def _cost_of_orders(game: Game, ordered: Result, monitor: Monitor) -> OrdersCost
     monitor.report("pricing the orders")
     params = monitor.params.orders_cost
     seconds = max(min(monitor.seconds_left, params.time_factor * monitor.seconds), params.seconds)
+    if seconds * params.time_factor < monitor.seconds:
+        # A much shorter search would find a poorer plan, and make the orders look free.
+        return None
     gap = max(monitor.options.gap, params.gap if monitor.seconds > params.seconds else 0)
     method = METHODS[monitor.options.method].prices_orders_with
     changes = {"method": method, "time_limit": seconds, "gap": gap}
