@@ -1,24 +1,33 @@
 """What podiums share: a secret, a count of the passengers, and the plan that is in force."""
 
 import secrets
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
+from itertools import compress
+from typing import Any
 
-from sqlalchemy import Connection, TextClause, bindparam, delete, func, select, text, update
+from sqlalchemy import Connection, Executable, bindparam, delete, func, select, update
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from airward.store.database import on_sqlite, upsert
 from airward.store.keys import digest
-from airward.store.tables import Job, Moment, Passage, PodiumSecret, Replan, now
+from airward.store.tables import Job, Key, Passage, PodiumSecret, Replan, now
 
 # As long as the longest game.
 _PASSAGES_KEPT = timedelta(hours=48)
+_LIVE = (
+    select(Key.digest, Key.name)
+    .where(Key.digest.in_(bindparam("digests", expanding=True)), Key.revoked_at.is_(None))
+    .union_all(select(Job.id, Job.id).where(Job.id.in_(bindparam("jobs", expanding=True))))
+)
 
 
 @dataclass(frozen=True)
 class Scan:
-    """One answer, as it is counted."""
+    """One answer to count. It has an `actor`, or else a `key` that is yet to be checked."""
 
     checkpoint: str
     pseudonym: str
@@ -26,6 +35,8 @@ class Scan:
     window_id: str | None
     team: str
     listed: bool
+    actor: str | None
+    key: str | None = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -55,38 +66,43 @@ def make_secret(session: Session, checkpoint: str) -> bytes:
     return session.scalars(select(PodiumSecret.secret).filter_by(checkpoint=checkpoint)).one()
 
 
-def record(connection: Connection, actor: str, scan: Scan) -> str | None:
-    """Count a passenger once. Returns their team so far, or None if the job has been deleted."""
-    return _record(connection, scan, ":who", actor)
+def record(connection: Connection, scans: Sequence[Scan]) -> list[str | None]:
+    """Count each passenger once, and give the team that they have had so far.
 
-
-def record_for_key(connection: Connection, key: str, scan: Scan) -> str | None:
-    """The same, but also None if the key is not live. Every role may screen passengers."""
-    holder = "(SELECT name FROM keys WHERE digest = :who AND revoked_at IS NULL)"
-    return _record(connection, scan, holder, digest(key))
-
-
-def _record(connection: Connection, scan: Scan, actor_sql: str, who: str) -> str | None:
-    skip_flush = not (connection.get_execution_options()["flush"] or on_sqlite(connection))
-    values = {**asdict(scan), "who": who, "at": now()}
-    return connection.scalar(_statement(actor_sql, skip_flush), values)
+    A scan gets None, and is not counted, if its job has been deleted or its key is not live.
+    Every role may screen passengers.
+    """
+    keys = {scan.key: digest(scan.key) for scan in scans if scan.key}
+    wanted = {"digests": list(keys.values()), "jobs": list({scan.job_id for scan in scans})}
+    live = {row[0]: row[1] for row in connection.execute(_LIVE, wanted)}
+    actors = [live.get(keys[scan.key]) if scan.key else scan.actor for scan in scans]
+    counted = [actor and scan.job_id in live for scan, actor in zip(scans, actors, strict=True)]
+    moment = now()
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for scan, actor in compress(zip(scans, actors, strict=True), counted):
+        row = {**vars(scan), "actor": actor, "at": moment, "scans": 0}
+        del row["key"]
+        rows.setdefault((scan.checkpoint, scan.pseudonym), row)["scans"] += 1
+    teams = {}
+    if rows:
+        flush = connection.get_execution_options()["flush"]
+        # In one order, so that two processes cannot each wait for a row that the other has.
+        ordered = [rows[passenger] for passenger in sorted(rows)]
+        found = connection.execute(_counting(on_sqlite(connection), flush), ordered)
+        teams = {(row[0], row[1]): row[2] for row in found}
+    pairs = zip(scans, counted, strict=True)
+    return [teams[scan.checkpoint, scan.pseudonym] if counts else None for scan, counts in pairs]
 
 
 @cache
-def _statement(actor_sql: str, skip_flush: bool) -> TextClause:
-    """One round trip, and each passenger has a row of their own, so podiums never contend."""
-    flush = "AND set_config('synchronous_commit', 'off', true) IS NOT NULL" * skip_flush
-    return text(
-        f"""
-        INSERT INTO passages
-            (checkpoint, pseudonym, job_id, window_id, team, listed, actor, at, scans)
-        SELECT :checkpoint, :pseudonym, id, :window_id, :team, :listed, actor, :at, 1
-        FROM jobs, (SELECT CAST({actor_sql} AS TEXT) AS actor) AS caller
-        WHERE id = :job_id AND actor IS NOT NULL {flush}
-        ON CONFLICT (checkpoint, pseudonym) DO UPDATE SET scans = passages.scans + 1
-        RETURNING team
-        """
-    ).bindparams(bindparam("at", type_=Moment))
+def _counting(on_sqlite: bool, flush: bool) -> Executable:
+    new = (sqlite if on_sqlite else postgresql).insert(Passage.metadata.tables["passages"])
+    again = {"scans": Passage.scans + new.excluded.scans}
+    # SET LOCAL, but inside the statement, since no setting may outlast it.
+    unflushed = [] if flush or on_sqlite else [func.set_config("synchronous_commit", "off", True)]
+    merged = new.on_conflict_do_update(index_elements=["checkpoint", "pseudonym"], set_=again)
+    columns = new.table.c
+    return merged.returning(columns.checkpoint, columns.pseudonym, columns.team, *unflushed)
 
 
 def change_team(connection: Connection, scan: Scan) -> None:

@@ -2,20 +2,20 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
 from typing import Literal
 
-import anyio
-from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
 
 from airward.planning.podium.policy import Answer, Passenger, Policy
 from airward.store import crons, jobs, podiums
 from airward.store.database import Database
 from airward.store.podiums import Scan
 from airward.store.tables import Job, now
+from app.api.batching import Batcher
 from app.api.plan_cache import PlanCache
 
 Noun = Literal["job", "cron"]
@@ -24,8 +24,6 @@ Noun = Literal["job", "cron"]
 _FRESH_SECONDS = 1.0
 _MOST_POLICIES = 32
 _MOST_RECENT = 1000
-# No more than the pool keeps connections, so that a crowd of podiums opens no new ones.
-_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -44,8 +42,8 @@ class Podiums:
         self._policy = lru_cache(_MOST_POLICIES)(lambda job_id: Policy(plans.get(job_id)))
         # A crowd that asks for a new policy at the top of the hour works it out once.
         self._loading = threading.Lock()
-        self._recent: dict[tuple[Noun, str], tuple[float, InForce]] = {}
-        self.threads = anyio.CapacityLimiter(_THREADS)
+        self._recent: dict[tuple[Noun, str], tuple[float, float, InForce]] = {}
+        self._count = Batcher(self._record)
 
     def policy(self, job_id: str) -> Policy:
         with self._loading:
@@ -71,35 +69,48 @@ class Podiums:
         if at is None:
             if len(self._recent) >= _MOST_RECENT:
                 self._recent.clear()
-            self._recent[noun, name] = asked + lasts, found
+            self._recent[noun, name] = asked + lasts / 2, asked + lasts, found
         return found
 
     def recently_in_force(self, noun: Noun, name: str) -> InForce | None:
-        """What `in_force` found a moment ago, with no query."""
-        until, found = self._recent.get((noun, name), (0, None))
-        return found if time.monotonic() < until else None
+        """What `in_force` found a moment ago, with no query.
 
-    def answer(
-        self, found: InForce, passenger: Passenger, record: Callable[[Connection, Scan], str | None]
+        When that is half spent, one caller is told to look again while the others carry on.
+        """
+        renew, until, found = self._recent.get((noun, name), (0, 0, None))
+        if found is None or (moment := time.monotonic()) >= until:
+            return None
+        if moment >= renew:
+            self._recent[noun, name] = until, until, found
+            return None
+        return found
+
+    async def answer(
+        self, found: InForce, passenger: Passenger, actor: str | None = None, key: str | None = None
     ) -> Answer | None:
-        """The answer, counted by `record` before it is given. None if that refuses to count it."""
+        """The answer, counted before it is given. None if the job is gone or the key not live."""
         answer = found.policy.answer(passenger, found.secret)
-        with self._database.statement(writes=True, flush=self._flush) as connection:
-            earlier = record(connection, _scan(found.base, answer))
-            if earlier is None:
-                return None
-            answer = found.policy.no_weaker(answer, earlier)
-            if answer.team != earlier:
-                podiums.change_team(connection, _scan(found.base, answer))
+        scan = Scan(
+            checkpoint=podiums.checkpoint_of(found.base),
+            pseudonym=answer.pseudonym.hex(),
+            job_id=found.base.id,
+            window_id=answer.window,
+            team=answer.team,
+            listed=answer.flight is not None,
+            actor=actor,
+            key=key,
+        )
+        if (earlier := await self._count(scan)) is None:
+            return None
+        answer = found.policy.no_weaker(answer, earlier)
+        if answer.team != earlier:
+            await run_in_threadpool(self._change_team, scan)
         return answer
 
+    def _record(self, scans: Sequence[Scan]) -> list[str | None]:
+        with self._database.statement(writes=True, flush=self._flush) as connection:
+            return podiums.record(connection, scans)
 
-def _scan(base: Job, answer: Answer) -> Scan:
-    return Scan(
-        checkpoint=podiums.checkpoint_of(base),
-        pseudonym=answer.pseudonym.hex(),
-        job_id=base.id,
-        window_id=answer.window,
-        team=answer.team,
-        listed=answer.flight is not None,
-    )
+    def _change_team(self, scan: Scan) -> None:
+        with self._database.statement(writes=True) as connection:
+            podiums.change_team(connection, scan)

@@ -4,6 +4,7 @@ No message quotes the text, which holds a name and a booking reference.
 """
 
 import re
+import string
 from dataclasses import dataclass
 
 from airward.errors import InvalidInput
@@ -19,6 +20,8 @@ _LEG = re.compile(
     re.DOTALL | re.ASCII,
 )
 _LEG_LENGTH = 37
+# Only ASCII, since `upper` can change a text's length and so move its fields.
+_CAPITALS = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 _ADVICE = "scan it again, or type the flight and the name"
 
 
@@ -42,7 +45,7 @@ class BoardingPass:
 def read_boarding_pass(text: str) -> BoardingPass:
     """Raises `InvalidInput`, with words for the officer."""
     # Caps Lock turns a keyboard scanner's capitals into small letters.
-    text = "".join(c.upper() if c.isascii() else c for c in _PREFIX.sub("", text, count=1))
+    text = _PREFIX.sub("", text, count=1).translate(_CAPITALS)
     head = _HEAD.match(text)
     if head is None:
         raise _fault(

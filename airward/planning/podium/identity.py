@@ -4,6 +4,7 @@ import hmac
 import json
 import re
 import unicodedata
+from itertools import filterfalse
 
 _TITLES = "MRS|MR|MS|MISS|MSTR|DR"
 # Airlines write a title after the given names, often with no space.
@@ -18,8 +19,8 @@ def identity(passenger: str) -> str:
     A token with a digit is no name, and loses only its case, accents and spaces.
     """
     plain = unicodedata.normalize("NFKD", passenger).upper()
-    plain = "".join(c for c in plain if not unicodedata.combining(c))
-    if any(character.isdigit() for character in plain):
+    plain = "".join(filterfalse(unicodedata.combining, plain))
+    if any(map(str.isdigit, plain)):
         return "".join(plain.split())
     surname, *rest = re.split("[/,]", plain, maxsplit=1)
     if not rest:

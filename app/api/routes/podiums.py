@@ -1,20 +1,20 @@
 """The policy of a screening plan, and its answer for each passenger.
 
-The passengers' route checks access itself, so that a known key costs one statement in all.
+The passengers' route checks access itself, so that a crowd's keys are checked, and its passengers
+counted, in two statements.
 """
 
 from contextlib import suppress
 from typing import Annotated, Any
 
-import anyio
 from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
 
 from airward.errors import InvalidInput
 from airward.games.reading import read_json, validated
 from airward.planning.podium.policy import Answer, Passenger, PolicyItem
 from airward.planning.podium.wording import in_words, title
-from airward.store import podiums
 from airward.store.errors import NotFound
 from app.api.access import Planner, Podium, Principal, authorize, bearer
 from app.api.bodies import limited
@@ -22,7 +22,7 @@ from app.api.checkpoint_view import Timing, timing
 from app.api.moments import At
 from app.api.openapi import json_body
 from app.api.paging import Limit, Offset, Page
-from app.api.podiums import Noun
+from app.api.podiums import Noun, Podiums
 from app.api.service import Service, ServiceDep
 
 router = APIRouter(prefix="/v1", tags=["podiums"])
@@ -56,22 +56,18 @@ class PodiumView(Timing):
     risk_levels: list[LevelView]
 
 
-def _answer(request: Request, noun: Noun, name: str, body: bytes) -> Answer:
-    shared = request.app.state.service.podiums
-    key, found = bearer(request), shared.recently_in_force(noun, name)
-    if key and found:
+async def _answer(request: Request, noun: Noun, name: str) -> Answer:
+    shared: Podiums = request.app.state.service.podiums
+    body = b"".join([chunk async for chunk in limited(request, _BODY_MEGABYTES)])
+    if (key := bearer(request)) and (found := shared.recently_in_force(noun, name)):
         # A fault is found again below, and told only to a caller whose key has been checked.
         with suppress(InvalidInput):
-            passenger = validated(Passenger, read_json(body))
-            if answer := shared.answer(
-                found, passenger, lambda link, scan: podiums.record_for_key(link, key, scan)
-            ):
+            if answer := await shared.answer(found, validated(Passenger, read_json(body)), key=key):
                 return answer
-    caller = authorize(request, "podium")
-    found, passenger = shared.in_force(noun, name), validated(Passenger, read_json(body))
-    answer = shared.answer(
-        found, passenger, lambda link, scan: podiums.record(link, caller.name, scan)
+    caller, found = await run_in_threadpool(
+        lambda: (authorize(request, "podium"), shared.in_force(noun, name))
     )
+    answer = await shared.answer(found, validated(Passenger, read_json(body)), caller.name)
     if answer is None:
         raise NotFound("job", found.base.id)
     return answer
@@ -88,11 +84,7 @@ def _add_routes(noun: Noun) -> None:
     )
     async def screen(request: Request, name: Annotated[str, named]) -> Any:
         """The team for one passenger. Asking again never gives a weaker one, and counts nobody."""
-        service: Service = request.app.state.service
-        body = b"".join([chunk async for chunk in limited(request, _BODY_MEGABYTES)])
-        answer = await anyio.to_thread.run_sync(
-            _answer, request, noun, name, body, limiter=service.podiums.threads
-        )
+        answer = await _answer(request, noun, name)
         return Response(answer.model_dump_json(), media_type="application/json")
 
     @router.get(f"{path}/podium", name=f"get_{noun}_podium")
