@@ -13,7 +13,7 @@ export const fieldError = (field, message) =>
 
 /** The signed-in caller: {name, role, keys_exist, csrf_token}. */
 export let session = null;
-export const seesPlans = () => session.role !== "operator";
+export const seesPlans = () => ["planner", "admin"].includes(session.role);
 
 let clockError = 0;
 /** The time by the server's clock, since a tablet's may be wrong. */

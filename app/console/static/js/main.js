@@ -9,14 +9,21 @@ import { jobPage } from "./pages/job.js";
 import { jobList } from "./pages/jobs.js";
 import { newRoutes } from "./pages/new.js";
 import { signInPage } from "./pages/sign-in.js";
+import { cronCheckpointPage } from "./podium/manager.js";
+import { podiumHome, podiumPage } from "./podium/page.js";
 import { match, reload, show } from "./router.js";
 import { actionButton } from "./ui/actions.js";
 import { fill, h } from "./ui/dom.js";
 import { claimDrafts, forgetDrafts } from "./ui/drafts.js";
 import { serviceNotice } from "./ui/service-notice.js";
 
+const atPodium = () => session.role === "podium";
+
 const ROUTES = [
-  ["", home],
+  ["", (visit) => (atPodium() ? podiumHome() : home(visit))],
+  ["jobs/*/podium", podiumPage("jobs")],
+  ["crons/*/podium", podiumPage("crons")],
+  ["crons/*/checkpoint", cronCheckpointPage],
   ...newRoutes,
   ["jobs", jobList],
   ["jobs/*", jobPage],
@@ -30,7 +37,8 @@ async function leave() {
   await signOut();
   forgetDrafts();
   // A fresh page keeps nothing of the last reader's plans in memory.
-  location.replace(location.pathname);
+  if (location.hash.endsWith("/podium")) location.reload();
+  else location.replace(location.pathname);
 }
 
 function drawTopBar() {
@@ -38,7 +46,7 @@ function drawTopBar() {
     h("a", { href, "aria-current": location.hash.startsWith(href) && "page" }, text);
   fill(
     document.querySelector("#nav"),
-    session && [
+    session && !atPodium() && [
       link("#/jobs", "Jobs"),
       seesPlans() && link("#/new", "New plan"),
       link("#/crons", "Crons"),
@@ -59,7 +67,7 @@ function route() {
     if (!session) await loadSession();
     if (session) claimDrafts(session.name);
     drawTopBar();
-    return session ? [serviceNotice(visit), await match(ROUTES)(visit)] : signInPage(reload);
+    return session ? [!atPodium() && serviceNotice(visit), await match(ROUTES)(visit)] : signInPage(reload);
   });
 }
 

@@ -40,6 +40,11 @@ export function screeningFields(form, defaults, { timetable, airports, date }) {
         value: defaults.window_minutes,
         hint: "Capacity holds in each.",
       }),
+      form.field("wait_minutes", "Longest wait (minutes)", {
+        type: "number",
+        value: 10,
+        hint: "For 19 in 20. Blank keeps every lane open.",
+      }),
       form.field("passengers.load_factor", "Seats filled (%)", {
         type: "percent",
         value: Math.round(defaults.passengers.load_factor * 100),
@@ -52,7 +57,7 @@ export function screeningFields(form, defaults, { timetable, airports, date }) {
       }),
     ),
     more(
-      "Open lanes",
+      "Lanes that exist",
       h(
         "p.muted.small",
         "The default checkpoint is illustrative. Describe your own under Further settings.",
@@ -79,6 +84,7 @@ export function screeningFields(form, defaults, { timetable, airports, date }) {
       start: date ? form.required("start") : undefined,
       hours: form.value("hours"),
       window_minutes: form.value("window_minutes"),
+      wait_minutes: form.value("wait_minutes"),
       passengers: {
         load_factor: form.value("passengers.load_factor"),
         connecting_share: form.value("passengers.connecting_share"),

@@ -52,6 +52,7 @@ function runTable(runs, zone) {
 export async function cronPage(visit, id) {
   const path = `crons/${id}`;
   const cron = await api.get(path);
+  const { hasPodium } = kindOf(cron.kind);
   const next = h("div");
   const paint = painter(next, coming);
   paint(cron);
@@ -85,7 +86,11 @@ export async function cronPage(visit, id) {
         pauseButton(cron, reload),
         actionButton("Run now", () => api.post(`${path}/runs`).then(() => runs.refresh())),
       ],
-      boardLink(cron, "primary"),
+      boardLink(cron, !hasPodium && "primary"),
+      hasPodium && [
+        h("a.button", { href: `#/${path}/podium` }, "Podium"),
+        seesPlans() && h("a.button.primary", { href: `#/${path}/checkpoint` }, "Checkpoint"),
+      ],
     ),
     next,
     card({ title: "History" }, runs.element),

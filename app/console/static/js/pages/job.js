@@ -9,6 +9,7 @@ import { kindOf } from "../plan/kinds.js";
 import { overview } from "../plan/overview.js";
 import { progress } from "../plan/progress.js";
 import { whatIf, whatIfCard } from "../plan/what-if.js";
+import { checkpointTab } from "../podium/manager.js";
 import { go, problemPage } from "../router.js";
 import { deployment } from "../shift/deployment.js";
 import { confirmButton } from "../ui/actions.js";
@@ -19,6 +20,7 @@ import { isUnfinished } from "../ui/live-list.js";
 
 const TABS = {
   overview: ["Overview", overview],
+  checkpoint: ["Checkpoint", checkpointTab],
   coverage: ["Coverage", coverage],
   deployment: ["Deployment", deployment],
   "what-if": ["What-if", whatIf],
@@ -99,7 +101,8 @@ export async function jobPage(visit, id, tab = "overview") {
   if (job.status !== "succeeded") return [head(job), await withoutPlan(context)];
   if (!seesPlans()) return [head(job), await deployment(context)];
 
-  const name = Object.hasOwn(TABS, tab) ? tab : "overview";
+  const offered = Object.keys(TABS).filter((key) => key !== "checkpoint" || context.kind.hasPodium);
+  const name = offered.includes(tab) ? tab : "overview";
   const address = (key) => `#/jobs/${id}/${key}`;
   const body = h(".stack", loading());
   TABS[name][1](context)
@@ -109,7 +112,7 @@ export async function jobPage(visit, id, tab = "overview") {
     head(job),
     tabs(
       "Plan",
-      Object.entries(TABS).map(([key, [label]]) => [address(key), label]),
+      offered.map((key) => [address(key), TABS[key][0]]),
       address(name),
     ),
     body,

@@ -86,7 +86,8 @@ function report(found, job, kind) {
         job.result.orders && ["Cost of orders", amount(job.result.orders.cost), "In this plan"],
       ]),
     ),
-    warnings(found.warnings),
+    // A plan that gains value by letting a queue grow must not pass for simply the better one.
+    warnings([...found.warnings, ...(kind.hasPodium ? job.warnings : [])]),
     h(".columns", resourcesCard(found.resources, kind), targetsCard(found, kind)),
   ];
 }

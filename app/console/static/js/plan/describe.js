@@ -1,15 +1,17 @@
 // Names for jobs that were given none.
 
-import { count, moment, plural, signed } from "../format.js";
+import { count, moment, percent, plural, signed } from "../format.js";
 import { kindOf } from "./kinds.js";
 
-function resourceChange({ id = "All marshals", window, set, add, close_lanes: lanes }) {
+function resourceChange({ id = "All marshals", window, set, add, close_lanes: lanes, open_lanes }) {
   const change =
     set !== undefined
       ? `set to ${count(set)}`
       : add !== undefined
         ? signed(add)
-        : `with ${plural(lanes, "lane")} closed`;
+        : lanes !== undefined
+          ? `with ${plural(lanes, "lane")} closed`
+          : `with ${plural(open_lanes, "more lane")}`;
   return `${id} ${change}${window ? ` at ${window}` : ""}`;
 }
 
@@ -19,9 +21,11 @@ function describeChanges({
   targets = [],
   risk_levels: levels = [],
   cancel_flights: cancelled = [],
+  demand,
 }) {
   const parts = [
     lifted && "orders lifted",
+    demand && `passengers at ${percent(demand)}`,
     ...resources.map(resourceChange),
     targets.length &&
       `orders or payoffs for ${targets.length === 1 ? targets[0].id : plural(targets.length, "target")}`,

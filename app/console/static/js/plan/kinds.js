@@ -25,6 +25,7 @@ const screening = {
   amount: "Capacity",
   deployment: { label: "Totals by team", view: lanes },
   roster: { label: "Order of passengers", view: queues },
+  hasPodium: true,
 };
 const general = {
   label: "General",

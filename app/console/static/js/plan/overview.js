@@ -3,6 +3,7 @@
 import { bar, stackedBar } from "../charts/bars.js";
 import { legend, plot } from "../charts/plot.js";
 import { amount, count, percent, plural, words } from "../format.js";
+import { policyOf } from "../podium/headline.js";
 import { card, more, notice, warnings } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { searchTable, table } from "../ui/table.js";
@@ -169,10 +170,15 @@ function unreachableCard(targets) {
 }
 
 export async function overview({ job, kind, load }) {
-  const [plan, explanation] = await Promise.all([load("plan"), load("explanation")]);
+  const [plan, explanation, policy] = await Promise.all([
+    load("plan"),
+    load("explanation"),
+    kind.hasPodium ? policyOf(job.id) : {},
+  ]);
   const { attacks, resources } = explanation;
   return [
-    verdict(job.result, explanation),
+    verdict(job.result, explanation, policy.value),
+    policy.refusal && notice("warn", `This plan cannot be run at a podium. ${policy.refusal}.`),
     warnings(job.warnings),
     job.parent &&
       notice(

@@ -1,6 +1,7 @@
 // A plan's value and gap, in plain words.
 
 import { amount, count, duration, gap, plural, signed } from "../format.js";
+import { agree, policySentence } from "../podium/headline.js";
 import { figures } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { qualityOf } from "./kinds.js";
@@ -12,7 +13,7 @@ const CUT_SHORT = {
   sampled: "The paper's method does not try to close the gap; the default method does.",
 };
 
-function sentence(result) {
+function sentence(result, policyValue) {
   const { value, gap: share } = qualityOf(result);
   const target = result.reachable ? "flight that a marshal can reach" : "target";
   const plan = result.bound_covers ? "plan over these trips" : "plan";
@@ -20,6 +21,11 @@ function sentence(result) {
     share <= 1e-9
       ? `No ${plan} can do better.`
       : `That is within ${gap(share)} of the best ${plan}.`;
+  if (policyValue !== undefined)
+    return [
+      policySentence(policyValue, value, `${quality} `),
+      share > 1e-9 && CUT_SHORT[result.stop_reason],
+    ];
   return [
     `If an attacker knows this plan and picks the best ${target}, your expected payoff is `,
     h("strong", amount(value)),
@@ -28,18 +34,20 @@ function sentence(result) {
   ];
 }
 
-export function verdict(result, explanation) {
+/** `policyValue` is a screening plan's value at the podium, which then is the headline. */
+export function verdict(result, explanation, policyValue) {
   // A game with no passengers has no value, and the job's warning says so.
   if (result.value === null) return null;
   const quality = qualityOf(result);
+  const sameValue = agree(policyValue ?? quality.value, quality.value);
   return h(
     "section.card.stack",
     { "aria-label": "Summary" },
-    h("p.lead", sentence(result)),
+    h("p.lead", sentence(result, policyValue)),
     figures([
-      ["Value", amount(quality.value), "Higher is better"],
+      ["Value", amount(policyValue ?? quality.value), "Higher is better"],
       ["Gap", gap(quality.gap), `To the proven bound of ${amount(quality.bound)}`],
-      explanation.gain_over_even !== null && [
+      explanation.gain_over_even !== null && sameValue && [
         "Gain from planning",
         signed(explanation.gain_over_even),
         `An even spread gives ${amount(explanation.even_value)}`,

@@ -99,6 +99,7 @@ export function whatIfCard(job, kind, game) {
   const hasOrders = targets.some((target) => target.min_coverage > 0 || target.max_coverage < 1);
   const ways = [
     resources.some((resource) => resource.lanes) && ["close_lanes", "Close lanes"],
+    resources.some((resource) => resource.lanes) && ["open_lanes", "Open more lanes"],
     ["add", "Change by (+ or −)"],
     ["set", "Set to"],
   ].filter(Boolean);
@@ -122,14 +123,16 @@ export function whatIfCard(job, kind, game) {
       targets: form.value("targets"),
       risk_levels: orders.read(),
       cancel_flights: form.value("cancel_flights").map((row) => row.id),
+      demand: form.value("demand") === undefined ? undefined : form.value("demand") / 100,
     };
-    if (!Object.values(changes).some((change) => change === true || change.length))
+    const made = (change) => change === true || change?.length;
+    if (changes.demand === undefined && !Object.values(changes).some(made))
       throw fieldError("", "Make at least one change.");
     go(`/jobs/${(await api.post(`jobs/${job.id}/what-if`, { json: changes })).id}/compare`);
   }
   const placeOf = (field) =>
     field
-      .replace(/\.(add|set|close_lanes)$/, ".amount")
+      .replace(/\.(add|set|close_lanes|open_lanes)$/, ".amount")
       .replace(/^cancel_flights\[\d+\]$/, "$&.id");
   const content = h(
     ".stack",
@@ -138,6 +141,16 @@ export function whatIfCard(job, kind, game) {
       initial: [{}],
       add: `Change another ${kind.resource.toLowerCase()}`,
     }),
+    game.risk_levels &&
+      h(
+        ".fields",
+        form.field("demand", "Passengers (%)", {
+          type: "number",
+          placeholder: "100",
+          hint: "Of the forecast. The lanes stay as they are.",
+          size: "double",
+        }),
+      ),
     h("h3", "Standing orders and payoffs"),
     orders.fields,
     hasOrders &&
