@@ -12,7 +12,7 @@ from airward.games import parse_game
 from airward.planning import NoPolicy, Policy
 from airward.planning.podium.mixes import CheapestMixes
 from airward.plans.verifier.policy import verify_policy
-from airward.timetables import TsgTimetableGame
+from airward.timetables import Timetable, TsgTimetableGame
 from tests import tiny_games
 from tests.planning.passes import CHECKPOINT, SECRET
 from tests.timetables.files import read_real, screening_game, table
@@ -91,6 +91,15 @@ def test_a_dear_flight_later_in_the_day_counts_though_the_hour_does_not_list_it(
     assert [flight.destination for flight in game.flights] == ["DEN"]
     best = max(game.detection(team)[0] for team in game.teams)
     assert Policy(airward.solve(game)).value == pytest.approx(-500 * (1 - best))
+
+
+def test_a_stored_timetables_code_shares_find_their_flight():
+    rows = [f"{name},ATL,DEN,2030-06-14,10:00,11:00" for name in ("DL1", "AF 8315", "KL9")]
+    stored = Timetable.from_bytes(table(*rows, "DL2,ATL,BOS,2030-06-14,10:00,12:30").to_bytes())
+    policy = Policy(airward.solve(screening_game().build(stored).game))
+    for name, found in ("af8315", "DL1"), ("KL 009", "DL1"), ("DL2", "DL2"):
+        answer = policy.answer({"risk_level": "low", "flight": name, "passenger": "p"}, SECRET)
+        assert answer.flight == f"{found}-ATL-2030-06-14"
 
 
 def test_a_closed_team_gets_nobody_unless_the_orders_leave_no_other():

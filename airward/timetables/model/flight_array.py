@@ -1,8 +1,8 @@
 """A timetable's data: dated flights in one compact array, and the days on which they repeat."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,8 @@ FLIGHT = np.dtype(
 # An array of FLIGHT, or of a wider record that has its fields.
 FlightRecords = NDArray[Any]
 FlightName = tuple[str, str]  # The carrier and the number.
+# By a flight's name, origin and destination, the names of the rows that were merged into it.
+Codeshares = Mapping[tuple[int, int, int], Sequence[int]]
 
 
 class TimetableFlight(BaseModel, frozen=True):
@@ -67,6 +69,7 @@ class FlightArray:
     names: Sequence[FlightName]
     airports: Sequence[Airport]
     report: ReadReport
+    codeshares: Codeshares = field(default_factory=dict)
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -147,6 +150,13 @@ class FlightArray:
                 for start, end in rows[["origin", "destination"]].tolist()
             ]
         )
+
+    def other_names(self, rows: FlightRecords) -> list[list[str]]:
+        """Each flight's code-shares, such as `AF8315`."""
+        return [
+            ["".join(self.names[name]) for name in self.codeshares.get(route, ())]
+            for route in rows[["name", "origin", "destination"]].tolist()
+        ]
 
     def describe(self, rows: FlightRecords) -> list[TimetableFlight]:
         return [self._flight(row) for row in rows.tolist()]

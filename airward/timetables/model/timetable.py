@@ -36,9 +36,8 @@ class Timetable:
     def to_bytes(self) -> bytes:
         """A compressed, versioned form for storage."""
         flight_array, report = self._flight_array, self.report.model_dump(mode="json")
-        head = json.dumps(
-            {"names": flight_array.names, "airports": flight_array.airports, "report": report}
-        )
+        parts = {"names": flight_array.names, "airports": flight_array.airports, "report": report}
+        head = json.dumps(parts | {"codeshares": sorted(flight_array.codeshares.items())})
         # Column by column, since like values side by side compress far better.
         columns = [flight_array.rows[field].tobytes() for field in FLIGHT.names or ()]
         body = zlib.compress(b"".join([head.encode(), b"\n", *columns]), 3)
@@ -58,7 +57,9 @@ class Timetable:
             start += rows[field].nbytes
         names = [(carrier, number) for carrier, number in head["names"]]
         airports = [Airport(*airport) for airport in head["airports"]]
-        return cls(FlightArray(rows, names, airports, report))
+        # Release 1.0.0 did not keep them.
+        codeshares = {tuple(route): others for route, others in head.get("codeshares", ())}
+        return cls(FlightArray(rows, names, airports, report, codeshares))
 
 
 def flight_array_of(timetable: Timetable) -> FlightArray:

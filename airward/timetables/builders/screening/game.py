@@ -119,6 +119,9 @@ class TsgTimetableGame(TimetableGameModel):
         for level in game["risk_levels"]:
             level["teams"] = teams[level["id"]]
         game["flights"] = self._flights(flights, demand, payoffs)
+        codeshares = flight_array.other_names(flights.rows[in_game])
+        for flight, names in zip(game["flights"], codeshares, strict=True):
+            flight["codeshares"] = names or None
         game["windows"] = _window_names(edges, self._zone(flight_array))
         game["unknown_flight"] = self._unknown_flight(flight_array)
         game["operation"] = operation = self._operation(flight_array, flights)

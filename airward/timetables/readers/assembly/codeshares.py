@@ -1,11 +1,12 @@
 """Finds the rows that describe one aircraft: plain repeats, and code-shares."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from airward.timetables.model.flight_array import UNKNOWN, FlightName, FlightRecords
+from airward.timetables.model.flight_array import UNKNOWN, Codeshares, FlightName, FlightRecords
 from airward.timetables.model.report import Notes
 from airward.timetables.readers.assembly.leg import MARKETS, OPERATES, Leg
 
@@ -24,7 +25,7 @@ _MERGED = (
 
 def merge_repeats(
     legs: FlightRecords, names: Sequence[FlightName], notes: Notes, codeshares: bool | None
-) -> FlightRecords:
+) -> tuple[FlightRecords, Codeshares]:
     """Keep one leg for each aircraft: the operator's where the file says, or else the first.
 
     `codeshares` is the option: never merge them, merge them on less evidence, or neither.
@@ -34,6 +35,7 @@ def merge_repeats(
     slots = legs[slot][order]
     follows = np.append(False, slots[1:] == slots[:-1])
     keep = np.ones(len(legs), bool)
+    merged: dict[tuple[int, int, int], set[int]] = defaultdict(set)
     aircraft: dict[int, Leg] = {}
     for place in np.flatnonzero(follows):
         if not follows[place - 1]:
@@ -48,6 +50,8 @@ def merge_repeats(
                 notes.skip(leg.row, reason)
                 if reason == "codeshare":
                     notes.flag(leg.row, _MERGED)
+                    if names[leg.name][1]:
+                        merged[kept.name, kept.origin, kept.destination].add(leg.name)
                 legs[index] = aircraft[index] = _with_gaps_filled(kept, leg)
                 keep[order[place]] = False
                 break
@@ -58,7 +62,7 @@ def merge_repeats(
             if len(aircraft) == most:
                 del aircraft[next(iter(aircraft))]
             aircraft[order[place]] = leg
-    return legs[keep]
+    return legs[keep], {route: sorted(others) for route, others in merged.items()}
 
 
 def _relation(kept: Leg, leg: Leg, names: Sequence[FlightName]) -> str | None:

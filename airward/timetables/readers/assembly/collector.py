@@ -88,7 +88,7 @@ class Collector:
         if warning := clock_warning(self._sightings):
             notes.warn(warning)
         names = list(self._names)
-        rows = merge_repeats(rows, names, notes, self.options.merge_codeshares)
+        rows, codeshares = merge_repeats(rows, names, notes, self.options.merge_codeshares)
         # Sorted by content, so that the order of the file's rows changes nothing.
         codes = np.append(_ranks([airport.code for airport in self.airports]), -1)
         labels = _ranks([carrier + number for carrier, number in names])[rows["name"]]
@@ -98,7 +98,8 @@ class Collector:
         )
         flights = rows[list(FLIGHT.names or ())][order].astype(FLIGHT)
         self._disambiguate(flights, labels[order], names)
-        return Timetable(FlightArray(flights, names, self.airports, self._report(flights)))
+        report = self._report(flights)
+        return Timetable(FlightArray(flights, names, self.airports, report, codeshares))
 
     def _disambiguate(
         self, flights: FlightRecords, labels: IntArray, names: list[FlightName]
