@@ -44,6 +44,12 @@ def test_the_python_examples(page, monkeypatch, capsys):
     assert "schedule" in capsys.readouterr().out
 
 
+def test_the_podiums_python_example(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(blocks("docs/podium.md", "python")), {})
+    assert "instruction" in capsys.readouterr().out
+
+
 def test_the_games_in_the_reference_solve():
     games = [json.loads(block) for block in blocks("docs/games.md", "json")]
     assert {game["kind"] for game in games} == {"fams", "tsg", "ara"}

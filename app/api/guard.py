@@ -50,7 +50,9 @@ class Guard:
                 raise
             await answer(error)(scope, receive, send_safely)
         # Polling would drown the log; the reads that matter are in the audit trail.
-        level = logging.DEBUG if scope["method"] == "GET" and status < 400 else logging.INFO
+        # So would passengers, who are counted instead.
+        routine = scope["method"] == "GET" or scope["path"].endswith("/passengers")
+        level = logging.DEBUG if routine and status < 400 else logging.INFO
         if log.isEnabledFor(level):
             seconds = round(time.perf_counter() - started, 4)
             request = {"method": scope["method"], "path": scope["path"][:200]}

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
+from airward.games.limits import MAX_CAPACITY
 from airward.games.queues.waits import allowance
 from airward.games.tsg import TsgGame
 
@@ -21,7 +22,7 @@ def with_capacities(game: TsgGame) -> TsgGame:
     """
     if game.operation is None:
         return game
-    capacity = capacities(game)
+    capacity = np.minimum(capacities(game), MAX_CAPACITY)
     resources = [
         resource.model_copy(update={"capacity": own if len(set(own)) > 1 else own[0]})
         if resource.staffing

@@ -98,7 +98,6 @@ class Policy:
         rates = self._odds.rates
         self._order = np.lexsort((rates.mean(axis=1), rates.min(axis=1))).tolist()
 
-        self.warnings = game._queue_warnings() + self._closures()
         self.value: float | None = None
         if utilities := verify_policy(game, self._odds.teams):
             chances = [level.probability for level in game.risk_levels]
@@ -150,7 +149,7 @@ class Policy:
         """The answer for someone who was sent to the team `earlier` before, and has come again.
 
         That team stands if it is still open and allowed, and detects every method at least as
-        well. So coming again never helps, and everyone is screened at least as `value` assumes.
+        well. So everyone is screened at least as well as `value` assumes.
         """
         before, now = self._teams.get(earlier), self._teams[answer.team]
         level, window = self._levels[answer.risk_level], self._windows.index(answer.window)
@@ -179,9 +178,21 @@ class Policy:
         """Each window's lanes, loads and waits, and what one more lane would buy."""
         return outlook(self.game, self._economics)
 
-    def _closures(self) -> list[str]:
+    @cached_property
+    def warnings(self) -> list[str]:
+        """The queues that will grow, and the risk levels whose teams are all closed at times."""
+        short = {
+            resource.label: None
+            for window in self.outlook.windows
+            for resource in window.resources
+            if round(resource.planned) > resource.throughput
+        }
+        queue = (
+            f"More passengers come than the open lanes can screen, so queues grow at: "
+            f"{listed(short)}. The value counts no cost for waiting."
+        )
         served = self._odds.usable & self._odds.is_open
-        return [
+        return [queue] * bool(short) + [
             f"At times no team that risk level {name!r} may use is open. Its passengers must then "
             "wait for one, and the value assumes that they do."
             for name, place in self._levels.items()

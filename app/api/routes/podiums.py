@@ -83,7 +83,7 @@ def _add_routes(noun: Noun) -> None:
         openapi_extra=_PASSENGER,
     )
     async def screen(request: Request, name: Annotated[str, named]) -> Any:
-        """The team for one passenger. Asking again never gives a weaker one, and counts nobody."""
+        """The team for one passenger. One who comes again keeps it, and is counted once."""
         answer = await _answer(request, noun, name)
         return Response(answer.model_dump_json(), media_type="application/json")
 

@@ -1,0 +1,76 @@
+"""An officer and a manager at one checkpoint."""
+
+from playwright.sync_api import expect
+
+from tests.planning.passes import CHECKPOINT, bar_code
+
+
+def scan(user, text, end="Enter"):
+    user.page.keyboard.type(text)
+    user.page.keyboard.press(end)
+
+
+def test_the_headline_is_the_policys_value(user, server):
+    dear = {"id": "dear", "undefended": -1000, "passengers": {}}
+    job = server.solve({**CHECKPOINT, "flights": [*CHECKPOINT["flights"], dear]})
+    user.open(f"jobs/{job['id']}")
+    user.sees("your expected payoff is \N{MINUS SIGN}50. Over the forecast passengers alone")
+
+
+def test_a_manager_closes_a_lane_and_sees_the_count(user, server):
+    job = f"jobs/{server.solve(CHECKPOINT)['id']}"
+    user.open(f"{job}/checkpoint")
+    user.field("Pat-down").select_option(label="1 lane closed")
+    user.field("Reason").fill("<b>Nobody</b> to do it")
+    user.press("Plan again")
+    user.sees("The podiums follow the new plan. Pat-down: 1 lane closed.")
+    user.sees("<b>Nobody</b> to do it")
+    body = {"risk_level": "high", "boarding_pass": bar_code()}
+    assert server.client.post(f"/v1/{job}/passengers", json=body).json()["team"] == "bags"
+    user.sees("On flights not in the plan")
+    user.field("Passengers (%)").fill("500")
+    user.press("Plan again")
+    user.sees("The podiums still use the last plan, which may send people to a closed lane")
+
+
+def test_a_podium_with_no_plan_gives_a_fallback(user, server):
+    cron = {"name": "gate", "cron": "@yearly", "game": CHECKPOINT, "paused": True}
+    user.open(f"crons/{server.client.post('/v1/crons', json=cron).json()['id']}/podium")
+    user.sees("No plan is in force.")
+    scan(user, bar_code())
+    user.sees("Your most thorough screening")
+
+
+def test_an_officer_scans_types_and_loses_the_service(user, server):
+    """Last, since from its first key on the server wants one."""
+    job = server.solve(CHECKPOINT)["id"]
+    key = server.client.post("/v1/keys", json={"name": "one", "role": "podium"}).json()["key"]
+    user.open(f"jobs/{job}/podium")
+    user.field("Key").fill(key)
+    user.press("Sign in")
+    user.sees("High")
+    sign = user.page.locator(".instruction")
+
+    scan(user, bar_code())
+    user.sees("Choose the risk level")
+    scan(user, "2")
+    user.sees("DOE/JANE MS · DL315 to DEN at 10:35 · Risk level: High")
+    scanned = sign.inner_text()
+    assert scanned in ("Metal detector + X-ray", "X-ray + pat-down")
+
+    user.choose("The pass will not scan")
+    scan(user, bar_code()[:30], "Tab")
+    user.sees("The scan is cut short")
+    user.press("High")
+    user.field("Flight").fill("af 8315")
+    user.field("Name, as on the pass").fill("Jane Doe")
+    user.press("Get the lane")
+    user.sees("Jane Doe · DL315")
+    expect(sign).to_have_text(scanned)
+
+    user.page.context.set_offline(True)
+    user.press("Low")
+    user.field("Flight").focus()
+    scan(user, bar_code(name="ROE/RICHARD"))
+    user.sees("Airward cannot be reached. To be safe, send to")
+    expect(sign).to_have_text("X-ray + pat-down")
