@@ -9,18 +9,21 @@ from itertools import islice
 from sqlalchemy.orm import Session
 
 from airward.games.tours.disruptions import Disruptions
-from airward.planning.crew_names import Marshal
 from airward.store import blobs, chains, clock, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official
-from airward.timetables.builders.surroundings import Surroundings, Tour, span
+from airward.timetables.builders.surroundings import (
+    Surroundings,
+    Tour,
+    renumbered,
+    renumbering,
+    span,
+)
 from airward.timetables.model.staff import Staff
 from worker.stored_staff import staff_of_job
 
 # The least time between a cron's plan and its first tour, for the marshals to hear of it.
 NOTICE = timedelta(hours=1)
-# The group of someone who has left the staff list. Their tours stand, and keep nobody else busy.
-_LEFT = "(left)"
 
 
 @dataclass(frozen=True)
@@ -75,31 +78,22 @@ def surroundings(
     """
     staff = staff or staff_of_job(session, job.id)
     found = Surroundings(staff, earliest_start(job), bool(job.chained or job.after_id))
-    numbers = None if staff is None else _numbers(staff)
+    people = staff.numbered() if staff else {}
     for neighbour in around:
         source, draw = neighbour.job, neighbour.official
-        theirs = staff_of_job(session, source.id)
-        if numbers is None and theirs is not None:
-            numbers = _numbers(theirs)
-        moved = _renumbering(theirs, numbers)
+        theirs = their_staff.numbered() if (their_staff := staff_of_job(session, source.id)) else {}
+        people = people or theirs
+        moved = renumbering(theirs, people)
         tours: list[Tour] = json.loads(blobs.unpack(draw.assignments))
         if neighbour.until is not None:
             tours = [tour for tour in tours if span(tour)[0] * 60 < neighbour.until.timestamp()]
         if _ends_the_record(session, source):
             game = json.loads(blobs.unpack(jobs.explicit_game(session, source.id)))
             tours += game["standing"]
-        for tour in tours:
-            marshal = tour["marshals"], tour["marshal"]
-            tour["marshals"], tour["marshal"] = moved.get(marshal, marshal)
+        tours = [renumbered(tour, moved) for tour in tours]
         (found.later if neighbour.is_later else found.earlier).extend(tours)
         if draw.disruptions is not None:
-            known = Disruptions.model_validate_json(blobs.unpack(draw.disruptions))
-            found.cancelled.update(known.cancelled)
-            found.delayed.update({leg.id: leg for leg in known.delayed})
-            for out in known.out:
-                marshal = out.marshals, out.marshal
-                group, number = moved.get(marshal, marshal)
-                found.outages.append(out.model_copy(update={"marshals": group, "marshal": number}))
+            found.learn(Disruptions.model_validate_json(blobs.unpack(draw.disruptions)), moved)
     # A later deployment records the end of an outage that began in an earlier one.
     ended = {out.model_copy(update={"end": None}) for out in found.outages if out.end}
     found.outages[:] = [out for out in found.outages if out not in ended]
@@ -153,22 +147,3 @@ def _ends_the_record(session: Session, job: Job) -> bool:
     if job.after_id is None:
         return job.timetable_id is None
     return not job.chained and session.get(Job, job.after_id) is None
-
-
-def _numbers(staff: Staff) -> dict[str, Marshal]:
-    return {
-        name: (base, number)
-        for base, names in staff.names().items()
-        for number, name in enumerate(names, 1)
-    }
-
-
-def _renumbering(old: Staff | None, new: dict[str, Marshal] | None) -> dict[Marshal, Marshal]:
-    if old is None or new is None:
-        return {}
-    # A name that is typed again in other capitals is still the same person's.
-    folded = {name.casefold(): marshal for name, marshal in new.items()}
-    return {
-        marshal: folded.get(name.casefold(), (_LEFT, marshal[1]))
-        for name, marshal in _numbers(old).items()
-    }

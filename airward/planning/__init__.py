@@ -2,9 +2,11 @@
 
 from airward.planning.changes import Changes
 from airward.planning.comparison import Comparison, compare
+from airward.planning.dealing import deal
 from airward.planning.exports import coverage_table, deployment_table, plan_table, roster_table
 from airward.planning.podium.policy import NoPolicy, Policy
 from airward.planning.rosters import roster
+from airward.planning.sheets import Sheets
 from airward.planning.sweeps import SweepPoint, sweep
 from airward.planning.table import Table
 from airward.planning.what_if import apply_changes
@@ -14,11 +16,13 @@ __all__ = [
     "Comparison",
     "NoPolicy",
     "Policy",
+    "Sheets",
     "SweepPoint",
     "Table",
     "apply_changes",
     "compare",
     "coverage_table",
+    "deal",
     "deployment_table",
     "plan_table",
     "roster",

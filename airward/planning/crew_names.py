@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from airward.errors import InvalidInput, Location
-
-Marshal = tuple[str, int]
+from airward.timetables.builders.surroundings import Marshal as Marshal
 
 
 class CrewNames:

@@ -14,8 +14,10 @@ from airward.timetables.demo import (
 from airward.timetables.model.flight_array import TimetableFlight
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.report import ReadReport
+from airward.timetables.model.staff import Staff
 from airward.timetables.model.timetable import Timetable
 from airward.timetables.readers.read import read_timetable
+from airward.timetables.readers.tabular.staff import StaffOptions, read_staff
 
 TimetableGame = FamsTimetableGame | FamsToursGame | TsgTimetableGame
 TIMETABLE_KINDS: dict[str, type[TimetableGame]] = models_by_kind(TimetableGame)
@@ -27,6 +29,8 @@ __all__ = [
     "FamsToursGame",
     "ReadOptions",
     "ReadReport",
+    "Staff",
+    "StaffOptions",
     "Timetable",
     "TimetableFlight",
     "TimetableGame",
@@ -35,5 +39,6 @@ __all__ = [
     "demo_screening_game",
     "demo_timetable",
     "demo_tours_game",
+    "read_staff",
     "read_timetable",
 ]

@@ -1,21 +1,18 @@
 """A timetable upload: the file as the raw body or in a form, with settings beside it."""
 
-import io
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from fastapi import Request
-from starlette.datastructures import UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
 
 from airward.errors import InvalidInput
 from airward.games.fields import Id
 from airward.games.reading import read_json, validated
 from airward.timetables import ReadOptions
 from app.api import examples
-from app.api.bodies import limited
 from app.api.service import ServiceDep
+from app.api.uploaded_file import FILE_CONTENT, uploaded_file
 
 _MAPPINGS = {
     "columns": "Which header to read each field from, as JSON or as `columns.origin=Von`.",
@@ -36,26 +33,8 @@ class Upload:
 
 
 async def read_upload(request: Request, service: ServiceDep) -> Upload:
-    chunks = limited(request, service.settings.max_upload_mb)
-    settings = request.query_params.multi_items()
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        options, buffer = _options(settings), io.BytesIO()
-        async for chunk in chunks:
-            buffer.write(chunk)
-        return Upload(buffer.getvalue(), options)
-    try:
-        form = await MultiPartParser(request.headers, chunks, max_files=1).parse()
-    except (MultiPartException, ValueError, LookupError) as error:
-        raise InvalidInput(f"the form cannot be read: {error}") from None
-    try:
-        fields = [(name, value) for name, value in form.multi_items() if isinstance(value, str)]
-        file = next((value for _, value in form.multi_items() if not isinstance(value, str)), None)
-        if not isinstance(file, UploadFile):
-            raise InvalidInput("the form holds no file; with curl, use -F file=@PATH", ("file",))
-        file_name = "".join(filter(str.isprintable, file.filename or ""))[:200]
-        return Upload(await file.read(), _options([("name", file_name), *settings, *fields]))
-    finally:
-        await form.close()
+    data, settings = await uploaded_file(request, service.settings.max_upload_mb)
+    return Upload(data, _options(settings))
 
 
 def _options(settings: Iterable[tuple[str, str]]) -> UploadOptions:
@@ -89,13 +68,9 @@ def _openapi() -> dict[str, Any]:
         }
         for name, field in fields.items()
     ]
-    file = {"type": "string", "format": "binary"}
-    form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
     content = {
-        "text/csv": {"schema": {"type": "string"}, "example": examples.TIMETABLE},
-        "application/octet-stream": {"schema": file},
-        "multipart/form-data": {"schema": form},
-    }
+        "text/csv": {"schema": {"type": "string"}, "example": examples.TIMETABLE}
+    } | FILE_CONTENT
     return {"parameters": parameters, "requestBody": {"required": True, "content": content}}
 
 

@@ -9,7 +9,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from airward.games.options import Options
-from airward.timetables import demo_marshal_game, demo_screening_game
+from airward.timetables import demo_marshal_game, demo_screening_game, demo_tours_game
 from airward.timetables.model.read_options import ColumnField
 
 _STATIC = Path(__file__).parent / "static"
@@ -52,6 +52,7 @@ def mount(app: FastAPI) -> None:
             "options": Options(),
             "columns": get_args(ColumnField),
             "marshals": demo_marshal_game(),
+            "tours": demo_tours_game(),
             "screening": demo_screening_game(),
         }
 

@@ -25,6 +25,7 @@ def test_every_example_runs_as_it_is(api):
     api.headers.update(api.key("admin"))
     crons, jobs = [api.add_cron(), api.add_cron(game=TSG)], [api.submit(FAMS), api.submit(TSG)]
     timetable = api.post("/v1/timetables", content=TIMETABLE).json()["id"]
+    staff = api.post("/v1/staff", content="name,base\nA,ATL").json()["id"]
     tours = {"kind": "fams_tours", "timetable": "demo", "start": "2030-01-01"}
     tours = api.submit(tours | {"bases": [{"airport": "ATL", "marshals": 2}]}, time_limit=1)
     api.work()
@@ -37,7 +38,9 @@ def test_every_example_runs_as_it_is(api):
         bodies = [{"json": example["value"]} for example in examples.values()]
         bodies += [{"content": kind["example"]} for kind in content.values() if "example" in kind]
         urls = [
-            path.format(job_id=last(job), cron_id=last(cron), timetable_id=timetable)
+            path.format(
+                job_id=last(job), cron_id=last(cron), timetable_id=timetable, staff_id=staff
+            )
             for job, cron in (zip(jobs, crons, strict=True) if bodies else ())
         ]
         if path.endswith("/changes"):

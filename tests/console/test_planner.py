@@ -4,15 +4,25 @@ import re
 from playwright.sync_api import expect
 
 from airward.games.generators import random_fams
+from airward.timetables import demo_marshal_game
 from tests.needs import real_data
 from tests.planning.games import general_game, marshal_game, screening_game
 
 MARKUP = '<img src=x onerror="alert(1)">'
 
 
-def test_one_click_solves_the_demo_and_its_roster_prints_whole(user):
+def test_one_click_solves_the_demo(user):
     user.open("")
     user.press("Solve the demo")
+    user.sees("your expected payoff is")
+    user.sees("Tours · submitted")
+
+
+def test_day_trips_are_dealt_to_names_and_their_roster_prints_whole(user):
+    game = demo_marshal_game().model_dump(mode="json") | {"date": "2030-03-04"}
+    user.open("new/game")
+    user.field("Game in JSON").fill(json.dumps(game))
+    user.press("Solve")
     user.sees("your expected payoff is")
     user.sees("no threat assessment")
     expect(user.page.get_by_role("img", name="coverage against what is at stake")).to_be_visible()
@@ -45,6 +55,7 @@ def test_the_us_day_goes_from_a_file_to_a_searchable_plan(user):
     user.sees("16,466")
     expect(user.rows().first).to_have_text(re.compile("Cancelled.*257"))
 
+    user.choose("Everyone is home")
     user.field("Base").fill("QQZ")
     user.field("Longest trip (hours)").fill("12")
     user.press("Solve")

@@ -9,6 +9,7 @@ from airward.games import ToursGame
 from airward.games.tours.parts import minute_of
 from airward.planning.adapters.base import Index, JsonObject, Names
 from airward.planning.adapters.marshals import LABELS, GroupAdapter
+from airward.planning.crew_names import CrewNames
 from airward.planning.keyed_permutation import KeyedPermutation
 
 
@@ -53,17 +54,23 @@ class ToursAdapter(GroupAdapter):
         So names take the numbers in alphabetical order, whatever the order of the list.
         """
         self.check_groups(names)
+        for group in self.game.marshals:
+            if 0 < (given := len(names.get(group.id, ()))) < group.count:
+                message = f"{group.count:,} marshals need as many names, not {given:,}"
+                raise InvalidInput(message, ("names", group.id))
+        return self.named(assignments, names)
+
+    def named(self, assignments: Sequence[JsonObject], names: Names) -> list[JsonObject]:
+        """The roster. Where a group has too few names, the rest of its marshals are numbered."""
         tours: dict[tuple[str, int], list[JsonObject]] = defaultdict(list)
         for assignment in self.in_order(assignments):
             tours[assignment["marshals"], assignment["marshal"]].append(assignment)
-        roster = []
-        for group in self.game.marshals:
-            numbered = [f"{group.id} {number}" for number in range(1, group.count + 1)]
-            people = sorted(names.get(group.id, ())) or numbered
-            if len(people) < group.count:
-                message = f"{group.count:,} marshals need as many names, not {len(people):,}"
-                raise InvalidInput(message, ("names", group.id))
-            for number, name in enumerate(people, 1):
-                standby = {"marshals": group.id, "marshal": number, "schedule": None}
-                roster += [{"name": name, **tour} for tour in tours[group.id, number] or [standby]]
-        return roster
+        counts = {group.id: group.count for group in self.game.marshals}
+        crew = CrewNames(counts, names)
+        return [
+            {"name": crew.name(group, number), **tour}
+            for group, count in counts.items()
+            for number in range(1, max(count, len(names.get(group, ()))) + 1)
+            for tour in tours[group, number]
+            or [{"marshals": group, "marshal": number, "schedule": None}]
+        ]

@@ -1,16 +1,20 @@
 """What a period's game must fit round, beyond its own settings."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from airward.games.tours.disruptions import Outage
+from airward.games.tours.disruptions import Disruptions, Outage
 from airward.games.tours.parts import Leg, minute_of
 from airward.timetables.model.staff import Staff
 
 # An outage with no end is taken to last this long. Longer ones belong in the staff list.
 _OPEN_OUTAGE_MINUTES = 28 * 24 * 60
+# The group of someone who has left the staff list. Their tours stand, and keep nobody else busy.
+_LEFT = "(left)"
 
+Marshal = tuple[str, int]
 Tour = dict[str, Any]
 # A group, a marshal's number, and the minutes since 1970 between which they can fly nothing.
 Engagement = tuple[str, int, int, int]
@@ -32,6 +36,12 @@ class Surroundings:
     cancelled: set[str] = field(default_factory=set)
     delayed: dict[str, Leg] = field(default_factory=dict)
 
+    def learn(self, known: Disruptions, moved: Mapping[Marshal, Marshal]) -> None:
+        """Take in what one deployment's repairs have made known."""
+        self.cancelled.update(known.cancelled)
+        self.delayed.update({leg.id: leg for leg in known.delayed})
+        self.outages.extend(Outage(**renumbered(dict(out), moved)) for out in known.out)
+
     def engagements(self, home_rest: int, *, earlier: bool = True) -> list[Engagement]:
         """A tour takes its marshal for a rest before it and after it, too."""
         found = []
@@ -43,6 +53,22 @@ class Surroundings:
             end = minute_of(out.end) if out.end else start + _OPEN_OUTAGE_MINUTES
             found.append((out.marshals, out.marshal, start, end))
         return found
+
+
+def renumbering(old: Mapping[Marshal, str], new: Mapping[Marshal, str]) -> dict[Marshal, Marshal]:
+    """Where each person of an earlier period is in this one. Nobody moves if either lacks names."""
+    if not new:
+        return {}
+    # A name that is typed again in other capitals is still the same person's.
+    places = {name.casefold(): marshal for marshal, name in new.items()}
+    return {was: places.get(name.casefold(), (_LEFT, was[1])) for was, name in old.items()}
+
+
+def renumbered(entry: Mapping[str, Any], moved: Mapping[Marshal, Marshal]) -> dict[str, Any]:
+    """A tour or an outage, with its marshal's new group and number."""
+    was = entry["marshals"], entry["marshal"]
+    group, number = moved.get(was, was)
+    return {**entry, "marshals": group, "marshal": number}
 
 
 def span(tour: Tour) -> tuple[int, int]:

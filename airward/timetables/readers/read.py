@@ -1,14 +1,9 @@
 """From a file's bytes to a timetable."""
 
 import csv
-import gzip
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from xml.parsers.expat import ExpatError
 
 from airward.errors import Fault, InvalidInput
 from airward.timetables.model.preview import ReadingFault, TimetablePreview
@@ -20,14 +15,17 @@ from airward.timetables.readers.files import text
 from airward.timetables.readers.files.archives import Opener, unpack
 from airward.timetables.readers.files.encodings import find_encoding
 from airward.timetables.readers.files.json_records import JsonLists
-from airward.timetables.readers.files.spreadsheets import Spreadsheet
 from airward.timetables.readers.ssim import is_ssim, refuse_messages, ssim_legs
 from airward.timetables.readers.tabular.legs import table_legs
-from airward.timetables.readers.tabular.sheets import Book, best_sheet
+from airward.timetables.readers.tabular.opening import (
+    BROKEN_ARCHIVE,
+    BROKEN_WORKBOOK,
+    open_workbook,
+    refusing,
+)
+from airward.timetables.readers.tabular.sheets import best_sheet
 from airward.timetables.readers.tabular.table import EncodedTable
 
-_BROKEN_ARCHIVE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
-_BROKEN_WORKBOOK = (ExpatError, LookupError, ValueError, StopIteration)
 # The start of a text shows its format. More NULs than this share of it mean a binary file.
 _START_CHARACTERS = 4096
 _MAX_NUL_SHARE = 0.01
@@ -65,34 +63,18 @@ def preview_timetable(data: bytes, options: ReadOptions) -> TimetablePreview:
 
 
 def _read(collector: Collector, data: bytes) -> Timetable:
-    with _refusing(_BROKEN_ARCHIVE, "the file is damaged or cut short"):
-        with _refusing((ValueError,), "the file is damaged"):
+    with refusing(BROKEN_ARCHIVE, "the file is damaged or cut short"):
+        with refusing((ValueError,), "the file is damaged"):
             kind, source = unpack(data, collector.options.sheet)
         if kind == "text":
-            with _refusing((UnicodeError, csv.Error), "the file cannot be read as text"):
+            with refusing((UnicodeError, csv.Error), "the file cannot be read as text"):
                 return _read_text(source, collector)
         collector.notes.format = kind
-        with _refusing(_BROKEN_WORKBOOK, "the workbook is damaged"), source() as stream:
-            table = best_sheet(_workbook(kind, stream.read()), collector.options, collector.notes)
+        with refusing(BROKEN_WORKBOOK, "the workbook is damaged"), source() as stream:
+            table = best_sheet(
+                open_workbook(kind, stream.read()), collector.options, collector.notes
+            )
         return collector.timetable(table_legs(table, collector))
-
-
-@contextmanager
-def _refusing(errors: tuple[type[Exception], ...], message: str) -> Iterator[None]:
-    try:
-        yield
-    except InvalidInput:
-        raise
-    except errors as error:
-        raise InvalidInput(f"{message}: {ascii(str(error))[1:-1]:.200}") from None
-
-
-def _workbook(kind: str, data: bytes) -> Book:
-    if kind != "xlsx":
-        return Spreadsheet(data)
-    from airward.timetables.readers.files.xlsx import Workbook  # openpyxl is slow to import.
-
-    return Workbook(zipfile.ZipFile(io.BytesIO(data)))
 
 
 def _read_text(source: Opener, collector: Collector) -> Timetable:

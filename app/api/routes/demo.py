@@ -1,4 +1,4 @@
-"""The demo: a marshal job for today and an hourly screening cron, over generated flights."""
+"""The demo: a week of marshals' tours and an hourly screening cron, over generated flights."""
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 from airward.games.options import Options
 from airward.store import crons
 from airward.store.tables import Job, now
-from airward.timetables import demo_marshal_game, demo_screening_game, demo_timetable
+from airward.timetables import demo_screening_game, demo_timetable, demo_tours_game
 from app.api import cron_editing
 from app.api.access import Planner
 from app.api.service import Service, ServiceDep
@@ -18,6 +18,8 @@ router = APIRouter(tags=["timetables"])
 
 _CRON_NAME = "Demo: hourly screening"
 _ZONE = "America/New_York"
+# A first visit should see a plan within seconds.
+_OPTIONS = Options(gap=0.05, time_limit=10)
 
 
 class Demo(BaseModel):
@@ -27,15 +29,15 @@ class Demo(BaseModel):
 
 @router.post("/v1/demo", status_code=202)
 def run_demo(caller: Planner, service: ServiceDep) -> Demo:
-    """Queue today's marshal game over the demo timetable, and create its cron if there is none."""
+    """Queue a week of tours over the demo timetable, and create its cron if there is none."""
     return start_demo(service, caller.name)
 
 
 def start_demo(service: Service, actor: str) -> Demo:
-    game = demo_marshal_game().at(now(), demo_timetable(), _ZONE)
+    game = demo_tours_game().at(now(), demo_timetable(), _ZONE)
     job = Job(
         kind=game.kind,
-        options=Options().model_dump(),
+        options=_OPTIONS.model_dump(),
         label="Demo: marshals",
         timetable_id=DEMO,
         submitted_by=actor,

@@ -1,31 +1,59 @@
-"""The official deployment of a job or of a cron's period, as a roster and as a spreadsheet."""
+"""The official deployment of a job or of a cron's period, as a roster and as files."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
+from airward.errors import InvalidInput
 from airward.planning import deployment_table, roster, roster_table
-from airward.planning.rosters import Crew
+from airward.planning.dealing import clashes
+from airward.planning.rosters import Crew, staff_roster
+from airward.planning.sheets import Sheets
 from airward.planning.table import Format
+from airward.store import jobs
 from airward.store.officials import Shift
 from airward.store.tables import Official
 from app.api import official
 from app.api.access import Operator, Principal
 from app.api.bodies import JsonBody
+from app.api.crew_names import staff_names
 from app.api.downloads import SPREADSHEETS, download
 from app.api.official import OfficialView
 from app.api.routes.officials import shift_of_cron, shift_of_job
 from app.api.service import Service, ServiceDep
+from worker import chaining
 
 router = APIRouter(prefix="/v1", tags=["deployments"])
 
-RosterFormat = Literal["json", Format]
+_HANDOUTS: dict[str, Any] = {"text/html": {}, "application/zip": {}, "text/calendar": {}}
+_ROSTERS: dict[int | str, dict[str, Any]] = {
+    200: {"content": SPREADSHEETS[200]["content"] | _HANDOUTS}
+}
+_SHEETS_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+# A calendar's sequence number is the draw's times this, plus the revision's.
+_REVISIONS_A_DRAW = 100_000
 
 _CREW = JsonBody(Crew, {"marshals": {"names": {"ATL": ["Marshal A", "Marshal B"]}}})
+
+
+@dataclass(frozen=True)
+class RosterQuery:
+    """People go by number here, because a name in an address would reach the logs."""
+
+    format: Annotated[
+        Literal["json", Format, "sheets", "calendars"],
+        Query(
+            description="For tours, `sheets` is a page to print for each person. `calendars` is a "
+            "zip of iCalendar files, or with `marshal` the one file."
+        ),
+    ] = "json"
+    base: Annotated[str | None, Query(description="Only this group's marshals.")] = None
+    marshal: Annotated[int | None, Query(description="Only this number at `base`.")] = None
 
 
 class RosterView(OfficialView):
@@ -33,10 +61,15 @@ class RosterView(OfficialView):
         description="For marshals, each assignment with a `name`; a null `schedule` is standby. "
         "For screening, each category with `teams`, one for each passenger in order of arrival."
     )
+    clashes: list[str] = Field(
+        description="For tours, those whose itinerary a later change has made illegal, counting "
+        "their tours in the other periods."
+    )
 
 
 def _stem(drawn: Official) -> str:
-    return f"{drawn.job_id}-draw-{drawn.number}"
+    revision = f"-revision-{drawn.revision}" if drawn.revision else ""
+    return f"{drawn.job_id}-draw-{drawn.number}{revision}"
 
 
 def _export(service: Service, caller: Principal, shift: Shift, format: Format) -> Response:
@@ -52,25 +85,73 @@ async def _roster(
     caller: Principal,
     shift: Shift,
     crew: Crew,
-    format: RosterFormat,
+    query: RosterQuery,
 ) -> RosterView | Response:
-    def deal() -> RosterView | Response:
-        drawn = official.read(service, caller, shift, "roster")
-        game, view = service.plan(drawn.job_id).game, official.view(service, drawn)
-        duties = roster(game, view.assignments, names=crew.names, seed=drawn.seed)
-        if format == "json":
-            return RosterView(**dict(view), roster=duties)
-        return download(roster_table(game, duties), format, _stem(drawn))
-
+    deal = partial(_dealt, service, caller, shift, crew, query)
     # A checkpoint's screen must not wait behind an upload.
-    return await (run_in_threadpool(deal) if format == "json" else service.heavy(request, deal))
+    return await (
+        run_in_threadpool(deal) if query.format == "json" else service.heavy(request, deal)
+    )
+
+
+def _dealt(
+    service: Service, caller: Principal, shift: Shift, crew: Crew, query: RosterQuery
+) -> RosterView | Response:
+    drawn = official.read(service, caller, shift, "roster")
+    game, view = service.plan(drawn.job_id).game, official.view(service, drawn)
+    if not (names := staff_names(service, drawn.job_id)):
+        duties = roster(game, view.assignments, names=crew.names, seed=drawn.seed)
+    elif crew.names:
+        raise InvalidInput("this job's marshals are named by its staff list", ("names",))
+    else:
+        duties = staff_roster(game, view.assignments, names)
+    duties = _chosen(duties, query)
+    if query.format == "csv" or query.format == "xlsx":
+        return download(roster_table(game, duties), query.format, _stem(drawn))
+    with service.database.read() as session:
+        job = jobs.get(session, drawn.job_id)
+        around = chaining.surroundings(session, job, chaining.neighbours(session, job, drawn))
+    stuck = set(clashes(game, view.assignments, around))
+    if query.format == "json":
+        named = (d["name"] for d in duties if (d.get("marshals"), d.get("marshal")) in stuck)
+        return RosterView(**dict(view), roster=duties, clashes=list(dict.fromkeys(named)))
+    edition = f"Job {job.id[:8]}, draw {drawn.number}, revision {drawn.revision}."
+    sheets = replace(
+        Sheets.of(duties, around.earlier, stuck),
+        edition=edition + " A deployment before it has since changed." * view.earlier_changed,
+        series=drawn.subject,
+        sequence=drawn.number * _REVISIONS_A_DRAW + drawn.revision,
+    )
+    return _handout(sheets, query, _stem(drawn))
+
+
+def _chosen(duties: list[dict[str, Any]], query: RosterQuery) -> list[dict[str, Any]]:
+    if query.marshal is not None and query.base is None:
+        raise InvalidInput("needed with marshal", ("base",))
+    for field, name in ("marshals", "base"), ("marshal", "marshal"):
+        wanted = getattr(query, name)
+        if wanted is not None and not (duties := [d for d in duties if d.get(field) == wanted]):
+            raise InvalidInput("is not in the roster", (name,))
+    return duties
+
+
+def _handout(sheets: Sheets, query: RosterQuery, stem: str) -> Response:
+    if query.format == "sheets":
+        headers = {"Content-Security-Policy": _SHEETS_POLICY}
+        return Response(sheets.to_html(), media_type="text/html", headers=headers)
+    if query.marshal is None:
+        data, media_type, name = sheets.to_calendars(), "application/zip", f"calendars-{stem}.zip"
+    else:
+        data, media_type, name = sheets.calendar(sheets.people[0]), "text/calendar", f"{stem}.ics"
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(data, media_type=media_type, headers=headers)
 
 
 def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     path = f"/{noun}s/{{{noun}_id}}/deployment"
     found = Depends(find)
     route = partial(router.api_route, responses=SPREADSHEETS)
-    roster_route = partial(route, f"{path}/roster", response_model=RosterView)
+    roster_route = partial(route, f"{path}/roster", response_model=RosterView, responses=_ROSTERS)
 
     @route(f"{path}/export", name=f"export_{noun}_deployment", response_class=Response)
     async def export(
@@ -89,10 +170,10 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         service: ServiceDep,
         request: Request,
         shift: Annotated[Shift, found],
-        format: RosterFormat = "json",
+        query: Annotated[RosterQuery, Depends()],
     ) -> Any:
-        """Each category's order of teams, or the trips dealt to numbered marshals."""
-        return await _roster(service, request, caller, shift, Crew(), format)
+        """Each category's order of teams, or marshals' duties, by name if there is a staff list."""
+        return await _roster(service, request, caller, shift, Crew(), query)
 
     @roster_route(methods=["POST"], name=f"deal_{noun}_roster", openapi_extra=_CREW.openapi)
     async def named(
@@ -101,10 +182,10 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         crew: Annotated[Crew, Depends(_CREW)],
         request: Request,
         shift: Annotated[Shift, found],
-        format: RosterFormat = "json",
+        query: Annotated[RosterQuery, Depends()],
     ) -> Any:
         """Deal the trips to named marshals. The same names get the same deal; none is stored."""
-        return await _roster(service, request, caller, shift, crew, format)
+        return await _roster(service, request, caller, shift, crew, query)
 
 
 _add_routes("job", shift_of_job)

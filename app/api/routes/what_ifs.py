@@ -138,7 +138,9 @@ class _Parent:
     def load(cls, service: Service, job_id: str) -> Self:
         with service.database.read() as session:
             job, packed = jobs.get(session, job_id), jobs.explicit_game(session, job_id)
-        return cls(job, parse_game(blobs.unpack(packed)), packed)
+        # Parsing a large game takes seconds, and whoever has just looked at its plan has done it.
+        plan = service.plans.cached(job_id)
+        return cls(job, parse_game(blobs.unpack(packed)) if plan is None else plan.game, packed)
 
 
 def _queue(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import typer
 
-from app.cli.offline import repairs, shifts, solving, timetables, what_ifs
+from app.cli.offline import crews, repairs, shifts, solving, timetables, what_ifs
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Planning with no server": [
@@ -17,6 +17,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
         shifts.explain,
         shifts.draw,
         repairs.repair,
+        crews.sheets,
         shifts.export,
         what_ifs.what_if,
         what_ifs.compare,

@@ -17,6 +17,14 @@ Json = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Save = Annotated[
     Path | None, Option(metavar="PLAN", help="Write the plan here, to draw from it later.")
 ]
+StaffFile = Annotated[
+    Path | None,
+    Option("--staff", metavar="FILE", help="For tours: a list with name, base and days_off."),
+]
+StaffReading = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=VALUE", help="How to read that list: date_order, encoding, sheet."),
+]
 Method = Annotated[
     Literal["auto", "rand", "exact"],
     Option(help="The tuned search, the paper's, or column generation.", rich_help_panel=_SEARCH),
@@ -30,7 +38,12 @@ Gap = Annotated[
     ),
 ]
 TimeLimit = Annotated[
-    float | None, Option(help="Seconds to search.", show_default="60", rich_help_panel=_SEARCH)
+    float | None,
+    Option(
+        help="Seconds to search.",
+        show_default="60; more for large tours games",
+        rich_help_panel=_SEARCH,
+    ),
 ]
 Seed = Annotated[
     int | None, Option(help="Repeats the search. It never seeds a draw.", rich_help_panel=_SEARCH)

@@ -77,6 +77,8 @@ def print_result(result: Result) -> None:
         rows.append(
             ("Unreachable", f"{flights}; counting them, the value is {number(result.value)}")
         )
+    reasons = result.unreachable_reasons or {}
+    rows += [("", f"{len(ids):,} because {why}") for why, ids in reasons.items()]
     if orders := result.orders:
         without = number(orders.value_without)
         rows.append(

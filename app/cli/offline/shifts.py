@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from app.cli.offline import files
-from app.cli.offline.flags import Json, PlanFile, pairs
+from app.cli.offline import crews, files
+from app.cli.offline.flags import Json, PlanFile, StaffFile, StaffReading, pairs
 from app.cli.offline.printing import (
     number,
     percent,
@@ -66,15 +66,17 @@ def draw(
         Path | None, Option(metavar="FILE", help="Write it to a .csv or .xlsx file.")
     ] = None,
     as_json: Json = False,
+    staff_file: StaffFile = None,
+    read_staff: StaffReading = None,
 ) -> None:
     """Draw a fresh deployment. Use the first: drawing until you like one voids the guarantee."""
-    from airward.planning import deployment_table, roster, roster_table
+    from airward.planning import deal, deployment_table, roster, roster_table
 
-    plan = files.read_plan(plan_file)
+    plan, staff = files.read_plan(plan_file), crews.read_staff(staff_file, read_staff)
     crew = {group: files.read_names(Path(path)) for group, path in pairs("--names", names).items()}
-    drawn = {"assignments": plan.sample()}
-    if as_roster or crew:
-        drawn["roster"] = roster(plan.game, drawn["assignments"], names=crew)
+    drawn = {"assignments": deal(plan.game, plan.sample())}
+    if as_roster or crew or staff:
+        drawn["roster"] = roster(plan.game, drawn["assignments"], names=crew, staff=staff)
         table = roster_table(plan.game, drawn["roster"])
     else:
         table = deployment_table(plan.game, drawn["assignments"])

@@ -12,8 +12,19 @@ from typer import Argument, Option
 
 from airward.errors import InvalidInput
 from airward.wording import MAX_LISTED
-from app.cli.offline import files
-from app.cli.offline.flags import Gap, Json, Method, Save, Seed, TimeLimit, pairs, whole
+from app.cli.offline import crews, files
+from app.cli.offline.flags import (
+    Gap,
+    Json,
+    Method,
+    Save,
+    Seed,
+    StaffFile,
+    StaffReading,
+    TimeLimit,
+    pairs,
+    whole,
+)
 from app.cli.offline.printing import print_json, print_rows, print_section, print_warnings
 from app.cli.offline.searching import report, search, search_options
 
@@ -100,29 +111,54 @@ def plan(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     seed: Seed = None,
+    days: Annotated[
+        int | None, Option(metavar="N", help="Plan marshals in tours, for so many days.")
+    ] = None,
+    after: Annotated[
+        tuple[Path, Path] | None,
+        Option(metavar="PLAN DEPLOYMENT", help="Carry on from the tours that `draw --json` gave."),
+    ] = None,
+    staff_file: StaffFile = None,
+    read_staff: StaffReading = None,
 ) -> None:
-    """Go from a timetable to a plan for marshals or for screening. Try `airward plan demo`."""
-    from airward.timetables import demo_marshal_game
+    """Go from a timetable to a marshal or screening plan. Try `airward plan demo --days 7`."""
+    from airward.timetables import FamsToursGame, demo_marshal_game
 
     options = search_options(method=method, gap=gap, time_limit=time_limit, seed=seed)
     if marshals and screening:
         raise InvalidInput("give --marshals or --screening, not both")
     game = files.read_object(game_file) if game_file else {}
+    in_tours = days is not None or after or staff_file or game.get("kind") == "fams_tours"
+    if in_tours and screening:
+        raise InvalidInput("--days, --after and --staff are for marshals, not --screening")
     if marshals:
         counts = pairs("--marshals", marshals).items()
         bases = [{"airport": code, "marshals": whole("--marshals", n)} for code, n in counts]
         game |= {"kind": "fams_timetable", "bases": bases}
     elif screening:
         game |= {"kind": "tsg_timetable", "airport": screening}
-    elif not game and file == _DEMO:
-        game = demo_marshal_game().model_dump(mode="json")
-    elif not game:
-        raise InvalidInput("say what to plan: --marshals ATL=100, --screening ATL or --game FILE")
+    elif not game and not staff_file:
+        if file != _DEMO:
+            choices = "--marshals ATL=100 --days 7, --screening ATL or --game FILE"
+            raise InvalidInput(f"say what to plan: {choices}")
+        game = demo_marshal_game().model_dump(mode="json", include={"bases"} if in_tours else None)
+    if in_tours:
+        game |= {"kind": "fams_tours"} | ({} if days is None else {"days": days})
+        game |= {"staff": "file"} if staff_file else {}
     for name, text in pairs("--set", settings).items():
         _assign(game, name, _json_or_text(text))
 
     table = _read(file, read)
-    built = _timed(game | {"timetable": "file"}, table, date, start).build(table)
+    timed = _timed(game | {"timetable": "file"}, table, date, start)
+    if isinstance(timed, FamsToursGame):
+        staff = crews.read_staff(staff_file, read_staff)
+        if after:
+            earlier, duties, saved = crews.read_deployment(*after)
+            built = timed.build(table, (earlier, duties), staff, saved.disruptions)
+        else:
+            built = timed.build(table, staff=staff)
+    else:
+        built = timed.build(table)
     solved = search(built.game, options, save)
     warnings = [*_skipped(table), *table.report.warnings, *built.warnings, *solved.warnings]
     report(solved, list(dict.fromkeys(warnings)), as_json)

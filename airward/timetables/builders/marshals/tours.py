@@ -21,6 +21,7 @@ from airward.games.limits import (
     MAX_TOUR_MARSHALS,
 )
 from airward.games.reading import validated
+from airward.games.tours.disruptions import Disruptions
 from airward.games.tours.game import default_time_limit, reach_of
 from airward.games.tours.network import Rules
 from airward.games.tours.parts import TourRules
@@ -39,7 +40,13 @@ from airward.timetables.builders.marshals.period import (
 )
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.selectors import GameFlights
-from airward.timetables.builders.surroundings import Surroundings, Tour, span
+from airward.timetables.builders.surroundings import (
+    Surroundings,
+    Tour,
+    renumbered,
+    renumbering,
+    span,
+)
 from airward.timetables.model import clock
 from airward.timetables.model.fields import Date, Moment
 from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
@@ -120,11 +127,14 @@ class FamsToursGame(TimetableGameModel):
         timetable: Timetable,
         earlier: tuple[Game, Sequence[Mapping[str, Any]]] | None = None,
         staff: Staff | None = None,
+        disruptions: Disruptions | None = None,
     ) -> BuiltGame:
         """The explicit game. Raises `InvalidInput`.
 
         `earlier` is the game to carry on from, and the assignments of its deployment in force.
-        `staff` is the list that the field `staff` stands for.
+        Give its roster instead, and people keep their tours though the staff list has changed.
+        `staff` is the list that the field `staff` stands for, and `disruptions` is what the
+        earlier deployment's repairs have made known.
         """
         if earlier is None:
             if self.after is not None:
@@ -134,8 +144,15 @@ class FamsToursGame(TimetableGameModel):
         game, assignments = earlier
         self._check_follows(game)
         assert isinstance(game, ToursGame)
-        tours = [*(tour.model_dump() for tour in game.standing), *map(dict, assignments)]
-        return self._build_within(timetable, Surroundings(staff, chained=True, earlier=tours))
+        names = {(a["marshals"], a["marshal"]): a["name"] for a in assignments if "name" in a}
+        # A roster that only numbers its marshals does not say who they are.
+        names = {(base, n): name for (base, n), name in names.items() if name != f"{base} {n}"}
+        moved = renumbering(names, staff.numbered() if staff else {})
+        flown = [*(tour.model_dump() for tour in game.standing), *assignments]
+        tours = [renumbered(tour, moved) for tour in flown if tour.get("schedule")]
+        around = Surroundings(staff, chained=True, earlier=tours)
+        around.learn(disruptions or Disruptions(), moved)
+        return self._build_within(timetable, around)
 
     def _build_within(self, timetable: Timetable, around: Surroundings) -> BuiltGame:
         return self._staffed(timetable, around.staff)._built(flight_array_of(timetable), around)

@@ -11,6 +11,7 @@ import { newRoutes } from "./pages/new.js";
 import { signInPage } from "./pages/sign-in.js";
 import { cronCheckpointPage } from "./podium/manager.js";
 import { podiumHome, podiumPage } from "./podium/page.js";
+import { staffLists, staffPage } from "./pages/staff.js";
 import { match, reload, show } from "./router.js";
 import { actionButton } from "./ui/actions.js";
 import { fill, h } from "./ui/dom.js";
@@ -28,6 +29,8 @@ const ROUTES = [
   ["jobs", jobList],
   ["jobs/*", jobPage],
   ["jobs/*/*", jobPage],
+  ["staff", staffLists],
+  ["staff/*", staffPage],
   ["crons", cronList],
   ["crons/*", cronPage],
   ["crons/*/now", board],
@@ -49,6 +52,7 @@ function drawTopBar() {
     session && !atPodium() && [
       link("#/jobs", "Jobs"),
       seesPlans() && link("#/new", "New plan"),
+      seesPlans() && link("#/staff", "Staff"),
       link("#/crons", "Crons"),
     ],
   );

@@ -4,7 +4,12 @@ import { fieldError } from "../api.js";
 import { actionButton } from "../ui/actions.js";
 import { more } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
+import { tourFields } from "./tours.js";
 
+const WAYS = [
+  ["tours", "Tours", "Marshals may stay overnight, so they can reach far more flights."],
+  ["trips", "Day trips", "Everyone is home the same day."],
+];
 const RULES = [
   ["max_legs", "Most legs in a trip"],
   ["min_connection_minutes", "Shortest connection (min)"],
@@ -23,20 +28,17 @@ function spread(departures, total, bases) {
   });
 }
 
-export function marshalFields(form, defaults, { timetable, airports, date }) {
+export function marshalFields(form, defaults, setting) {
+  const { timetable, airports, date } = setting;
+  const tours = tourFields(form, setting.tours, setting);
   const fillBases = () => {
     const [total, bases] = [form.value("spread.total"), form.value("spread.bases")];
     if (![total, bases].every((number) => Number.isInteger(number) && number > 0))
       throw fieldError("", "Give both as whole numbers.");
     form.replaceRows("bases", spread(timetable.airports, total, bases));
   };
-  const element = h(
+  const headCounts = h(
     ".stack",
-    date &&
-      h(
-        ".fields",
-        form.field("date", "Date", { type: "date", value: date, hint: "Local to each airport." }),
-      ),
     form.rows(
       "bases",
       [
@@ -57,12 +59,32 @@ export function marshalFields(form, defaults, { timetable, airports, date }) {
         actionButton("Fill", fillBases),
       ),
     ),
-    h(
-      ".fields",
-      RULES.map(([name, label]) =>
-        form.field(`rules.${name}`, label, { type: "number", value: defaults.rules[name] }),
-      ),
+  );
+  const tripRules = h(
+    ".fields",
+    RULES.map(([name, label]) =>
+      form.field(`rules.${name}`, label, { type: "number", value: defaults.rules[name] }),
     ),
+  );
+  const inTours = () => form.value("way") === "tours";
+  const show = () => {
+    tours.top.hidden = tours.rules.hidden = !inTours();
+    tripRules.hidden = inTours();
+    headCounts.hidden = inTours() && Boolean(form.value("staff"));
+  };
+  const element = h(
+    ".stack",
+    { onchange: show },
+    form.choice("way", "How do they fly?", WAYS, show),
+    date &&
+      h(
+        ".fields",
+        form.field("date", "Date", { type: "date", value: date, hint: "Local to each airport." }),
+      ),
+    tours.top,
+    headCounts,
+    tours.rules,
+    tripRules,
     more(
       "Standing orders",
       form.rows(
@@ -78,20 +100,21 @@ export function marshalFields(form, defaults, { timetable, airports, date }) {
       ),
     ),
   );
+  const trips = () => ({
+    kind: defaults.kind,
+    date: date ? form.required("date") : undefined,
+    bases: form.value("bases"),
+    rules: Object.fromEntries(RULES.map(([name]) => [name, form.value(`rules.${name}`)])),
+  });
+  // The one check across the rules compares the two connections.
+  const placeInTrips = (field) => (field === "rules" ? "rules.min_connection_minutes" : field);
   return {
     element,
-    game: () => ({
-      kind: defaults.kind,
-      date: date ? form.required("date") : undefined,
-      bases: form.value("bases"),
-      rules: Object.fromEntries(RULES.map(([name]) => [name, form.value(`rules.${name}`)])),
-      orders: form.value("orders"),
-    }),
+    game: () => ({ ...(inTours() ? tours.game() : trips()), orders: form.value("orders") }),
     suggested: () => ({
       name: date ? `Marshals, ${form.value("date")}` : "Marshals",
-      cron: "@daily",
+      cron: inTours() ? tours.cron() : "@daily",
     }),
-    // The one check across the rules compares the two connections.
-    placeOf: (field) => (field === "rules" ? "rules.min_connection_minutes" : field),
+    placeOf: (field) => (inTours() ? tours.placeOf(field) : placeInTrips(field)),
   };
 }

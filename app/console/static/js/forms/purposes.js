@@ -26,7 +26,8 @@ function searchFields(form, { options }) {
       }),
       form.field("time_limit", "Time limit (seconds)", {
         type: "number",
-        value: options.time_limit,
+        placeholder: "Automatic",
+        hint: `${options.time_limit}, and more for many days of tours.`,
       }),
     ),
   );

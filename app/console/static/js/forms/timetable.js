@@ -14,7 +14,7 @@ const PARTS = [
   {
     name: "marshals",
     label: "Air marshals",
-    hint: "Which trips the marshals at each base fly in a day.",
+    hint: "Which flights the marshals at each base fly, for a day or for weeks.",
     fields: marshalFields,
   },
   {
@@ -62,7 +62,7 @@ const payoffRules = (form, airports) =>
     { add: "Add a payoff rule" },
   );
 
-export function timetableForm(purpose, timetable, defaults) {
+export function timetableForm(purpose, timetable, defaults, choices) {
   const form = new Form(`${purpose.address} ${timetable.id}`);
   const airports = h(
     "datalist",
@@ -74,6 +74,8 @@ export function timetableForm(purpose, timetable, defaults) {
     timetable.repeat || (timetable.first_date <= today && today <= timetable.last_date);
   const setting = {
     timetable,
+    choices,
+    tours: defaults.tours,
     airports: airports.id,
     date: purpose.dated && (holdsToday ? today : timetable.first_date),
   };

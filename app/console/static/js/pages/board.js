@@ -29,11 +29,12 @@ export async function board({ poll, signal }, id) {
   }
 
   function display(official) {
-    const key = JSON.stringify([official.job, official.draw, official.outdated]);
+    const key = JSON.stringify([official.job, official.draw, official.revision, official.outdated]);
     ends = Date.parse(official.period.end);
     if (key === shown) return;
     const wantsRoster = view?.showsRoster();
-    [shown, view] = [key, officialCard(official, kindOf(official.kind), { zone: zoneOf(cron) })];
+    shown = key;
+    view = officialCard(path, official, kindOf(official.kind), { zone: zoneOf(cron) });
     fill(when, period(official.period.start, official.period.end, zoneOf(cron)));
     fill(body, view.element);
     if (wantsRoster) view.showRoster().catch(console.warn);

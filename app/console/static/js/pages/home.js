@@ -43,7 +43,7 @@ export async function home() {
       ),
       h(
         "p.muted.small",
-        "The demo plans today's marshals over generated flights between real airports, and starts an hourly screening cron.",
+        "The demo plans a week of marshals' tours over generated flights between real airports, and starts an hourly screening cron.",
       ),
     ),
     h(

@@ -2,6 +2,7 @@
 
 import { api, seesPlans, unless } from "../api.js";
 import { moment } from "../format.js";
+import { carryOnButton } from "../forms/tours.js";
 import { comparison } from "../plan/comparison.js";
 import { coverage } from "../plan/coverage.js";
 import { titleOf } from "../plan/describe.js";
@@ -12,6 +13,7 @@ import { whatIf, whatIfCard } from "../plan/what-if.js";
 import { checkpointTab } from "../podium/manager.js";
 import { go, problemPage } from "../router.js";
 import { deployment } from "../shift/deployment.js";
+import { outdatedNotice } from "../shift/tours.js";
 import { confirmButton } from "../ui/actions.js";
 import { badge, empty, loading, notice, pageHead, tabs, warnings } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
@@ -34,7 +36,8 @@ const loader = (job) => (part) => {
   if (loaded.get("job") !== job.id) loaded.clear();
   loaded.set("job", job.id);
   if (!loaded.has(part)) {
-    loaded.set(part, api.get(`jobs/${job.id}/${part}`));
+    const query = part === "plan" ? kindOf(job.kind).planQuery : undefined;
+    loaded.set(part, api.get(`jobs/${job.id}/${part}`, { query }));
     loaded.get(part).catch(() => loaded.delete(part));
   }
   return loaded.get(part);
@@ -57,8 +60,11 @@ function head(job, status = badge(job.status)) {
       status,
       h("span", `${kindOf(job.kind).label} · submitted ${moment(job.created_at)}`),
       job.parent && h("a.screen-only", { href: `#/jobs/${job.parent}` }, "Original job"),
+      job.outdated && h("span.badge.warn", "Outdated"),
+      job.after && h("a.screen-only", { href: `#/jobs/${job.after}` }, "The job before it"),
       job.cron && h("a.screen-only", { href: `#/crons/${job.cron}` }, "Its cron"),
     ],
+    job.result && !job.cron && kindOf(job.kind).carriesOn && carryOnButton(job),
     seesPlans() && !isUnfinished(job) && remove,
   );
 }
@@ -110,6 +116,7 @@ export async function jobPage(visit, id, tab = "overview") {
     .then((content) => fill(body, content));
   return [
     head(job),
+    job.outdated && name !== "deployment" && outdatedNotice(),
     tabs(
       "Plan",
       offered.map((key) => [address(key), TABS[key][0]]),

@@ -23,6 +23,7 @@ export function jobTable(jobs, tab = "") {
       kindOf(job.kind).label,
       job.parent && " · what-if",
       job.cron && " · cron",
+      job.outdated && [" · ", h("span.badge.warn", "Outdated")],
       ` · ${job.id.slice(0, 8)}`,
     ),
   ];

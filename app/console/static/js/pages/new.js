@@ -6,6 +6,7 @@ import { gameForm } from "../forms/game.js";
 import { CRON, PLAN } from "../forms/purposes.js";
 import { readingCard } from "../forms/reading.js";
 import { timetableForm } from "../forms/timetable.js";
+import { loadChoices } from "../forms/tours.js";
 import { uploadForm } from "../forms/upload.js";
 import { go } from "../router.js";
 import { card, pageHead, tabs } from "../ui/blocks.js";
@@ -56,16 +57,17 @@ async function chooseTimetable(purpose) {
 }
 
 async function fromTimetable(purpose, id) {
-  const [timetable, first, defaults] = await Promise.all([
+  const [timetable, first, defaults, choices] = await Promise.all([
     api.get(`timetables/${id}`),
     api.get(`timetables/${id}/flights`, { query: { limit: 5 } }),
     loadDefaults(),
+    loadChoices(),
   ]);
   return frame(
     purpose,
     0,
     readingCard(timetable, first.items, defaults.columns),
-    timetableForm(purpose, timetable, defaults),
+    timetableForm(purpose, timetable, defaults, choices),
   );
 }
 

@@ -1,5 +1,6 @@
 // The words and views that differ between kinds of game. A kind without `roster` has none.
 
+import { handouts, itineraries } from "../shift/tours.js";
 import { counts, lanes, queues, trips } from "../shift/views.js";
 
 const marshals = {
@@ -13,7 +14,16 @@ const marshals = {
   roster: { label: "Roster", view: trips },
   takesNames: true,
 };
-const tours = { ...marshals, label: "Tours", deployment: { label: "Tours", view: trips } };
+const tours = {
+  ...marshals,
+  label: "Tours",
+  deployment: { label: "Tours", view: itineraries },
+  roster: { label: "Roster", view: itineraries },
+  takesNames: false,
+  handouts,
+  // A large plan has hundreds of thousands of expected assignments, and no page shows them.
+  planQuery: { assignments: false },
+};
 const screening = {
   label: "Screening",
   target: "target",
@@ -41,7 +51,7 @@ const KINDS = {
   fams: marshals,
   fams_timetable: marshals,
   tours,
-  fams_tours: tours,
+  fams_tours: { ...tours, carriesOn: true },
   tsg: screening,
   tsg_timetable: screening,
   ara: general,

@@ -4,7 +4,7 @@ import { bar, stackedBar } from "../charts/bars.js";
 import { legend, plot } from "../charts/plot.js";
 import { amount, count, percent, plural, words } from "../format.js";
 import { policyOf } from "../podium/headline.js";
-import { card, more, notice, warnings } from "../ui/blocks.js";
+import { bullets, card, more, notice, warnings } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { searchTable, table } from "../ui/table.js";
 import { verdict } from "./verdict.js";
@@ -149,20 +149,25 @@ function teamMixCard(expected) {
   );
 }
 
-function unreachableCard(targets) {
+function unreachableCard(targets, reasons = {}) {
   const rows = targets
     .filter((target) => !target.reachable)
     .sort((a, b) => a.undefended - b.undefended);
   if (!rows.length) return null;
+  const groups = Object.entries(reasons);
+  const why = new Map(groups.flatMap(([reason, ids]) => ids.map((id) => [id, reason])));
   const columns = [
     { label: "Flight", value: (t) => t.id },
+    groups.length > 1 && { label: "Because", value: (t) => why.get(t.id) },
     { label: "Payoff if attacked", value: (t) => t.undefended, show: amount, number: true },
   ];
   return card(
     {
       title: "Unreachable flights",
-      note: `No marshal can fly ${plural(rows.length, "flight")} of ${count(targets.length)}. More bases or longer trips reach more.`,
+      note: `No marshal can fly ${plural(rows.length, "flight")} of ${count(targets.length)}.${groups.length ? "" : " More bases or longer trips reach more."}`,
     },
+    groups.length > 0 &&
+      bullets(groups.map(([reason, ids]) => `${plural(ids.length, "flight")}, because ${reason}.`)),
     rows.length > LONG_LIST
       ? searchTable(columns, rows, { label: "Search", size: LONG_LIST })
       : table(columns, rows),
@@ -190,7 +195,7 @@ export async function overview({ job, kind, load }) {
       attacks.length > 0 && [coverageCard(plan.targets, kind), exposedCard(attacks, kind)],
       resources.length > 0 && resourcesCard(resources, kind),
       teamMixCard(plan.expected_assignments),
-      unreachableCard(plan.targets),
+      unreachableCard(plan.targets, job.result.unreachable_reasons),
     ),
   ];
 }

@@ -18,6 +18,7 @@ const WAITING = {
 };
 
 function stage(job) {
+  if (job.held_back) return "Waiting for another period of its cron to be solved first.";
   if (job.status === "queued") return WAITING[job.waiting] ?? "Queued.";
   if (job.progress?.stage === "compiling") return COMPILING;
   if (job.stop_requested) return "Stopping, and checking the best plan so far.";

@@ -8,6 +8,7 @@ import { fill, h } from "../ui/dom.js";
 import { table } from "../ui/table.js";
 import { drawnBy, officialCard } from "./official.js";
 import { repairParts } from "./repairs.js";
+import { outdatedNotice } from "./tours.js";
 import { shiftView } from "./views.js";
 
 function redrawButton(path) {
@@ -71,13 +72,17 @@ export async function deployment({ job, kind }) {
     );
     const note =
       "Not drawn yet. It is drawn once and recorded, and everyone then sees the same one.";
-    return [card({ title: "Official deployment", note, actions: draw }), sampleCard(job, kind)];
+    return [
+      job.outdated && outdatedNotice(),
+      card({ title: "Official deployment", note, actions: draw }),
+      sampleCard(job, kind),
+    ];
   }
   const { unmet, changes } = await repairParts(path, official);
   return [
     unmet,
     changes,
-    officialCard(official, kind, { actions: seesPlans() && redrawButton(path) }).element,
+    officialCard(path, official, kind, { actions: seesPlans() && redrawButton(path) }).element,
     official.draw > 1 && (await historyCard(path)),
     h(".screen-only", sampleCard(job, kind)),
   ];

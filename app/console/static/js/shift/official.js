@@ -8,6 +8,7 @@ import { card, more, notice } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { exportButtons } from "../ui/downloads.js";
 import { Form } from "../ui/form.js";
+import { clashNotice, outdatedNotice } from "./tours.js";
 import { shiftView } from "./views.js";
 
 export const drawnBy = (official, zone) =>
@@ -37,8 +38,9 @@ function namesForm(official, deal) {
   );
 }
 
-export function officialCard(official, kind, { zone, actions } = {}) {
-  const path = `jobs/${official.job}/deployment`;
+/** `path` is the address that `official` was read from. */
+export function officialCard(path, official, kind, { zone, actions } = {}) {
+  const clashes = h("div");
   const body = h("div");
   const files = h(".row");
   const view = (label, run) => {
@@ -55,7 +57,8 @@ export function officialCard(official, kind, { zone, actions } = {}) {
       button.setAttribute("aria-pressed", button === pressed),
     );
     fill(body, shiftView(entries, pressed === asRoster ? kind.roster : kind.deployment));
-    fill(files, h("button.compact", { type: "button", onclick: () => print() }, "Print"), exports);
+    const printer = h("button.compact", { type: "button", onclick: () => print() }, "Print");
+    fill(files, kind.handouts?.(path), printer, exports);
   }
 
   function showDeployment() {
@@ -64,13 +67,17 @@ export function officialCard(official, kind, { zone, actions } = {}) {
 
   async function showRoster(names = crew) {
     const dealt = await api.post(`${path}/roster`, { json: { names } });
-    // Someone has drawn again or repaired, and this roster must not appear under the old draw's number.
-    if (dealt.draw !== official.draw || dealt.revision !== official.revision) return reload();
+    // It has changed meanwhile, and this roster must not appear under the old heading.
+    if (["job", "draw", "revision"].some((field) => dealt[field] !== official[field]))
+      return reload();
+    fill(clashes, clashNotice(dealt.clashes));
     crew = names;
     return display(asRoster, dealt.roster, exportButtons(`${path}/roster`, { names }));
   }
 
   showDeployment();
+  // Tours open on their roster, which has the names.
+  if (kind.handouts) asRoster.click();
   const element = card(
     {
       title: official.what_if ? "A what-if's draw" : "Official deployment",
@@ -87,7 +94,10 @@ export function officialCard(official, kind, { zone, actions } = {}) {
       ),
     official.reason &&
       notice("warn", h("strong", "This replaces an earlier draw. "), official.reason),
+    official.earlier_changed && outdatedNotice(),
+    clashes,
     official.outdated &&
+      !official.earlier_changed &&
       notice(
         "warn",
         "This period has a newer plan. This deployment stays in force unless a planner draws again.",

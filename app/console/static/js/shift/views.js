@@ -7,7 +7,7 @@ import { empty, figures } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { naturally, searchTable } from "../ui/table.js";
 
-function legs(duty) {
+export function legs(duty) {
   if (duty.schedule === null) return h("span.badge", "Standby");
   if (!duty.flights) return duty.schedule;
   return duty.flights.map((flight) =>

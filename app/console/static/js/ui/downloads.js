@@ -12,10 +12,11 @@ async function download(path, options) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+export const downloadButton = (label, path, options) =>
+  actionButton(label, () => download(path, options), "compact");
+
 export const exportButtons = (path, json) =>
   [
     ["csv", "CSV"],
     ["xlsx", "Excel"],
-  ].map(([format, label]) =>
-    actionButton(`Export ${label}`, () => download(path, { query: { format }, json }), "compact"),
-  );
+  ].map(([format, label]) => downloadButton(`Export ${label}`, path, { query: { format }, json }));

@@ -1,0 +1,188 @@
+"""From a file's bytes to a staff list. Messages give rows, and never quote a name."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from pydantic import Field
+
+from airward.errors import Fault, InvalidInput
+from airward.games.fields import Model, Text
+from airward.games.limits import MAX_TOUR_MARSHALS
+from airward.games.reading import validated
+from airward.timetables import limits
+from airward.timetables.model import clock
+from airward.timetables.model.read_options import DateOrder, ReadOptions
+from airward.timetables.model.report import Notes
+from airward.timetables.model.staff import WEEKDAYS, Staff
+from airward.timetables.readers.files import text
+from airward.timetables.readers.files.archives import Opener, unpack
+from airward.timetables.readers.files.encodings import find_encoding
+from airward.timetables.readers.files.text import Row
+from airward.timetables.readers.tabular.opening import (
+    BROKEN_ARCHIVE,
+    BROKEN_WORKBOOK,
+    open_workbook,
+    refusing,
+)
+from airward.timetables.readers.values import scalars
+from airward.timetables.readers.values.dates import infer_date_order
+from airward.timetables.readers.values.days_off import read_days_off, written_dates
+from airward.wording import listed
+
+# Without capitals, spaces or punctuation. A field takes the first of its headers that is there.
+_HEADERS = {
+    "name": "fullname name marshalname employeename staffname names marshal employee person",
+    "first": "firstname givenname forename first",
+    "last": "lastname surname familyname last",
+    "base": "base homebase baseairport homeairport domicile station airport home",
+}
+_DAYS_OFF = re.compile(
+    r"(regular|week)?(day|date)s?off|off(days?|dates?)?|restdays?|rdos?|(annual)?leave"
+    r"|vacations?|holidays?|timeoff|unavailable"
+)
+_SEARCHED_ROWS = 30
+_MOST_FAULTS = 20
+_MAX_ROWS = 10 * MAX_TOUR_MARSHALS
+
+
+class StaffOptions(Model):
+    """What a staff list does not say for itself. Most need none of these."""
+
+    date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/27.")
+    encoding: Text | None = Field(None, description="Default: UTF-8, or a guess with a warning.")
+    sheet: Text | None = Field(None, description="The workbook's sheet, or the zip's file.")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    headers: list[str]
+    name: list[int]
+    base: int
+    days_off: list[int]
+
+
+def read_staff(data: bytes, options: StaffOptions | None = None) -> Staff:
+    """Read a CSV, TSV, xlsx, xls or ods file with `name`, `base` and optionally `days_off`.
+
+    Raises `InvalidInput`, naming the rows at fault.
+    """
+    settings, notes = validated(ReadOptions, dict(options or StaffOptions())), Notes()
+    with refusing((*BROKEN_ARCHIVE, *BROKEN_WORKBOOK, csv.Error), "the file is damaged"):
+        layout, rows = _table(data, settings, notes)
+    order = settings.date_order
+    if order is None:
+        cells = (cell for _, row in rows for cell in _days_off_cells(layout, row))
+        order, assumed = infer_date_order((d for cell in cells for d in written_dates(cell)), None)
+        if assumed:
+            notes.warn(assumed)
+    people, faults = [], []
+    rows_of: dict[str, int] = {}
+    for number, row in rows:
+        try:
+            people.append(person := _person(layout, row, order))
+            if (first := rows_of.setdefault(person["name"].casefold(), number)) != number:
+                raise InvalidInput(f"row {first} has the same name; tell the two apart", ("name",))
+        except InvalidInput as error:
+            faults += [Fault(f.loc, f"row {number}: {f.message}") for f in error.faults]
+    if faults or not people:
+        raise InvalidInput(faults[:_MOST_FAULTS] or "the file lists nobody below its header")
+    read = {*layout.name, layout.base, *layout.days_off}
+    if unread := [
+        f"{h!r:.40}" for place, h in enumerate(layout.headers) if h and place not in read
+    ]:
+        advice = "" if layout.days_off else " Nobody has days off: their column is days_off."
+        notes.warn(f"These columns were not read: {listed(unread)}.{advice}")
+    return validated(Staff, {"people": people, "warnings": notes.warnings()})
+
+
+def _table(data: bytes, options: ReadOptions, notes: Notes) -> tuple[_Layout, list[Row]]:
+    """The first table in the file that has the columns."""
+    kind, source = unpack(data, options.sheet)
+    if kind == "text":
+        tables = _as_text(source, options, notes)
+    else:
+        with source() as stream:
+            book = open_workbook(kind, stream.read())
+        if options.sheet is not None and options.sheet not in book:
+            raise InvalidInput(f"the file has only {listed(book.sheets)}", ("sheet",))
+        sheets = book.sheets if options.sheet is None else [options.sheet]
+        tables = map(book.rows, sheets)
+        if len(sheets) > 1:
+            notes.warn("Only the first sheet with names and bases was read; sheet picks another.")
+    for table in tables:
+        rows = ((number, row) for number, row in table if any(map(scalars.clean, row)))
+        for _, header in islice(rows, _SEARCHED_ROWS):
+            if layout := _layout(header):
+                body = list(islice((r for r in rows if r[1] != header), MAX_TOUR_MARSHALS + 1))
+                limits.enforce(len(body), MAX_TOUR_MARSHALS, "people")
+                return layout, body
+    raise InvalidInput("the file must be CSV or a workbook, with the headers name and base")
+
+
+def _as_text(source: Opener, options: ReadOptions, notes: Notes) -> Iterator[Iterator[Row]]:
+    """The rows under each separator. Only the header can tell which: days off have their own."""
+    encoding, guessed = find_encoding(source, options.encoding)
+    if guessed:
+        notes.warn(guessed)
+    with io.TextIOWrapper(source(), encoding, "replace") as stream:
+        lines = list(islice(text.read_lines(stream, notes), _MAX_ROWS + 1))
+    limits.enforce(len(lines), _MAX_ROWS, "rows")
+    for separator in ",;\t|":
+        yield enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), 1)
+
+
+def _layout(row: list[str]) -> _Layout | None:
+    headers = list(map(scalars.clean, row))
+    keys = [re.sub(r"\(.*\)|[\W_]", "", header.lower()) for header in headers]
+    places = {
+        field: [keys.index(key) for key in known.split() if key in keys][:1]
+        for field, known in _HEADERS.items()
+    }
+    in_parts = places["first"] + (places["last"] or places["name"])
+    name = in_parts if len(in_parts) == 2 else places["name"]
+    if not name or not places["base"]:
+        return None
+    days_off = [place for place, key in enumerate(keys) if _DAYS_OFF.fullmatch(key)]
+    return _Layout(headers, name, places["base"][0], days_off)
+
+
+def _days_off_cells(layout: _Layout, row: list[str]) -> list[str]:
+    """Days off in the last column may run on into more cells, if nobody quoted their commas."""
+    last = max(place for place, header in enumerate(layout.headers) if header)
+    return [
+        ",".join(filter(scalars.value, row[place:])) if place == last else row[place]
+        for place in layout.days_off
+        if place < len(row)
+    ]
+
+
+def _person(layout: _Layout, row: list[str], order: DateOrder) -> dict[str, Any]:
+    width = len(layout.headers)
+    row = row + [""] * (width - len(row))
+    if "".join(row[width:]).strip() and width - 1 not in layout.days_off:
+        raise InvalidInput("has more cells than the header; quote a name that holds a comma")
+    # A quote that is left open takes in the rows below, and their people would be lost.
+    free_text = (cell for place, cell in enumerate(row) if place not in layout.days_off)
+    if any(re.search(r"\n.*[,;\t|] ?[A-Z]{3,4} ?($|[,;\t|\n])", cell) for cell in free_text):
+        raise InvalidInput('opens a quote (") that it does not close')
+    name = " ".join(filter(None, (scalars.clean(row[place]) for place in layout.name)))
+    if not name:
+        raise InvalidInput("has no name", ("name",))
+    base = scalars.clean(row[layout.base]).upper()
+    if not re.fullmatch("[A-Z0-9]{3,4}", base):
+        raise InvalidInput("the base must be an airport's code, such as ATL", ("base",))
+    try:
+        off = [read_days_off(cell, order) for cell in _days_off_cells(layout, row)]
+    except InvalidInput as error:
+        raise InvalidInput(str(error), ("days_off",)) from None
+    return {
+        "name": name,
+        "base": base,
+        "weekdays_off": [WEEKDAYS[day] for day in sorted({d for own, _ in off for d in own})],
+        "dates_off": [clock.day_date(day) for day in sorted({d for _, own in off for d in own})],
+    }

@@ -1,0 +1,125 @@
+"""Staff lists. Only `/people` gives names, and each reading of it is audited."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from airward.games.fields import Id
+from airward.games.reading import validated
+from airward.store import audit, staff
+from airward.store.tables import StaffList
+from airward.timetables import StaffOptions, read_staff
+from airward.timetables.model.staff import Person
+from app.api.access import Planner
+from app.api.paging import Limit, Offset, Page
+from app.api.service import ServiceDep
+from app.api.uploaded_file import FILE_CONTENT, uploaded_file
+from worker.stored_staff import pack_staff, unpack_staff
+
+router = APIRouter(prefix="/v1/staff", tags=["staff"])
+
+_MAX_MB = 20
+_EXAMPLE = "name,base,days_off\nMarshal A,ATL,Sat; Sun\nMarshal B,ATL,2027-03-01\nMarshal C,ORD,\n"
+_CSV = {"text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE}}
+_BODY = {"requestBody": {"required": True, "content": _CSV | FILE_CONTENT}}
+
+
+class StaffUpload(StaffOptions):
+    name: Id | None = Field(None, description="What to call the list.")
+
+
+class StaffView(BaseModel):
+    id: str
+    name: str | None
+    version: int = Field(description="1, and one more for each time it was replaced.")
+    updated_at: datetime
+    people: int
+    bases: dict[str, int] = Field(description="The head count at each.")
+    with_days_off: int
+    warnings: list[str]
+
+
+async def _parsed(
+    service: ServiceDep, request: Request, _documented: Annotated[StaffUpload, Query()]
+) -> dict[str, Any]:
+    data, settings = await uploaded_file(request, min(_MAX_MB, service.settings.max_upload_mb))
+    options = validated(StaffUpload, {name: value for name, value in settings if value})
+
+    def parse() -> dict[str, Any]:
+        read = read_staff(data, StaffOptions(**options.model_dump(exclude={"name"})))
+        summary = {
+            "people": len(read.people),
+            "bases": {base: len(own) for base, own in read.by_base().items()},
+            "with_days_off": sum(bool(p.weekdays_off or p.dates_off) for p in read.people),
+            "warnings": read.warnings,
+        }
+        return {"name": options.name, "summary": summary, "data": pack_staff(read)}
+
+    return await service.heavy(request, parse)
+
+
+Parsed = Annotated[dict[str, Any], Depends(_parsed)]
+
+
+@router.post("", status_code=201, openapi_extra=_BODY)
+def upload_staff(
+    caller: Planner, service: ServiceDep, parsed: Parsed, response: Response
+) -> StaffView:
+    """Read a file with `name`, `base` and optionally `days_off`, as the body or in a form."""
+    with service.database.write() as session:
+        row = staff.add(session, **parsed)
+        audit.record(session, caller.name, "staff.upload", row.id)
+    response.headers["Location"] = f"/v1/staff/{row.id}"
+    return _view(row)
+
+
+@router.get("")
+def list_staff(
+    _caller: Planner, service: ServiceDep, offset: Offset = 0, limit: Limit = 50
+) -> Page[StaffView]:
+    """The newest first."""
+    with service.database.read() as session:
+        total, found = staff.newest(session, offset, limit)
+    return Page(total=total, items=list(map(_view, found)))
+
+
+@router.get("/{staff_id}")
+def get_staff(_caller: Planner, service: ServiceDep, staff_id: str) -> StaffView:
+    with service.database.read() as session:
+        return _view(staff.get(session, staff_id))
+
+
+@router.get("/{staff_id}/people")
+def list_people(
+    caller: Planner, service: ServiceDep, staff_id: str, offset: Offset = 0, limit: Limit = 100
+) -> Page[Person]:
+    """Each person as they were read, by base and name."""
+    with service.database.read() as session:
+        data = staff.get(session, staff_id).data
+    people = [person for own in unpack_staff(data).by_base().values() for person in own]
+    service.record_reading(caller, "staff.read", staff_id)
+    return Page(total=len(people), items=people[offset : offset + limit])
+
+
+@router.put("/{staff_id}", openapi_extra=_BODY)
+def replace_staff(caller: Planner, service: ServiceDep, staff_id: str, parsed: Parsed) -> StaffView:
+    """Jobs that are already queued or solved keep the people that they had."""
+    with service.database.write() as session:
+        row = staff.replace(session, staff_id, **parsed)
+        audit.record(session, caller.name, "staff.replace", row.id)
+    return _view(row)
+
+
+@router.delete("/{staff_id}", status_code=204)
+def delete_staff(caller: Planner, service: ServiceDep, staff_id: str) -> None:
+    """Delete the list and every job's copy of it. Their rosters then number the marshals."""
+    with service.database.write() as session:
+        staff.remove(session, staff_id)
+        audit.record(session, caller.name, "staff.delete", staff_id)
+
+
+def _view(row: StaffList) -> StaffView:
+    about = {field: getattr(row, field) for field in ("id", "name", "version", "updated_at")}
+    return StaffView(**about, **row.summary)

@@ -1,0 +1,135 @@
+// The settings of tours, within the marshals' part of the timetable form.
+
+import { api, unless } from "../api.js";
+import { moment } from "../format.js";
+import { go } from "../router.js";
+import { actionButton } from "../ui/actions.js";
+import { more } from "../ui/blocks.js";
+import { h } from "../ui/dom.js";
+import { saveDraft } from "../ui/drafts.js";
+
+/**
+ * @typedef {{id: string, kind: string, label: string | null, created_at: string}} Job
+ * @typedef {{id: string, name: string | null, people: number}} StaffList
+ * @typedef {{staff: StaffList[], jobs: Job[]}} Choices
+ */
+
+const RULES = [
+  ["max_tour_hours", "Longest tour (hours)"],
+  ["max_duty_hours", "Longest duty (hours)"],
+  ["max_legs_per_duty", "Most legs in a duty"],
+  ["min_connection_minutes", "Shortest connection (min)"],
+  ["min_rest_hours", "Rest between duties (hours)"],
+  ["min_home_rest_hours", "Rest between tours (hours)"],
+];
+const HANDOVER = [
+  ["", "If in a series"],
+  ["true", "Yes"],
+  ["false", "No"],
+];
+
+/**
+ * The staff lists and the earlier jobs that the form offers.
+ * @returns {Promise<Choices>}
+ */
+export async function loadChoices() {
+  const [staff, jobs] = await Promise.all([
+    api.get("staff", { query: { limit: 100 } }),
+    api.get("jobs", { query: { status: "succeeded", limit: 100 } }),
+  ]);
+  /** @type {Job[]} */
+  const solved = jobs.items;
+  return { staff: staff.items, jobs: solved.filter((job) => job.kind.endsWith("tours")) };
+}
+
+/**
+ * @param {any} form
+ * @param {{rules: Record<string, number>}} defaults
+ * @param {{choices: Choices, date: string | false}} setting
+ */
+export function tourFields(form, defaults, { choices, date }) {
+  const lists = choices.staff.map(({ id, name, people }) => [id, `${name ?? id} (${people})`]);
+  const earlier = h(
+    "datalist",
+    { id: "earlier-jobs" },
+    choices.jobs.map((job) =>
+      h("option", { value: job.id }, `${job.label ?? "Tours"}, ${moment(job.created_at)}`),
+    ),
+  );
+  const top = h(
+    ".fields",
+    form.field("days", "Days", { type: "number", value: 1, hint: "From 1 to 28." }),
+    form.field("staff", "Staff", {
+      options: [["", "Head counts by base"], ...lists],
+      hint: h("a", { href: "#/staff" }, "Upload a staff list"),
+    }),
+    form.field("after", "Carry on from job", {
+      list: earlier.id,
+      placeholder: "None",
+      hint: "The tours of its official deployment stand.",
+    }),
+    form.field("handover", "Hand over to a next period", {
+      options: HANDOVER,
+      hint: "Brings some marshals home early for it. Choose Yes to start a series.",
+    }),
+    earlier,
+  );
+  const rules = more(
+    "Duty and rest rules",
+    h(
+      ".fields",
+      RULES.map(([name, label]) =>
+        form.field(`tour_rules.${name}`, label, { type: "number", value: defaults.rules[name] }),
+      ),
+      date &&
+        form.field("not_before", "No tour starts before", {
+          type: "datetime-local",
+          hint: "By each base's clock.",
+        }),
+    ),
+  );
+  return {
+    top,
+    rules,
+    game: () => ({
+      kind: "fams_tours",
+      start: date ? form.required("date") : undefined,
+      days: form.value("days"),
+      ...(form.value("staff") ? { staff: form.value("staff") } : { bases: form.value("bases") }),
+      rules: Object.fromEntries(RULES.map(([name]) => [name, form.value(`tour_rules.${name}`)])),
+      not_before: form.value("not_before"),
+      after: form.value("after"),
+      handover: form.value("handover") && form.value("handover") === "true",
+    }),
+    cron: () => ((form.value("days") ?? 1) > 1 ? "@weekly" : "@daily"),
+    /** @param {string} field */
+    placeOf: (field) => (field === "start" ? "date" : field.replace(/^rules\./, "tour_rules.")),
+  };
+}
+
+/**
+ * Opens the form for the period after a job's, with that job's settings.
+ * @param {Job} job
+ */
+export function carryOnButton(job) {
+  return actionButton("Carry on from this job", async () => {
+    if (!(await unless("not_drawn", api.get(`jobs/${job.id}/deployment`))))
+      throw new Error("Draw its official deployment first: the next period starts from that.");
+    const game = await api.get(`jobs/${job.id}/request`);
+    const next = new Date(game.start);
+    next.setUTCDate(next.getUTCDate() + game.days);
+    const further = Object.entries({ orders: game.orders, payoffs: game.payoffs }).filter(
+      ([, rules]) => rules.length,
+    );
+    saveDraft(`new ${game.timetable}`, {
+      date: next.toISOString().slice(0, 10),
+      days: game.days,
+      after: job.id,
+      staff: game.staff,
+      bases: game.bases,
+      ...Object.fromEntries(RULES.map(([name]) => [`tour_rules.${name}`, game.rules[name]])),
+      further: further.length ? JSON.stringify(Object.fromEntries(further)) : undefined,
+    });
+    go(`/new/timetable/${game.timetable}`);
+  });
+}

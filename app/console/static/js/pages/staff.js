@@ -1,0 +1,126 @@
+// Staff lists: uploading, checking, replacing and deleting them.
+
+import { api } from "../api.js";
+import { count, moment } from "../format.js";
+import { go, reload } from "../router.js";
+import { confirmButton } from "../ui/actions.js";
+import { card, figures, more, pageHead, warnings } from "../ui/blocks.js";
+import { h } from "../ui/dom.js";
+import { Form } from "../ui/form.js";
+import { searchTable, table } from "../ui/table.js";
+
+/**
+ * @typedef {{id: string, name: string | null, people: number, updated_at: string}} StaffList
+ * @typedef {{name: string, base: string, weekdays_off: string[], dates_off: string[]}} Person
+ */
+
+const PAGE = 1000;
+const DATE_ORDERS = [
+  ["", "As the file shows"],
+  ["dmy", "1 February"],
+  ["mdy", "2 January"],
+];
+
+/**
+ * @param {string} action
+ * @param {(request: object) => Promise<unknown>} send
+ */
+function uploadForm(action, send) {
+  const form = new Form();
+  const content = [
+    form.field("file", "Staff file", {
+      type: "file",
+      hint: "CSV or Excel, with the columns name, base and, if you like, days_off: weekdays or dates.",
+    }),
+    more(
+      "How to read it",
+      h(
+        ".fields",
+        form.field("date_order", "01/02/27 means", { options: DATE_ORDERS }),
+        form.field("sheet", "Sheet", { placeholder: "The first that fits" }),
+        form.field("encoding", "Encoding", { placeholder: "Automatic" }),
+      ),
+    ),
+  ];
+  async function submit() {
+    const file = form.required("file", "Choose a file.");
+    const settings = ["date_order", "sheet", "encoding"].map((name) => [name, form.value(name)]);
+    await send({ body: file, query: { name: file.name, ...Object.fromEntries(settings) } });
+  }
+  return form.element(content, [[action, submit]]);
+}
+
+export async function staffLists() {
+  const { items } = await api.get("staff", { query: { limit: 100 } });
+  /** @type {{label: string, show: (value: unknown, list: StaffList) => unknown}[]} */
+  const columns = [
+    { label: "List", show: (_, { id, name }) => h("a", { href: `#/staff/${id}` }, name ?? id) },
+    { label: "People", show: (_, list) => count(list.people) },
+    { label: "Uploaded", show: (_, list) => moment(list.updated_at) },
+  ];
+  const upload = uploadForm("Upload and read", async (request) =>
+    go(`/staff/${(await api.post("staff", request)).id}`),
+  );
+  return h(
+    ".stack.medium",
+    pageHead("Staff", "Upload your marshals once, and choose the list when you plan tours."),
+    card({ title: "Upload a staff list" }, upload),
+    items.length > 0 && card({ title: "Lists" }, table(columns, items)),
+  );
+}
+
+/**
+ * @param {unknown} _visit
+ * @param {string} id
+ */
+export async function staffPage(_visit, id) {
+  const path = `staff/${id}`;
+  const list = await api.get(path);
+  const pages = await Promise.all(
+    Array.from({ length: Math.ceil(list.people / PAGE) }, (_, page) =>
+      api.get(`${path}/people`, { query: { offset: page * PAGE, limit: PAGE } }),
+    ),
+  );
+  /** @type {{label: string, value: (person: Person) => string}[]} */
+  const columns = [
+    { label: "Name", value: (person) => person.name },
+    { label: "Base", value: (person) => person.base },
+    { label: "Days off", value: (one) => [...one.weekdays_off, ...one.dates_off].join(", ") },
+  ];
+  const removal = {
+    title: "Delete this staff list?",
+    text: "Its names go from every roster, which then numbers the marshals. This cannot be undone.",
+    confirm: "Delete the list",
+    run: () => api.delete(path).then(() => go("/staff")),
+  };
+  return h(
+    ".stack.medium",
+    pageHead(
+      list.name ?? "Staff list",
+      `Version ${list.version}, ${moment(list.updated_at)}`,
+      confirmButton("Delete", removal, "danger"),
+      h("a.button.primary", { href: "#/new" }, "Plan tours"),
+    ),
+    warnings(list.warnings),
+    card(
+      { title: "People" },
+      figures([
+        ["Marshals", count(list.people)],
+        ["Bases", count(Object.keys(list.bases).length)],
+        ["With days off", count(list.with_days_off)],
+      ]),
+      searchTable(
+        columns,
+        pages.flatMap((page) => page.items),
+        { label: "Search by name or base" },
+      ),
+    ),
+    card(
+      {
+        title: "Replace it",
+        note: "Jobs that are queued or solved keep the people that they had. Crons use the new list from their next firing.",
+      },
+      uploadForm("Replace the list", (request) => api.put(path, request).then(reload)),
+    ),
+  );
+}

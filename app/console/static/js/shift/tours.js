@@ -1,0 +1,77 @@
+// A deployment of tours, a row for each marshal, and what is handed to them.
+
+import { timeline } from "../charts/timeline.js";
+import { notice } from "../ui/blocks.js";
+import { fill, h } from "../ui/dom.js";
+import { downloadButton } from "../ui/downloads.js";
+import { searchTable } from "../ui/table.js";
+import { legs } from "./views.js";
+
+/**
+ * @typedef {{id: string, origin: string, destination: string, departure: string}} Leg
+ * @typedef {{marshals: string, marshal: number, name?: string, flights?: Leg[]}} Duty
+ * @typedef {{name: string, base: string, number: number, tours: Duty[], flights: Leg[]}} Person
+ * @typedef {(text: string, person: Person) => unknown} Show
+ */
+
+/** @param {Duty} duty */
+const start = (duty) => Date.parse(duty.flights?.[0].departure ?? "");
+
+/** @param {Duty[]} duties */
+export function itineraries(duties) {
+  const byPerson = Map.groupBy(duties, (duty) => `${duty.marshals} ${duty.marshal}`);
+  /** @type {Person[]} */
+  const people = [...byPerson].map(([numbered, own]) => {
+    const tours = own.toSorted((a, b) => start(a) - start(b));
+    const [{ name = numbered, marshals: base, marshal: number }] = tours;
+    return { name, base, number, tours, flights: tours.flatMap((tour) => tour.flights ?? []) };
+  });
+  people.sort((a, b) => a.base.localeCompare(b.base) || a.number - b.number);
+  const chart = h("div");
+  /** @type {{label: string, value: (person: Person) => string, class?: string, show?: Show}[]} */
+  const columns = [
+    { label: "Marshal", value: (person) => person.name },
+    { label: "Base", value: (person) => person.base },
+    {
+      label: "Tours",
+      value: ({ flights }) =>
+        flights.map((leg) => `${leg.id} ${leg.origin} ${leg.destination}`).join(" ") || "standby",
+      show: (_, person) => h(".stack.tight", ...person.tours.map((tour) => h("div", legs(tour)))),
+      class: "wide",
+    },
+  ];
+  return searchTable(columns, people, {
+    label: "Search by name, base or flight",
+    size: 10,
+    printWhole: true,
+    above: chart,
+    /** @param {Person[]} page */
+    onPage: (page) => fill(chart, timeline(page)),
+  });
+}
+
+/** @param {string} path The official deployment's. */
+export const handouts = (path) => [
+  h(
+    "a.button.compact",
+    { href: `v1/${path}/roster?format=sheets`, target: "_blank" },
+    "Everyone's sheets",
+  ),
+  downloadButton("Calendar files", `${path}/roster`, { query: { format: "calendars" } }),
+];
+
+/** @param {string[]} names */
+export const clashNotice = (names) =>
+  names.length > 0 &&
+  notice(
+    "bad",
+    h("strong", "These marshals cannot fly their tours as they stand. "),
+    `A tour of theirs is too close to another, or falls in an absence: ${names.join("; ")}.`,
+  );
+
+export const outdatedNotice = () =>
+  notice(
+    "warn",
+    h("strong", "This plan is outdated. "),
+    "A deployment that it carried on from has since been redrawn or repaired, so its figures may no longer hold. Solve the period again, and draw from the new plan.",
+  );

@@ -1,0 +1,37 @@
+import json
+import zipfile
+from pathlib import Path
+
+from tests.api.test_chains import assert_rested
+
+QUICK = ["--gap", 0.5, "--time-limit", 1]
+
+
+def test_named_people_go_from_one_period_to_the_next(airward):
+    Path("old.csv").write_text("name,base,days_off\nB,ATL,Tue\nC,ATL,\nD,ATL,\nE,ATL,\n")
+    Path("new.csv").write_text(Path("old.csv").read_text() + "A,ATL,\n")
+    tours, after = [], []
+    for name, date in ("old", "2030-03-04"), ("new", "2030-03-06"):
+        staff = "--staff", f"{name}.csv"
+        airward("plan", "demo", "--days", 2, "--date", date, *staff, *after, *QUICK, "--save", name)
+        drawn = airward("draw", name, *staff, "--json")
+        Path(f"{name}.json").write_text(drawn.out)
+        tours += [duty for duty in drawn.json()["roster"] if duty["schedule"]]
+        after = ["--after", name, f"{name}.json"]
+    assert_rested(tours, who=lambda tour: tour["name"])
+
+    airward("sheets", "new", "new.json", "all.html")
+    assert "from an earlier deployment" in Path("all.html").read_text()
+    airward("sheets", "new", "new.json", "all.zip")
+    assert zipfile.ZipFile("all.zip").namelist()[0] == "ATL/1 A.ics"
+    assert "was made with" in airward("draw", "old", "--staff", "new.csv", status=1).err
+    stranger = json.loads(Path("new.json").read_text())
+    stranger["assignments"][0]["marshal"] = 9
+    assert "not drawn from" in airward("sheets", "new", stranger, "x.html", status=1).err
+
+
+def test_days_means_tours_and_says_why_flights_are_out_of_reach(airward):
+    late = "--set", "not_before=2030-03-04T12:00"
+    shown = airward("plan", "demo", "--days", 1, "--date", "2030-03-04", *late, *QUICK).out
+    assert "because" in shown
+    assert "--screening" in airward("plan", "demo", "--days", 1, "--screening=ATL", status=1).err

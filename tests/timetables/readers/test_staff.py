@@ -1,0 +1,91 @@
+import io
+from datetime import date
+
+import openpyxl
+import pytest
+
+from airward.errors import InvalidInput
+from airward.timetables import StaffOptions, read_staff
+
+CLEAN = 'name,base,days_off\n"Núñez, A",ATL,Sat; Sun\nB,ORD,2027-03-15\nC,ATL,\n'
+
+
+def days_off(cell, **options):
+    file = f'name,base,days_off\nA,ATL,"{cell}"\n'.encode()
+    (person,) = read_staff(file, StaffOptions(**options)).people
+    return " ".join([*person.weekdays_off, *(f"{day:%m-%d}" for day in person.dates_off)])
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("Sat; Sun", "Sat,Sun").encode(),
+        "Marshals\r\n\r\nDays Off;Home Base;Full Name\r\nSat/Sun;katl;Núñez, A\r\n"
+        "15.3.2027;ORD;B \r\n;;\r\nNone;ATL;C\r\n".encode("utf-8-sig"),
+    ],
+)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(file):
+    assert read_staff(file).people == read_staff(CLEAN.encode()).people
+
+
+def test_a_workbook_gives_its_dates_and_skips_a_cover_sheet():
+    book = openpyxl.Workbook()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("People")
+    sheet.append(["First name", "Surname", "Base", "Days off", "Leave", "Phone"])
+    sheet.append(["A", "B", "ATL", "Mon", date(2027, 3, 1), 5])
+    book.save(file := io.BytesIO())
+    staff = read_staff(file.getvalue())
+    (person,) = staff.people
+    assert (person.name, person.weekdays_off) == ("A B", ["Mon"])
+    assert person.dates_off == [date(2027, 3, 1)]
+    assert any("'Phone'" in warning for warning in staff.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cell", "read"),
+    [
+        ("Saturdays and Sundays", "Sat Sun"),
+        ("weekends", "Sat Sun"),
+        ("Fri\u2013Mon", "Mon Fri Sat Sun"),
+        ("tues thurs", "Tue Thu"),
+        ("Mon; 2027-03-01", "Mon 03-01"),
+        ("Monday, March 1, 2027", "03-01"),
+        ("Tue, 1 Mar 2027", "Tue 03-01"),
+        ("2027-03-01 to 2027-03-03", "03-01 03-02 03-03"),
+        ("3/13/27-3/14/27,1-Apr-27", "03-13 03-14 04-01"),
+        ("2027-03-01 00:00:00", "03-01"),
+        ("46447", "03-01"),
+        ("n/a", ""),
+    ],
+)
+def test_days_off_are_read_however_they_are_written(cell, read):
+    assert days_off(cell) == read
+
+
+def test_a_date_that_reads_both_ways_needs_its_order():
+    with pytest.raises(InvalidInput, match="date_order"):
+        days_off("01/02/2027")
+    assert days_off("01/02/2027", date_order="dmy") == "02-01"
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ("Secret,ATL,\nSECRET,ORD,", "name: row 3: row 2 has the same name"),
+        (",ATL,", "name: row 2"),
+        ("ATL,Secret,", "base: row 2"),
+        ("Secret,ATL,Someday", "days_off: row 2"),
+        ("Secret,ATL,Mar 1", "days_off: row 2"),
+        ("Secret,ATL,Mon-2027-03-01", "two weekdays or of two dates"),
+        ("Secret,ATL,2027-03-02 - 2027-03-01", "forwards"),
+        ('"Secret,ATL,\nB,ATL,\nC",ATL,', "opens a quote"),
+        ("", "nobody"),
+    ],
+)
+def test_a_fault_names_its_row_and_no_person(rows, fault):
+    with pytest.raises(InvalidInput, match=fault) as refusal:
+        read_staff(f"name,base,days_off\n{rows}\n".encode())
+    assert "secret" not in str(refusal.value).lower()
