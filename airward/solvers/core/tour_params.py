@@ -46,11 +46,13 @@ class PriceParams:
     # Soft prices let tours change freely, and sharp ones even out the worst flights at the end.
     first_softness: float = 25.0
     last_softness: float = 4.0
+    # Past this many deployments, prices get no sharper.
+    finest_slots: int = 300
     # Past this many softnesses above the level, the price grows so many times as steeply.
     kink: float = 0.5
     kink_steepness: float = 4.0
-    # How far a flight's multiplier may move in one sweep, and its range.
-    learning_rate: float = 0.5
+    # How far a flight's multiplier may move in one update, and its range.
+    learning_rate: float = 0.125
     lowest_multiplier: float = -5.0
     lowest_first_multiplier: float = -2.0
     highest_multiplier: float = 4.0
@@ -65,6 +67,8 @@ class PriceParams:
     bonus_growth: float = 2.0
     bonus_decay: float = 0.8
     highest_bonus: float = 1e3
+    # The bonus for standing orders grows after each sweep that leaves one broken.
+    order_bonus_growth: float = 8.0
     highest_order_bonus: float = 1e6
 
 
@@ -72,7 +76,7 @@ class PriceParams:
 class SearchParams:
     # The plan starts with at least this many deployments, and doubles them as far as fits.
     fewest_slots: int = 30
-    most_slots: int = 1920
+    most_slots: int = 960
     most_tours: int = 750_000
     most_bits: int = 1 << 30
     most_slots_for_orders: int = 1000
@@ -91,7 +95,7 @@ class SearchParams:
     least_progress: float = 0.002
     # One pass of pricing serves a marshal for each so many nodes that it visits.
     nodes_per_marshal: int = 130
-    smallest_batch: int = 24
+    smallest_batch: int = 40
     # The threads exchange their counts, and prices are updated, this often in a sweep.
     exchanges: int = 48
     price_updates: int = 4

@@ -9,7 +9,7 @@ from airward.games.tours.network import Network, NodeArray, Rules, airport_count
 from airward.solvers.core.tour_params import SearchParams
 from airward.solvers.tours.instance import Instance
 from airward.solvers.tours.lanes import WIDTH, Float32Array
-from airward.solvers.tours.prices import Market
+from airward.solvers.tours.market import Market
 from airward.solvers.tours.pricing import (
     NO_WAY,
     ZERO,

@@ -11,6 +11,7 @@ from contextvars import copy_context
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from airward.arrays import IntArray
 from airward.games.tours.network import subnetwork
@@ -19,7 +20,8 @@ from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.tour_params import SearchParams
 from airward.solvers.tours.instance import Instance
 from airward.solvers.tours.lanes import Float32Array
-from airward.solvers.tours.prices import Market, Prices, order_counts
+from airward.solvers.tours.market import Market
+from airward.solvers.tours.prices import Prices, order_counts
 from airward.solvers.tours.router import Router, Subnetwork, spacing
 from airward.solvers.tours.slots import Slots, doubled, empty_slots
 from airward.solvers.tours.tasks import batches, stretches
@@ -45,6 +47,9 @@ class Sweeper:
         nodes, marshals = len(instance.network.origin), len(instance.crew.base)
         self.slots: Slots = empty_slots(slots, marshals, instance.most_legs, nodes)
         self._covered = np.zeros(nodes, np.int32)
+        self._ordered = np.flatnonzero(
+            (instance.demand.minimum > 0) | (instance.demand.maximum < 1)
+        )
         threads = min(os.cpu_count() or 1, params.most_threads)
         self._routers = [Router(instance, params, rng) for rng in monitor.rng.spawn(threads)]
 
@@ -81,8 +86,9 @@ class Sweeper:
         work = self._each(threads, plan)
         rounds = max(min(params.exchanges, max(map(len, work)) // 4), params.price_updates)
         for turn in range(rounds):
+            built = (turn + 1) / rounds if building else 1
             if building:
-                terms = prices.terms(self.size, (turn + 1) / rounds)
+                terms = prices.terms(self.size, built)
             elif turn % (rounds // params.price_updates) == 0:
                 prices.update(self.counts, self.size)
                 terms = prices.terms(self.size)
@@ -91,7 +97,7 @@ class Sweeper:
                 for batch in work[thread][turn::rounds]:
                     self._routers[thread].improve(batch, layers, thinned, self.slots, market)
 
-            self._exchange(threads, terms, improve)
+            self._exchange(threads, terms, improve, built)
             self._monitor.report("routing")
             if self._monitor.grace_left <= 0 if building else self._monitor.expired():
                 return
@@ -101,7 +107,7 @@ class Sweeper:
         instance, rng, reach = self._instance, self._monitor.rng, self._instance.reach
         crew, short = instance.crew, self._prices.quota(self.size) - self.counts
         owner = np.repeat(np.arange(len(crew.base)), np.diff(crew.first))
-        urgency = np.where(short > 0, self._prices.bonus * rng.uniform(0.5, 1, len(short)), 0)
+        urgency = self._prices.urgency(self.counts, self.size) * rng.uniform(0.5, 1, len(short))
         work = []
         for target in np.argsort(-urgency)[: self._params.rescues]:
             start, end = reach.start[target], reach.end[target]
@@ -124,24 +130,38 @@ class Sweeper:
         self._exchange(1, self._prices.terms(self.size), rescue)
 
     def _exchange(
-        self, threads: int, terms: Float32Array, work: Callable[[int, Market], None]
+        self,
+        threads: int,
+        terms: Float32Array,
+        work: Callable[[int, Market], None],
+        built: float = 1,
     ) -> None:
         """Let each thread work on a market of its own, and then add up their changes."""
-        instance, covered = self._instance, self._covered
-        capped = instance.demand.maximum < 1
-        nodes = instance.demand.node[capped]
-        room = order_counts(instance, self.size)[1][capped] - covered[nodes] if len(nodes) else 0
-        lucky = int(self._monitor.rng.integers(threads))
+        covered, lucky = self._covered, int(self._monitor.rng.integers(threads))
 
         def run(thread: int) -> Market:
-            most = np.where(instance.banned, np.int32(0), np.int32(_UNLIMITED))
-            # The threads share the room under a cap, so that together they cannot pass it.
-            most[nodes] = covered[nodes] + (room + (thread + lucky) % threads) // threads
-            market = self._prices.market(covered, most, terms, self.size)
+            limits = self._limits((thread + lucky) % threads, threads, built)
+            market = self._prices.market(covered, limits, terms, self.size)
             work(thread, market)
             return market
 
         self._covered = covered + sum(m.covered - covered for m in self._each(threads, run))
+
+    def _limits(self, thread: int, threads: int, built: float) -> NDArray[np.int32]:
+        """The threads share the room within an order, so that together they cannot break it."""
+        instance, covered = self._instance, self._covered
+        limits = np.zeros((2, len(covered)), np.int32)
+        limits[1, ~instance.banned] = _UNLIMITED
+        if len(ordered := self._ordered):
+            nodes = instance.demand.node[ordered]
+            fewest, most = (counts[ordered] for counts in order_counts(instance, self.size))
+            surplus = covered[nodes] - np.ceil(fewest * built).astype(np.int64)
+            # Every thread may make up a shortfall, since only some slots can.
+            kept = covered[nodes] - np.where(surplus > 0, (surplus + thread) // threads, surplus)
+            limits[0, nodes] = kept * (fewest > 0)
+            capped = covered[nodes] + (most - covered[nodes] + thread) // threads
+            limits[1, nodes] = np.where(most < self.size, capped, _UNLIMITED)
+        return limits
 
     def _each(self, threads: int, run: Callable[[int], _Result]) -> list[_Result]:
         others = [self._pool.submit(copy_context().run, run, t) for t in range(1, threads)]
@@ -151,8 +171,8 @@ class Sweeper:
         network, params, covered = self._instance.network, self._params, self._covered
         if len(covered) <= params.thinned_nodes:
             return None
-        most = np.full(len(covered), _UNLIMITED, np.int32)
-        price = self._prices.market(covered, most, self._prices.terms(self.size), self.size).price
+        limits, terms = self._limits(0, 1, 1), self._prices.terms(self.size)
+        price = self._prices.market(covered, limits, terms, self.size).price
         luck = params.first_kept_by_chance if building else params.kept_by_chance
         chance = (
             luck / (1 + self._instance.days_outside) ** 2 + covered / self.size / params.kept_usage
