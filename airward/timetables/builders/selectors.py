@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from airward.arrays import BoolArray, IntArray
 from airward.games.fields import Count, Id, Model
+from airward.timetables.model.airports import codes_of
 from airward.timetables.model.fields import AirportCode
 from airward.timetables.model.flight_array import UNKNOWN, FlightArray, FlightRecords
 from airward.timetables.model.flight_names import split_name
@@ -95,7 +96,7 @@ class GameFlights:
             mask &= self._having("carrier", [split_name(name, "")[0] for name in rule.carrier])
         for field, codes in ("origin", rule.origin), ("destination", rule.destination):
             if codes:
-                mask &= self._having(field, codes)
+                mask &= self._having(field, [each for code in codes for each in codes_of(code)])
         return mask
 
     def _having(self, field: str, values: Iterable[str]) -> BoolArray:

@@ -1,9 +1,13 @@
 """Days and minutes counted from 1970, and their passage between local time and UTC."""
 
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta, timezone
-from functools import lru_cache
+from functools import cache, lru_cache
+
+import numpy as np
 
 from airward import zones
+from airward.arrays import IntArray
 
 DAY = 1440
 # The clock of a file whose times are each airport's own. Any other clock is a zone's name.
@@ -38,16 +42,33 @@ def utc_minute(moment: datetime) -> int:
 
 def local_time(minute: int, zone: str) -> datetime:
     """A UTC minute in a zone. Its offset is fixed, so that differences are elapsed time."""
-    moment = (_EPOCH + timedelta(minutes=minute)).astimezone(zones.zone(zone))
-    return moment.replace(tzinfo=timezone(moment.utcoffset() or timedelta()), fold=0)
+    return datetime.fromtimestamp(minute * 60, _fixed_zone(to_local(minute, zone) - minute))
+
+
+@cache
+def _fixed_zone(offset: int) -> timezone:
+    return timezone(offset * _MINUTE)
 
 
 def to_local(minute: int, zone: str) -> int:
     """The local minute that a zone's clocks show at a UTC minute."""
     offset = _steady_offset(minute // DAY, zone)
     if offset is None:
-        offset = (local_time(minute, zone).utcoffset() or timedelta()) // _MINUTE
+        moment = (_EPOCH + timedelta(minutes=minute)).astimezone(zones.zone(zone))
+        offset = (moment.utcoffset() or timedelta()) // _MINUTE
     return minute + offset
+
+
+def convert_all(
+    convert: Callable[[int, str], int], minutes: IntArray, places: IntArray, names: Sequence[str]
+) -> IntArray:
+    """`to_local` or `to_utc` of each minute in the zone `names[place]`, a day at a time."""
+    days, where = np.unique(minutes // DAY * len(names) + places, return_inverse=True)
+    steady = [_steady_offset(key // len(names), names[key % len(names)]) for key in days.tolist()]
+    offsets = np.array(steady, float)[where] * (1 if convert is to_local else -1)
+    for index in np.flatnonzero(np.isnan(offsets)).tolist():
+        offsets[index] = convert(int(minutes[index]), names[places[index]]) - minutes[index]
+    return minutes + offsets.astype(np.int64)
 
 
 def to_utc(minute: int, zone: str, fold: int = 0) -> int:

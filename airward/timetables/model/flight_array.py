@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from airward.arrays import BoolArray, FloatArray
+from airward.arrays import FloatArray, IntArray
 from airward.errors import InvalidInput, Location
 from airward.timetables.model import clock
 from airward.timetables.model.airports import Airport, codes_of, distance_km
@@ -122,34 +122,36 @@ class FlightArray:
             source = last - (last - day) % period
         copies = rows[rows["day"] == source]
         if source != day:
-            shift, zones = (day - source) * clock.DAY, self._origin_zones(copies)
-            departures = [
-                clock.to_utc(clock.to_local(minute, zone) + shift, zone)
-                for minute, zone in zip(copies["departure"].tolist(), zones, strict=True)
-            ]
-            moved = np.array(departures, np.int32) - copies["departure"]
+            local = self._local_departures(copies) + (day - source) * clock.DAY
+            departures = clock.convert_all(clock.to_utc, local, copies["origin"], self._zones)
+            moved = (departures - copies["departure"]).astype(np.int32)
             copies["arrival"] += np.where(copies["arrival"] == UNKNOWN, 0, moved)
             copies["departure"] += moved
             copies["day"] = day
         return copies
 
-    def _origin_zones(self, rows: FlightRecords) -> list[str]:
-        return [self.airports[origin].zone for origin in rows["origin"].tolist()]
+    @cached_property
+    def _zones(self) -> list[str]:
+        return [airport.zone for airport in self.airports]
 
-    def leave_on(self, rows: FlightRecords, day: date) -> BoolArray:
-        """Which flights depart on a date, by the clock at their origin."""
-        local = map(clock.to_local, rows["departure"].tolist(), self._origin_zones(rows))
-        return np.fromiter(local, np.int64) // clock.DAY == clock.day_number(day)
+    def _local_departures(self, rows: FlightRecords) -> IntArray:
+        departures = rows["departure"].astype(np.int64)
+        return clock.convert_all(clock.to_local, departures, rows["origin"], self._zones)
+
+    def local_days(self, rows: FlightRecords) -> IntArray:
+        """The number of the day on which each flight departs, by the clock at its origin."""
+        return self._local_departures(rows) // clock.DAY
 
     def distances(self, rows: FlightRecords) -> FloatArray:
         """Each flight's length in kilometres, or NaN."""
-        airports = self.airports
-        return np.array(
-            [
-                math.nan if end == UNKNOWN else distance_km(airports[start], airports[end])
-                for start, end in rows[["origin", "destination"]].tolist()
-            ]
-        )
+        airports, routes = self.airports, rows[["origin", "destination"]].tolist()
+        lengths = {
+            (start, end): math.nan
+            if end == UNKNOWN
+            else distance_km(airports[start], airports[end])
+            for start, end in set(routes)
+        }
+        return np.array([lengths[route] for route in routes])
 
     def other_names(self, rows: FlightRecords) -> list[list[str]]:
         """Each flight's code-shares, such as `AF8315`."""

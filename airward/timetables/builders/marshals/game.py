@@ -26,7 +26,6 @@ from airward.timetables.builders.marshals.period import (
     Base,
     check_bases,
     days_in_zone,
-    local_days,
     require_flights,
 )
 from airward.timetables.builders.marshals.trip_sample import NO_LEG
@@ -151,7 +150,7 @@ class FamsTimetableGame(TimetableGameModel):
         midnight = clock.day_number(date) * clock.DAY
         end = midnight + clock.DAY + WEST + self.rules.max_minutes
         rows = flight_array.departing(midnight - EAST, end)
-        on_date = local_days(flight_array, rows) == clock.day_number(date)
+        on_date = flight_array.local_days(rows) == clock.day_number(date)
         require_flights(flight_array, date, rows[on_date], "date")
         limits.enforce(int(on_date.sum()), MAX_FLIGHTS, "flights on one date", ("date",))
         starts = rows["departure"][on_date & np.isin(rows["origin"], list(marshals))]

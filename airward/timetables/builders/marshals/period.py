@@ -2,8 +2,6 @@
 
 import datetime as dt
 
-import numpy as np
-
 from airward.arrays import IntArray
 from airward.errors import InvalidInput
 from airward.games.checks import Checks
@@ -39,10 +37,7 @@ def days_in_zone(first: dt.date, days: int, zone: str) -> tuple[dt.datetime, dt.
 
 def local_days(flight_array: FlightArray, rows: FlightRecords) -> IntArray:
     """The number of the day on which each flight departs, by its origin's clock."""
-    zones = [flight_array.airports[origin].zone for origin in rows["origin"].tolist()]
-    return (
-        np.fromiter(map(clock.to_local, rows["departure"].tolist(), zones), np.int64) // clock.DAY
-    )
+    return flight_array.local_days(rows)
 
 
 def require_flights(
