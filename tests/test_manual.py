@@ -37,7 +37,9 @@ def test_the_readmes_commands_with_no_server():
     assert output.lower().count("bound") >= len(script.splitlines())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/timetables.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/timetables.md", "docs/staff.md"]
+)
 def test_the_python_examples(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec("\n".join(blocks(page, "python")), {})

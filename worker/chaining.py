@@ -13,6 +13,7 @@ from airward.store import blobs, chains, clock, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official
 from airward.timetables.builders.surroundings import (
+    BY_NUMBER,
     Surroundings,
     Tour,
     renumbered,
@@ -91,6 +92,8 @@ def surroundings(
             game = json.loads(blobs.unpack(jobs.explicit_game(session, source.id)))
             tours += game["standing"]
         tours = [renumbered(tour, moved) for tour in tours]
+        if staff and tours and not theirs:
+            found.warnings.append(BY_NUMBER)
         (found.later if neighbour.is_later else found.earlier).extend(tours)
         if draw.disruptions is not None:
             found.learn(Disruptions.model_validate_json(blobs.unpack(draw.disruptions)), moved)

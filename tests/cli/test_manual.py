@@ -16,7 +16,10 @@ def examples(airward):
 
 def test_the_commands(airward):
     for line in "".join(blocks("docs/cli.md", "sh")).splitlines():
-        airward(*shlex.split(line)[1:])
+        command, _, output = line.partition(" > ")
+        printed = airward(*shlex.split(command)[1:]).out
+        if output:
+            Path(output).write_text(printed)
     assert {"roster.xlsx", "coverage.csv", "closed.plan"} <= {p.name for p in Path().iterdir()}
 
 

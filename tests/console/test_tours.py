@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from benchmarks.server import until
+
 STAFF = "name,base,days_off\n" + "".join(f"<b>Marshal {n},ATL,Sun\n" for n in range(6))
 
 
@@ -55,3 +57,14 @@ def test_a_staff_list_goes_to_sheets_and_on_to_the_next_period(user):
     user.field("How many").fill("2")
     user.press("Solve and compare")
     user.sees("What if: ATL +2")
+
+
+def test_the_operators_page_has_the_roster_and_points_to_the_coming_periods(user, server):
+    game = {"kind": "fams_tours", "timetable": "demo", "bases": [{"airport": "ATL", "marshals": 4}]}
+    body = {"name": "n", "cron": "@daily", "game": game, "options": {"time_limit": 0.5}}
+    cron = server.client.post("/v1/crons", json=body).json()["id"]
+    until(lambda: server.client.get(f"/v1/jobs?cron={cron}&status=succeeded").json()["total"] > 2)
+    with user.page.expect_request(f"**/crons/{cron}/deployment/roster*"):
+        user.open(f"crons/{cron}/now")
+    user.sees("Hand these periods out now")
+    user.sees("ATL 4")

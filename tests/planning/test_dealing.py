@@ -7,6 +7,7 @@ import pytest
 
 import airward
 from airward.errors import InvalidInput, VerificationFailed
+from airward.games.tours.parts import minute_of
 from airward.planning import roster
 from airward.planning.dealing import DoesNotFit, clashes, deal, deal_within
 from airward.timetables import FamsToursGame, demo_timetable, read_staff
@@ -69,7 +70,8 @@ def test_as_many_marshals_are_home_early_for_the_next_period():
 
     def homecomings(tours):
         ends = ([span(t)[1] for t in tours if t["marshal"] == n] for n in range(1, 9))
-        long_before = max(span(tour)[1] for tour in tours) - 3 * 24 * 60
+        # Until then, being home matters to no tour of the next period.
+        long_before = minute_of("2030-03-09T13:00Z")
         return sorted(max([long_before, *own]) for own in ends)
 
     for seed in range(10):
@@ -102,5 +104,7 @@ def test_people_keep_their_standing_tours_when_the_list_changes():
     built = settings("2030-03-09").build(demo_timetable(), (game, before), changed).game
     names = {duty["schedule"]: duty["name"] for duty in before}
     assert built.standing
+    unnamed = settings("2030-03-09").build(demo_timetable(), (game, tours), changed)
+    assert any("by number" in warning for warning in unnamed.warnings)
     for tour in built.standing:
         assert changed.numbered().get((tour.marshals, tour.marshal), "A") == names[tour.schedule]

@@ -14,6 +14,11 @@ _OPEN_OUTAGE_MINUTES = 28 * 24 * 60
 # The group of someone who has left the staff list. Their tours stand, and keep nobody else busy.
 _LEFT = "(left)"
 
+BY_NUMBER = (
+    "An earlier deployment has no names, so its tours go to this staff list's people by number. "
+    "Check that the people who are away on them are the right ones."
+)
+
 Marshal = tuple[str, int]
 Tour = dict[str, Any]
 # A group, a marshal's number, and the minutes since 1970 between which they can fly nothing.
@@ -35,6 +40,7 @@ class Surroundings:
     outages: list[Outage] = field(default_factory=list)
     cancelled: set[str] = field(default_factory=set)
     delayed: dict[str, Leg] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def learn(self, known: Disruptions, moved: Mapping[Marshal, Marshal]) -> None:
         """Take in what one deployment's repairs have made known."""

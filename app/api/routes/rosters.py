@@ -1,7 +1,7 @@
 """The official deployment of a job or of a cron's period, as a roster and as files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -105,7 +105,7 @@ def _dealt(
         raise InvalidInput("this job's marshals are named by its staff list", ("names",))
     else:
         duties = staff_roster(game, view.assignments, names)
-    duties = _chosen(duties, query)
+    everyone, duties = duties, _chosen(duties, query)
     if query.format == "csv" or query.format == "xlsx":
         return download(roster_table(game, duties), query.format, _stem(drawn))
     with service.database.read() as session:
@@ -116,8 +116,9 @@ def _dealt(
         named = (d["name"] for d in duties if (d.get("marshals"), d.get("marshal")) in stuck)
         return RosterView(**dict(view), roster=duties, clashes=list(dict.fromkeys(named)))
     edition = f"Job {job.id[:8]}, draw {drawn.number}, revision {drawn.revision}."
-    sheets = replace(
-        Sheets.of(duties, around.earlier, stuck),
+    chosen = {duty.get("name") for duty in duties}
+    sheets = Sheets(
+        [s for s in Sheets.of(everyone, around.earlier, stuck).people if s.name in chosen],
         edition=edition + " A deployment before it has since changed." * view.earlier_changed,
         series=drawn.subject,
         sequence=drawn.number * _REVISIONS_A_DRAW + drawn.revision,

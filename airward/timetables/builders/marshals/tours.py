@@ -41,6 +41,7 @@ from airward.timetables.builders.marshals.period import (
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
 from airward.timetables.builders.selectors import GameFlights
 from airward.timetables.builders.surroundings import (
+    BY_NUMBER,
     Surroundings,
     Tour,
     renumbered,
@@ -151,6 +152,8 @@ class FamsToursGame(TimetableGameModel):
         flown = [*(tour.model_dump() for tour in game.standing), *assignments]
         tours = [renumbered(tour, moved) for tour in flown if tour.get("schedule")]
         around = Surroundings(staff, chained=True, earlier=tours)
+        if staff and tours and not names:
+            around.warnings.append(BY_NUMBER)
         around.learn(disruptions or Disruptions(), moved)
         return self._build_within(timetable, around)
 
@@ -196,6 +199,7 @@ class FamsToursGame(TimetableGameModel):
                 *flights.rule_warnings("payoffs", self.payoffs, is_target),
                 *flights.rule_warnings("orders", self.orders, is_target),
                 *warnings,
+                *dict.fromkeys(around.warnings),
                 *self._day_warnings(day, hands_over),
             ],
         )

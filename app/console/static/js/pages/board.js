@@ -5,6 +5,7 @@ import { zoneOf } from "../cron-zone.js";
 import { period } from "../format.js";
 import { kindOf } from "../plan/kinds.js";
 import { officialCard } from "../shift/official.js";
+import { comingPeriods } from "../shift/tours.js";
 import { empty, loading, pageHead } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 
@@ -18,6 +19,7 @@ export async function board({ poll, signal }, id) {
   const path = `crons/${id}/deployment`;
   const when = h("span.period", { role: "status" });
   const body = h("div", loading());
+  const coming = kindOf(cron.kind).carriesOn && h(".screen-only");
   let shown = null;
   let view = null;
   let ends = Infinity;
@@ -53,6 +55,7 @@ export async function board({ poll, signal }, id) {
   const trouble = poll(async () => {
     const options = { signal: AbortSignal.timeout(ANSWER_MS) };
     try {
+      if (coming) fill(coming, await comingPeriods(id, zoneOf(cron), options.signal));
       display(
         (await unless("not_drawn", api.get(path, options))) ?? (await api.post(path, options)),
       );
@@ -66,5 +69,5 @@ export async function board({ poll, signal }, id) {
       return WAITING_MS;
     }
   });
-  return h(".stack.board", pageHead(cron.name, when), trouble, body);
+  return h(".stack.board", pageHead(cron.name, when), trouble, coming, body);
 }

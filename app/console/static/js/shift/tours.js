@@ -1,6 +1,8 @@
 // A deployment of tours, a row for each marshal, and what is handed to them.
 
+import { api, serverNow } from "../api.js";
 import { timeline } from "../charts/timeline.js";
+import { period } from "../format.js";
 import { notice } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { downloadButton } from "../ui/downloads.js";
@@ -75,3 +77,24 @@ export const outdatedNotice = () =>
     h("strong", "This plan is outdated. "),
     "A deployment that it carried on from has since been redrawn or repaired, so its figures may no longer hold. Solve the period again, and draw from the new plan.",
   );
+
+/**
+ * Links to a cron's periods that are solved but have not begun. Their tours may leave first.
+ * @param {string} cron Its id.
+ * @param {(iso: string) => string} zone
+ * @param {AbortSignal} signal
+ */
+export async function comingPeriods(cron, zone, signal) {
+  /** @type {{items: {job: string, status: string, period: {start: string, end: string}}[]}} */
+  const { items } = await api.get(`crons/${cron}/runs`, { query: { limit: 20 }, signal });
+  const ready = items.filter(
+    (run) => run.status === "succeeded" && Date.parse(run.period.start) > serverNow(),
+  );
+  const links = [...Map.groupBy(ready, (run) => run.period.start)]
+    .sort(([a], [b]) => Date.parse(a) - Date.parse(b))
+    .map(([, [{ job, period: own }]]) =>
+      h("div", h("a", { href: `#/jobs/${job}/deployment` }, period(own.start, own.end, zone))),
+    );
+  const advice = "Hand these periods out now, since their marshals may set out two days early:";
+  return links.length > 0 && notice("info", advice, links);
+}
