@@ -26,6 +26,7 @@ from airward.games.fields import (
     Text,
 )
 from airward.games.queues.operation import STEPS, Operation, Staffing
+from airward.wording import listed
 
 
 def _shape(value: Any) -> str:
@@ -262,20 +263,25 @@ class TsgGame(GameModel):
         return notes + self._queue_warnings()
 
     def _queue_warnings(self) -> list[str]:
-        notes = []
-        for resource in self.resources:
-            if resource.staffing and self.operation:
-                loads = np.broadcast_to(resource.capacity, len(resource.staffing.open)).tolist()
-                length = self.operation.window_minutes
-                minutes, people, window = resource.staffing.longest_queue(loads, length)
-                when = f"window {self.windows[window]!r}" if self.windows else "the period"
-                if people:
-                    notes.append(
-                        f"More passengers come than the open lanes can screen. The queue at "
-                        f"{resource.id!r} grows to {people:,} by the end of {when}, a wait of "
-                        f"about {minutes:,} min. The value counts no cost for waiting."
-                    )
-        return notes
+        if self.operation is None:
+            return []
+        # Imported only here, since it loads scipy, which reading a game does not need.
+        from airward.games.queues.waits import longest_wait
+
+        longest = {
+            r.label or r.id: found
+            for r in self.resources
+            if r.staffing and (found := longest_wait(r.capacity, r.staffing, self.operation))
+        }
+        if not longest:
+            return []
+        minutes, window = max(longest.values())
+        when = f" in window {self.windows[window]!r}" if self.windows else ""
+        return [
+            f"More passengers come than the open lanes can screen, so a queue grows at "
+            f"{listed(longest)}. Expect waits of up to {minutes:,} min{when}. The value counts no "
+            "cost for waiting."
+        ]
 
     def without_orders(self) -> Self | None:
         """The same game with no standing orders, or None if it has none."""

@@ -153,6 +153,13 @@ def test_only_screening_has_a_policy():
         Policy(airward.solve(tiny_games.RING))
 
 
+def test_an_attacker_with_payoffs_of_his_own_is_refused():
+    flights = [{**flight, "attacker": {"undefended": 3}} for flight in CHECKPOINT["flights"]]
+    plan = airward.solve({**CHECKPOINT, "flights": flights})
+    with pytest.raises(NoPolicy, match="payoffs of his own"):
+        Policy(plan)
+
+
 def test_atlantas_peak_has_odds_for_everyone_and_keeps_its_value():
     settings = screening_game("2015-01-02T08:00", wait_minutes=10)
     game = settings.build(read_real("timetables/atl_2015-01-02.csv")).game

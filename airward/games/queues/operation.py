@@ -1,6 +1,5 @@
 """What a screening game may say about the checkpoint's lanes and clock. No solver reads it."""
 
-import math
 from typing import Annotated
 
 from pydantic import AwareDatetime, Field
@@ -27,14 +26,6 @@ class Staffing(Model):
     def throughput(self, minutes: int) -> list[int]:
         """The passengers whom the open lanes can screen in each window."""
         return [int(lanes * self.rate * minutes / 60 + _ROUNDING) for lanes in self.open]
-
-    def longest_queue(self, loads: list[int], minutes: int) -> tuple[int, int, int]:
-        """The minutes, passengers and window of the longest wait that an excess load leaves."""
-        waiting, longest = 0, (0, 0, 0)
-        for window, most in enumerate(self.throughput(minutes)):
-            waiting = max(waiting + loads[window] - most, 0)
-            longest = max(longest, (math.ceil(waiting * minutes / max(most, 1)), waiting, window))
-        return longest
 
 
 class Operation(Model):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaincc, gammaln, xlogy
 
 from airward.arrays import FloatArray, IntArray
-from airward.games.queues.operation import STEPS, Operation
+from airward.games.queues.operation import STEPS, Operation, Staffing
 
 # Waits are 95th percentiles.
 _TAIL = 0.05
@@ -54,6 +54,17 @@ def waits(
     # Near full load a queue has no time to settle, and grows only as a random walk does.
     walk = _NORMAL_TAIL * np.sqrt(load) / pace
     return longest / pace, np.minimum(_steady_wait(load / minutes, lanes, rate), walk)
+
+
+def longest_wait(
+    load: int | list[int], staffing: Staffing, operation: Operation
+) -> tuple[int, int] | None:
+    """The minutes and the window of the longest wait, if a load is ever more than is screened."""
+    loads = np.broadcast_to(load, len(staffing.open))
+    if (loads <= staffing.throughput(operation.window_minutes)).all():
+        return None
+    minutes = np.add(*waits(loads * 1.0, np.array(staffing.open), staffing.rate, operation))
+    return int(np.ceil(minutes.max())), int(minutes.argmax())
 
 
 def _surge(operation: Operation, windows: int, wait: float) -> FloatArray:

@@ -1,4 +1,5 @@
 import heapq
+import math
 
 import numpy as np
 import pytest
@@ -63,8 +64,9 @@ def test_a_shortage_gives_a_plan_with_the_shortest_queue():
     game = built(checkpoint=one)
     plan, excess = airward.solve(game), people(game) - 120
     assert resource(game, "a").capacity == people(game)
-    assert f"grows to {excess:,}" in plan.warnings[0]
-    assert excess / 2 <= Policy(plan).outlook.windows[0].wait_minutes <= excess / 2 + 30
+    wait = Policy(plan).outlook.windows[0].wait_minutes
+    assert excess / 2 <= wait <= excess / 2 + 30
+    assert f"up to {math.ceil(wait):,} min" in plan.warnings[0]
 
     explicit = game.model_dump(exclude_none=True)
     explicit["resources"][0]["capacity"] = 120

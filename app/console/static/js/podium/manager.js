@@ -47,8 +47,9 @@ function summary(view) {
         `It was made for ${period(view.period.start, view.period.end)}, so this is a rehearsal.`,
       ),
     h(
-      "section.card",
+      "section.card.stack.tight",
       { "aria-label": "Summary" },
+      view.period && h("p.muted.small", period(view.period.start, view.period.end)),
       figures([
         [
           "Passengers so far",
@@ -108,7 +109,7 @@ function loadCard(slot, isNow) {
     { label: "Planned", value: (r) => count(r.planned), number: true },
     { label: "Can screen", value: (r) => count(r.throughput), number: true },
     staffed && { label: "Wait", value: (r) => minutes(r.wait_minutes), number: true },
-    staffed && { label: "With one more lane", value: gain },
+    staffed && { label: "With one more lane", value: (r) => h("span.gain", gain(r)) },
   ];
   const title = slot.id ? `Load from ${slot.id}${isNow ? " (now)" : ""}` : "Load";
   const note = staffed && "Waits are estimates from the plan: 19 passengers in 20 wait no longer.";
