@@ -24,6 +24,7 @@ from airward.games.fields import (
     Payoffs,
     Share,
     Text,
+    is_none,
 )
 from airward.games.queues.operation import STEPS, Operation, Staffing
 from airward.wording import listed
@@ -61,7 +62,9 @@ class Team(Model):
     id: Id
     resources: Many[Id]
     effectiveness: Effectiveness | None = None
-    label: Text | None = Field(None, description="What a podium shows. Default: its resources.")
+    label: Text | None = Field(
+        None, exclude_if=is_none, description="What a podium shows. Default: its resources."
+    )
 
 
 class RiskLevel(Model):

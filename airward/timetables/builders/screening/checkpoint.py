@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from airward.games import TsgGame, limits
 from airward.games.checks import SUM_TOLERANCE, Checks
-from airward.games.fields import Cost, Count, Id, Model, Share, Text
+from airward.games.fields import Cost, Count, Id, Model, Share, Text, is_none
 from airward.games.queues.operation import Operation, Rate, Staffing
 from airward.games.tsg import Effectiveness, RiskLevel, Team
 from airward.timetables.model.fields import Between
@@ -25,7 +25,7 @@ class CheckpointResource(Model):
     share: float = Field(1.0, strict=True, ge=0, le=10)
     effectiveness: Effectiveness | None = None
     overflow_cost: Cost | None = None
-    label: Text | None = Field(None, description="What officers call it.")
+    label: Text | None = Field(None, exclude_if=is_none, description="What officers call it.")
 
 
 class CheckpointRiskLevel(RiskLevel):
@@ -85,17 +85,17 @@ class Checkpoint(Model):
         self._empty_game(0, 60)
         return self
 
-    def stated_lanes(self, resource: CheckpointResource) -> int | None:
+    def _stated_lanes(self, resource: CheckpointResource) -> int | None:
         return self.lanes.get(resource.id, resource.lanes)
 
     def _open_lanes(self, resource: CheckpointResource, peak: int, minutes: int) -> int:
-        lanes = self.stated_lanes(resource)
+        lanes = self._stated_lanes(resource)
         if lanes is not None:
             return lanes
         hourly = math.ceil(resource.share * peak) * 60 / minutes
         return min(max(math.ceil(hourly / resource.rate), 1), MAX_LANES)
 
-    def game_fields(self, peak: int, minutes: int, windows: int) -> dict[str, Any]:
+    def game_fields(self, peak: int, minutes: int, windows: int = 1) -> dict[str, Any]:
         """The checkpoint's part of a game whose busiest window of `minutes` has `peak` people.
 
         Each team's effectiveness is written out, so that a reader of the game sees it.
@@ -125,7 +125,11 @@ class Checkpoint(Model):
             {**parts, "attack_methods": self.attack_methods, "flights": []}
         )
 
-    def warnings(self, game: TsgGame) -> list[str]:
+    def warnings(self, peak: int, minutes: int) -> list[str]:
+        return self._warnings(self._empty_game(peak, minutes))
+
+    def _warnings(self, game: TsgGame) -> list[str]:
+        """For a game that was built from this checkpoint, whose lanes may have grown since."""
         warnings = []
         if self.resources == _RESOURCES:
             warnings.append(
@@ -137,7 +141,7 @@ class Checkpoint(Model):
         sized = [
             f"{resource.id} {built.lanes}"
             for resource, built in zip(self.resources, game.resources, strict=True)
-            if self.stated_lanes(resource) is None
+            if self._stated_lanes(resource) is None
         ]
         if sized:
             warnings.append(

@@ -134,7 +134,7 @@ class TsgTimetableGame(TimetableGameModel):
             *payoffs.warnings(in_game),
             *flights.rule_warnings("payoffs", self.payoffs, in_game),
             *demand.warnings(),
-            *self.checkpoint.warnings(built),
+            *self.checkpoint._warnings(built),
         ]
         return BuiltGame(with_capacities(built), warnings)
 

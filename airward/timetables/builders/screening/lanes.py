@@ -19,7 +19,7 @@ def with_recommended_lanes(game: TsgGame, checkpoint: Checkpoint, operation: Ope
     left to queue: first at the resources that are short, and then every lane that exists.
     """
     people = game._passengers().sum(axis=(0, 1))
-    stated = [checkpoint.stated_lanes(resource) for resource in checkpoint.resources]
+    stated = [checkpoint._stated_lanes(resource) for resource in checkpoint.resources]
     ceiling = np.array([MAX_LANES if lanes is None else lanes for lanes in stated])[:, None]
 
     def enough_for(loads: IntArray) -> IntArray:
