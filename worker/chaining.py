@@ -61,7 +61,10 @@ def neighbours(session: Session, job: Job, own: Official | None = None) -> list[
     """Those of a new draw from the job's plan or, given one, of the draw `own`."""
     found = list(_other_periods(session, job, own)) if job.chained else []
     # A period is a day at least.
-    return found + list(islice(_predecessors(session, job), chains.REACH.days))
+    before = islice(_predecessors(session, job), chains.REACH.days)
+    # A cron's `after` may name one of its own periods, whose tours must count once.
+    known = {each.version for each in found}
+    return found + [each for each in before if each.version not in known]
 
 
 def carried(around: list[Neighbour]) -> dict[str, list[int]]:
