@@ -135,8 +135,11 @@ def test_the_board_drops_an_expired_deployment_and_moves_on_by_itself(user, serv
     expect(user.page.locator("table")).to_have_count(0)
 
     # The server's clock cannot be wound on, so the question is asked about the coming week.
-    later = f"{server.url}{path}?at={coming:%Y-%m-%dT%H:%MZ}"
-    user.page.route(f"**{path}?*", lambda route: route.continue_(url=later))
+    def ask_later(route):
+        route.continue_(url=f"{route.request.url}at={coming:%Y-%m-%dT%H:%MZ}")
+
+    for asked in path, f"{path}/roster":
+        user.page.route(f"**{asked}?*", ask_later)
     user.page.clock.fast_forward(5000)
     user.sees(heading(coming))
     user.sees("in order of arrival")
