@@ -56,8 +56,17 @@ def _fams(game, assignments):
     for name, busy in Counter(a["marshals"] for a in assignments).items():
         need(busy <= groups[name]["count"], "too many marshals")
     aboard = Counter(flight for a in assignments for flight in legs[a["schedule"]])
-    need(all(count == 1 for count in aboard.values()), "two marshals on a flight")
-    return aboard, 0
+    return {
+        f["id"]: _protection(f, aboard[f["id"]]) for f in game["flights"] if f["id"] in aboard
+    }, 0
+
+
+def _protection(target, aboard):
+    curve = [0, *target.get("protection", [1])]
+    need(aboard < len(curve), "too many aboard")
+    if "protection" in target:
+        need(not aboard or target.get("max_coverage", 1) > 0, "a target is to stay bare")
+    return curve[aboard]
 
 
 def _rate(game, team, method):
@@ -99,14 +108,30 @@ def _ara(game, assignments):
     for c in game["constraints"]:
         total = sum(counts[tuple(cell)] for cell in c["cells"])
         need(c.get("min", 0) <= total <= c.get("max", total), "a constraint is broken")
-    return {t["id"]: sum(w * counts[a, o] for a, o, w in t["cells"]) for t in game["targets"]}, 0
+    return {
+        t["id"]: _protection(t, sum(counts[a, o] for a, o, _ in t["cells"]))
+        if "protection" in t
+        else sum(w * counts[a, o] for a, o, w in t["cells"])
+        for t in game["targets"]
+    }, 0
+
+
+def _seats(game):
+    return sum(len(flight.get("protection", [1])) for flight in game["flights"])
 
 
 def _candidates(game):
     if game["kind"] == "fams":
+        # Each group's marshals choose among its schedules and staying at home.
+        every = [s["id"] for s in game["schedules"]]
         choices = [
-            [[], *([{"marshals": g["id"], "schedule": s["id"]}] for g in game["marshals"])]
-            for s in game["schedules"]
+            [
+                [{"marshals": g["id"], "schedule": name} for name in pick if name]
+                for pick in itertools.combinations_with_replacement(
+                    [None, *g.get("schedules", every)], min(g["count"], _seats(game))
+                )
+            ]
+            for g in game["marshals"]
         ]
     elif game["kind"] == "ara":
         cells = {tuple(cell) for c in game["constraints"] for cell in c["cells"]}

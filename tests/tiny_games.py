@@ -186,3 +186,14 @@ def negated(game):
                 "undefended": -own["undefended"],
             }
     return game
+
+
+def with_protection(game, seed):
+    """Concave, convex and falling curves, on most targets or on all."""
+    rng = random.Random(seed)
+    curves = [[0.6, 0.85], [0.2, 0.9], [0, 1], [0.7], [0.5, 0.6, 1], [0.8, 0.3], [1, 1], None]
+    curves = rng.sample(curves, rng.choice([1, 2, 8]))
+    for target in game.get("flights") or game["targets"]:
+        if curve := rng.choice(curves):
+            target["protection"] = curve
+    return game

@@ -17,6 +17,7 @@ from airward.games.fields import (
     Many,
     Model,
     Ordered,
+    Protection,
     Share,
     without_coverage_orders,
 )
@@ -47,12 +48,16 @@ class AttackerType(Model):
 
 
 class Target(Ordered):
-    """Its coverage is the weighted sum of the counts in its (asset, object, weight) cells."""
+    """Its coverage is the weighted sum of the counts in its (asset, object, weight) cells.
+
+    With `protection` it is that curve at their total count, and the weights are not used.
+    """
 
     id: Id
     cells: Many[tuple[Id, Id, Weight]]
     attacker_type: Id | None = None
     attacker: Attacker = None
+    protection: Protection = None
 
 
 class AraGame(GameModel):
@@ -78,6 +83,8 @@ class AraGame(GameModel):
         checks.finish()
         ceiling = CoverageCeiling([(c.cells, c.min, c.max) for c in self.constraints])
         for index, target in enumerate(self.targets):
+            if target.protection:
+                continue
             if fault := ceiling.fault({(a, o): weight for a, o, weight in target.cells}):
                 checks.fail(("targets", index, "cells"), fault)
         checks.finish()
@@ -125,9 +132,12 @@ class AraGame(GameModel):
 
     def warnings(self) -> list[str]:
         """What a planner should know, though the game is valid."""
+        notes, total = [], len(self.targets)
         if count := sum(not target.cells for target in self.targets):
-            return [f"{count:,} of {len(self.targets):,} targets have no cells to cover them."]
-        return []
+            notes.append(f"{count:,} of {total:,} targets have no cells to cover them.")
+        if count := sum(any(c[2] != 1 for c in t.cells) for t in self.targets if t.protection):
+            notes.append(f"{count:,} of {total:,} targets have weights that `protection` replaces.")
+        return notes
 
     def without_orders(self) -> Self | None:
         """The same game with no standing orders, or None if it has none."""

@@ -16,7 +16,7 @@ class Naming(ABC):
     A plan stores each cell and each target as a key: a row of positions in the game's lists.
     """
 
-    # The field in which an assignment gives its count, or None if the count is always one.
+    # The field in which an assignment gives its count, or None if each unit is an assignment.
     count_field: ClassVar[str | None] = None
 
     @abstractmethod

@@ -12,7 +12,14 @@ from airward.games.kinds import Game
 from airward.games.reading import parse_game, validated
 from airward.games.tsg import TsgGame
 
-_TARGET_FIELDS = {"defended", "undefended", "min_coverage", "max_coverage", "attacker"}
+_TARGET_FIELDS = {
+    "defended",
+    "undefended",
+    "min_coverage",
+    "max_coverage",
+    "attacker",
+    "protection",
+}
 
 
 def to_ara(game: Game | Mapping[str, Any]) -> AraGame:
@@ -52,7 +59,10 @@ def _from_fams(game: FamsGame) -> dict[str, Any]:
         for cell in cells:
             for flight in legs[cell[1]]:
                 aboard[flight].append(cell)
-    constraints += [{"id": name("flight", f), "cells": c, "max": 1} for f, c in aboard.items()]
+    seats = {flight.id: len(flight.protection or [1]) for flight in game.flights}
+    constraints += [
+        {"id": name("flight", f), "cells": c, "max": seats[f]} for f, c in aboard.items()
+    ]
     return {
         "assets": [group.id for group in game.marshals],
         "objects": list(legs),

@@ -15,6 +15,7 @@ from airward.games.fields import (
     Many,
     Model,
     Ordered,
+    Protection,
     Text,
     without_coverage_orders,
 )
@@ -29,6 +30,7 @@ class FamsFlight(Ordered):
     departure: Text | None = None
     arrival: Text | None = None
     attacker: Attacker = None
+    protection: Protection = None
 
 
 class Schedule(Model):
@@ -47,7 +49,7 @@ class MarshalGroup(Model):
 
 
 class FamsGame(GameModel):
-    """Each marshal flies at most one schedule, and no flight carries two marshals."""
+    """Each marshal flies at most one schedule, and a flight without `protection` carries one."""
 
     kind: Literal["fams"] = "fams"
     flights: Many[FamsFlight] = Field(min_length=1, max_length=limits.MAX_FLIGHTS)

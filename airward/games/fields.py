@@ -138,6 +138,15 @@ Attacker = Annotated[
 ]
 
 
+Protection = Annotated[
+    Annotated[Many[Share], Field(min_length=1, max_length=limits.MAX_PROTECTION)] | None,
+    Field(
+        exclude_if=is_none,
+        description="The chance that one, two, ... aboard stop an attack. It never carries more.",
+    ),
+]
+
+
 class Ordered(Payoffs):
     """A target whose coverage a standing order may limit."""
 

@@ -98,3 +98,9 @@ def with_attacker(game: _Game, *, seed: int = 0, real_payoffs: bool = False) -> 
         for flight, loss, gain in zip(game.flights, losses.tolist(), gains.tolist(), strict=True)
     ]
     return game.model_copy(update={"flights": flights})
+
+
+def with_protection(game: FamsGame, curve: list[float]) -> FamsGame:
+    """The game with the same protection on every flight."""
+    flights = [flight.model_copy(update={"protection": curve}) for flight in game.flights]
+    return game.model_copy(update={"flights": flights})

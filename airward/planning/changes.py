@@ -5,7 +5,17 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from airward.games import limits
-from airward.games.fields import Attacker, Capacity, Count, Difference, Id, Model, Payoff, Share
+from airward.games.fields import (
+    Attacker,
+    Capacity,
+    Count,
+    Difference,
+    Id,
+    Model,
+    Payoff,
+    Protection,
+    Share,
+)
 
 MAX_RESOURCE_CHANGES = 1000
 
@@ -46,6 +56,7 @@ class TargetChange(Model):
     min_coverage: Share | None = Field(None, description="0 lifts the order.")
     max_coverage: Share | None = Field(None, description="1 lifts the order.")
     attacker: Attacker = None
+    protection: Protection = None
 
     @property
     def values(self) -> dict[str, Any]:
@@ -55,7 +66,9 @@ class TargetChange(Model):
     @model_validator(mode="after")
     def _some_change(self) -> Self:
         if not self.values:
-            raise ValueError("give defended, undefended, attacker, min_coverage or max_coverage")
+            raise ValueError(
+                "give defended, undefended, attacker, protection, min_coverage or max_coverage"
+            )
         return self
 
 

@@ -14,4 +14,5 @@ def assignments(naming: Naming, keys: list[list[int]], counts: list[int]) -> lis
     """The assignments that put these counts in these cells."""
     if field := naming.count_field:
         return [naming.cell(key) | {field: n} for key, n in zip(keys, counts, strict=True)]
-    return [naming.cell(key) | naming.details(key) for key in keys]
+    pairs = zip(keys, counts, strict=True)
+    return [naming.cell(key) | naming.details(key) for key, n in pairs for _ in range(n)]

@@ -1,12 +1,13 @@
 """The methods: what each one supports, and its steps on one component of a game."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from airward.arrays import FloatArray
-from airward.errors import MethodNotApplicable, NoPlanFound
+from airward.errors import Infeasible, MethodNotApplicable, NoPlanFound
 from airward.games import options
 from airward.plans.lottery import Lottery
 from airward.solvers import packing
@@ -14,11 +15,13 @@ from airward.solvers.column_generation.loop import ColumnGeneration
 from airward.solvers.core import components
 from airward.solvers.core.features import Feature
 from airward.solvers.core.incumbent import Incumbent
+from airward.solvers.core.problem import Curves
 from airward.solvers.decomposition import bihierarchy, cell_classes
 from airward.solvers.formulations.base import ExplicitFormulation, Formulation
 from airward.solvers.general_sum.deploying import ZeroSumPlanner
 from airward.solvers.general_sum.search import BranchAndPrice
 from airward.solvers.lp.marginal import MarginalLP
+from airward.solvers.packing import seats
 from airward.solvers.rand import sampling
 
 Steps = Callable[[ExplicitFormulation, Incumbent], Iterator[None]]
@@ -75,6 +78,8 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
     lp = MarginalLP(problem, monitor)
     relaxation = lp.solve()
     incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
+    if problem.feasible.curves:
+        return _by_seats(incumbent, problem.feasible.curves)
     marginals, start = lp.refine(), None
     if problem.is_packing:
         monitor.report("packing")
@@ -99,6 +104,29 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
         if start is not None:
             incumbent.update_if_feasible(start)
     return start
+
+
+def _by_seats(incumbent: Incumbent, curves: Curves) -> Lottery | None:
+    """With protection curves: pack teams of each promising size, until the gap is met."""
+    start, monitor = None, incumbent.monitor
+    for size in seats.team_sizes(curves):
+        seating = seats.Seating(incumbent.problem, size)
+        if not seating.problem.is_packing or not seating.problem.feasible.cells:
+            continue
+        packed = components.incumbent_for(seating.problem, monitor)
+        packed.tolerance = incumbent.tolerance
+        try:
+            found = _from_marginals(packed)
+        except Infeasible:
+            continue
+        if seating.problem.feasible.targets > monitor.params.auto.climb_above_targets:
+            deque(packing.climb(packed), maxlen=0)
+        if (found := found if packed.best is None else packed.best) is not None:
+            start = seating.in_game(found)
+            incumbent.update_if_feasible(start, decorrelated=packed.decorrelated)
+        if incumbent.done or monitor.expired():
+            break
+    return start if incumbent.best is None else incumbent.best
 
 
 def _decompose(incumbent: Incumbent, marginals: FloatArray) -> Lottery | None:

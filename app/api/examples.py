@@ -64,6 +64,11 @@ GAMES: dict[str, Any] = {
             for flight, gain in zip(FAMS["flights"], [6, 5, 3], strict=True)
         ]
     },
+    "marshals in teams": FAMS
+    | {
+        "flights": [flight | {"protection": [0.6, 0.85]} for flight in FAMS["flights"]],
+        "marshals": [{"id": "ATL", "count": 3}],
+    },
     "screening": TSG,
     "general": ARA,
     "tours": TOURS,

@@ -7,7 +7,13 @@ import numpy as np
 from airward.games import AraGame
 from airward.games.coverage_ceiling import MAX_COVERAGE
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, attacker_payoffs, check_orders, require
+from airward.plans.verifier.row_totals import (
+    RowTotals,
+    attacker_payoffs,
+    check_orders,
+    protected_coverage,
+    require,
+)
 
 
 def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
@@ -47,6 +53,12 @@ def verify(game: AraGame, totals: RowTotals) -> tuple[Targets, float]:
         ],
         float,
     )
+    if curved := [index for index, target in enumerate(game.targets) if target.protection]:
+        own = [game.targets[index] for index in curved]
+        members = [(r, i) for r, t in enumerate(own) for c in t.cells for i in used.get(c[:2], ())]
+        row, cell = np.array(members, np.int64).reshape(-1, 2).T
+        aboard = totals.sets(row, cell, len(own))
+        coverage[curved] = protected_coverage(totals, aboard, own, lambda i: name(curved[i]))
     require(coverage <= MAX_COVERAGE, lambda i: f"{name(i)} has coverage above 1")
     check_orders(game.targets, coverage, name)
 

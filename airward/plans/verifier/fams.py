@@ -4,7 +4,13 @@ import numpy as np
 
 from airward.games import FamsGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, attacker_payoffs, check_orders, require
+from airward.plans.verifier.row_totals import (
+    RowTotals,
+    attacker_payoffs,
+    check_orders,
+    protected_coverage,
+    require,
+)
 
 
 def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
@@ -31,9 +37,14 @@ def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
         np.repeat(np.arange(len(trips)), [len(trip.flights) for trip in trips]),
         len(game.flights),
     )
-    coverage = np.minimum(aboard @ totals.lottery.mean, 1)
-    least, _ = check_orders(game.flights, coverage, name)
-    totals.within(aboard, least == 1, 1, name)
+    if any(flight.protection for flight in game.flights):
+        coverage = protected_coverage(totals, aboard, game.flights, name)
+        check_orders(game.flights, coverage, name)
+    else:
+        # With one marshal at most, the mean number aboard is the same figure, and quicker to find.
+        coverage = np.minimum(aboard @ totals.lottery.mean, 1)
+        least, _ = check_orders(game.flights, coverage, name)
+        totals.within(aboard, least == 1, 1, name)
 
     reachable = np.ones(len(game.flights), bool)
     reachable[[position[flight] for flight in game.unreachable()]] = False

@@ -133,6 +133,19 @@ def check_orders(
     return orders
 
 
+def protected_coverage(
+    totals: RowTotals, aboard: Any, targets: Sequence[Any], name: Callable[[int], str]
+) -> FloatArray:
+    """Coverage by each target's `protection`, which also limits its set's total in `aboard`."""
+    curves = [target.protection or [1.0] for target in targets]
+    table = np.zeros((len(curves), max(map(len, curves))))
+    for row, curve in enumerate(curves):
+        table[row, : len(curve)] = curve
+    least, most = np.array([target.coverage_range for target in targets]).T
+    totals.within(aboard, least == 1, np.array(list(map(len, curves))) * (most > 0), name)
+    return totals.mean_protection(aboard, table)
+
+
 def attacker_payoffs(stakes: Sequence[AttackerStakes | None]) -> FloatArray | None:
     """As `Targets` holds them."""
     pairs = [(own.defended, own.undefended) for own in stakes if own is not None]

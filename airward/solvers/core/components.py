@@ -17,10 +17,12 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
 
     The game's value is the lowest of that payoff and the components' values. Several attacker
     types, or costs, add the components' values together instead, so such a game stays whole.
-    So does a general-sum game, in which the attacker's choice ties the components together.
+    So does a general-sum game, in which the attacker's choice ties the components together,
+    and one with protection curves.
     """
     feasible, objective, payoffs = problem.feasible, problem.objective, problem.objective.payoffs
-    if len(payoffs.probability) > 1 or objective.cost.any() or objective.attacker_payoffs:
+    whole = objective.attacker_payoffs or feasible.curves
+    if whole or len(payoffs.probability) > 1 or objective.cost.any():
         return [incumbent_for(problem, monitor)], np.inf
     usable = np.flatnonzero(feasible.cell_max)
     fixed = (payoffs.gain == 0) | (feasible.cover @ feasible.cell_max == 0)

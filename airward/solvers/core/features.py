@@ -28,7 +28,11 @@ class Feature(Enum):
 
 def objection(feasible: FeasibleSet, feature: Feature) -> str | None:
     """What a method without the feature must say of this problem; None if it is not used."""
-    if feature is Feature.STANDING_ORDERS:
+    if feature is Feature.NONLINEAR_COVERAGE:
+        if feasible.curves:
+            name = feasible.target_name(int(feasible.curves.targets[0]))
+            return f"it needs linear coverage, and {name} has a protection curve"
+    elif feature is Feature.STANDING_ORDERS:
         limited = (feasible.min_coverage > 0) | (feasible.max_coverage % 1 > 0)
         if len(targets := np.flatnonzero(limited)):
             return f"it cannot honour the standing order on {feasible.target_name(int(targets[0]))}"

@@ -82,6 +82,35 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
+class Curves:
+    """The targets whose coverage is not linear. `core.curves` has their rows and auxiliary cells.
+
+    `aboard` has a row for each, over the cells that are assignments. `table` has their curves,
+    padded with NaN.
+    """
+
+    targets: IntArray
+    aboard: Any
+    table: FloatArray
+
+    @property
+    def first(self) -> int:
+        """The first auxiliary cell."""
+        return self.aboard.shape[1]
+
+    def cell_of(self, rows: IntArray, total: int) -> IntArray:
+        """The auxiliary cells that say that these rows' targets carry just `total`."""
+        lengths = (~np.isnan(self.table)).sum(axis=1)
+        return self.first + (np.cumsum(lengths) - lengths)[rows] + total - 1
+
+    def steady_coverage(self, marginals: FloatArray) -> FloatArray:
+        """The targets' coverage if each always carried its mean number, rounded down or up."""
+        totals = np.minimum(self.aboard @ marginals, (~np.isnan(self.table)).sum(axis=1))
+        distance = np.abs(totals[:, None] - np.arange(1, self.table.shape[1] + 1))
+        return np.nansum(np.maximum(1 - distance, 0) * self.table, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
 class FeasibleSet:
     """What the defender may do, whatever the payoffs are.
 
@@ -96,6 +125,7 @@ class FeasibleSet:
     min_coverage: FloatArray
     max_coverage: FloatArray
     target_name: Callable[[int], str]
+    curves: Curves | None = None
 
     @property
     def cells(self) -> int:
@@ -141,6 +171,7 @@ class FeasibleSet:
         )
 
     def subset(self, cells: IntArray, rows: IntArray, targets: IntArray) -> "FeasibleSet":
+        """Of a set without curves."""
         return FeasibleSet(
             self.rows.subset(rows, cells),
             self.cell_max[cells],

@@ -34,6 +34,7 @@ def classes_of(incumbent: Incumbent) -> IntArray | None:
     equalities, others = rows.matrix[is_equality], rows.matrix[~is_equality]
     if (
         feasible.cells < params.classes_from_cells
+        or feasible.curves
         or np.bincount(equalities.indices).max(initial=0) > 1
     ):
         return None

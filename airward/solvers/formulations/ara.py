@@ -4,6 +4,7 @@ import numpy as np
 
 from airward.arrays import IntArray
 from airward.games import AraGame
+from airward.solvers.core.curves import with_protection
 from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
@@ -16,6 +17,7 @@ class AraFormulation(ExplicitFormulation):
         constraints:   min[c] <= sum of x over c's cells <= max[c]
 
     A target's coverage is the sum of weight * x over its cells. A `max_coverage` of 0 closes them.
+    A target with protection counts the units in its cells instead, as `core.curves` describes.
     """
 
     def __init__(self, game: AraGame) -> None:
@@ -35,12 +37,16 @@ class AraFormulation(ExplicitFormulation):
             np.repeat(np.arange(len(targets)), [len(target.cells) for target in targets]),
             [index[asset, thing] for target in targets for asset, thing, _ in target.cells],
             (len(targets), len(index)),
-            [weight for target in targets for *_, weight in target.cells],
+            [1 if t.protection else weight for t in targets for *_, weight in t.cells],
         )
         table = np.array([(t.defended, t.undefended, *t.coverage_range) for t in targets])
         defended, undefended, min_coverage, max_coverage = np.ascontiguousarray(table.T)
         cell_max = np.where(cover.T @ (max_coverage == 0) > 0, 0, np.inf)
         np.minimum.at(cell_max, cell, upper[row])
+        curves = [target.protection for target in targets]
+        seats, entries = np.array([len(c) if c else np.inf for c in curves]), cover.tocoo()
+        np.minimum.at(cell_max, entries.col, seats[entries.row])
+        single = np.flatnonzero(seats == 1)
         chances = {kind.id: kind.probability for kind in self._game.attacker_types or []}
         types = {name: place for place, name in enumerate(chances)}
         attacker = [types.get(target.attacker_type or "", 0) for target in targets]
@@ -50,7 +56,13 @@ class AraFormulation(ExplicitFormulation):
                 np.array([constraint.min for constraint in constraints], float),
                 upper,
                 lambda row: f"constraint {constraints[row].id!r}",
-            )
+            ),
+            protection=Block(
+                cover[single],
+                np.zeros(len(single)),
+                np.ones(len(single)),
+                lambda row: f"the protection of {target_name(single[row])}",
+            ),
         )
 
         def target_name(target: int) -> str:
@@ -59,15 +71,15 @@ class AraFormulation(ExplicitFormulation):
         payoffs = Payoffs.of(defended, undefended, attacker, list(chances.values()) or [1])
         live = np.ones(len(targets), bool)
         stakes = AttackerPayoffs.of([t.attacker for t in targets], payoffs.attacker, live)
-        return Problem(
-            FeasibleSet(
-                rows, cell_max.astype(np.int64), cover, min_coverage, max_coverage, target_name
-            ),
-            Objective(payoffs, live, np.zeros(len(index)), stakes),
+        limits = cell_max.astype(np.int64)
+        feasible = with_protection(
+            FeasibleSet(rows, limits, cover, min_coverage, max_coverage, target_name), curves
         )
+        return Problem(feasible, Objective(payoffs, live, np.zeros(feasible.cells), stakes))
 
     def keys(self, cells: IntArray) -> IntArray:
         return self._keys[cells]
 
     def resource_rows(self) -> IntArray:
-        return np.flatnonzero(np.isfinite(self.problem.feasible.rows.upper))
+        rows = self.problem.feasible.rows
+        return np.flatnonzero(np.isfinite(rows.upper[rows.blocks["constraints"]]))

@@ -66,7 +66,8 @@ class ExplicitFormulation(Formulation):
     @property
     def assignable(self) -> int:
         """How many cells, from the first, are assignments. The rest are auxiliary variables."""
-        return self.problem.feasible.cells
+        feasible = self.problem.feasible
+        return feasible.curves.first if feasible.curves else feasible.cells
 
     @property
     def has_targets(self) -> bool:
@@ -109,15 +110,16 @@ class ExplicitFormulation(Formulation):
         )
 
     def _use(self, mean: FloatArray) -> FloatArray:
-        return self.problem.feasible.rows.matrix @ mean
+        feasible = self.problem.feasible
+        return feasible.rows.matrix @ np.pad(mean, (0, feasible.cells - len(mean)))
 
     def even_value(self, mean: FloatArray) -> float:
         """The value if each asset's mean use were spread equally over its usable cells."""
-        problem = self.problem
-        asset, usable = (
-            self.keys(np.arange(problem.feasible.cells))[:, 0],
-            problem.feasible.cell_max > 0,
-        )
-        each = np.bincount(asset, mean) / np.maximum(np.bincount(asset, usable), 1)
-        coverage = problem.feasible.cover @ (each[asset] * usable)
-        return problem.objective.value(np.minimum(coverage, 1))
+        feasible, cells = self.problem.feasible, np.arange(self.assignable)
+        asset, usable = self.keys(cells)[:, 0], feasible.cell_max[cells] > 0
+        each = np.bincount(asset, mean[cells]) / np.maximum(np.bincount(asset, usable), 1)
+        even = each[asset] * usable
+        coverage = feasible.cover @ np.pad(even, (0, feasible.cells - len(cells)))
+        if feasible.curves:
+            coverage[feasible.curves.targets] = feasible.curves.steady_coverage(even)
+        return self.problem.objective.value(np.minimum(coverage, 1))

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from airward.arrays import IntArray
 from airward.games import FamsGame
+from airward.solvers.core.curves import with_protection
 from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
 from airward.solvers.core.problem import Block, FeasibleSet, Objective, Problem, Rows
 from airward.solvers.core.sparse_rows import incidence
@@ -20,6 +21,9 @@ class FamsFormulation(ExplicitFormulation):
 
     The second sum is also flight f's coverage. A group's marshals are interchangeable, so they
     need no variables of their own. A `max_coverage` of 0 closes every cell that holds the flight.
+
+    A flight whose protection lists several marshals has the rows of `core.curves` instead. A
+    schedule of such flights may take as many as they all can carry.
     """
 
     def __init__(self, game: FamsGame) -> None:
@@ -48,6 +52,9 @@ class FamsFormulation(ExplicitFormulation):
         table = np.array([(f.defended, f.undefended, *f.coverage_range) for f in game.flights])
         defended, undefended, min_coverage, max_coverage = np.ascontiguousarray(table.T)
         staffed = counts[self._group] > 0
+        curves = [flight.protection for flight in game.flights]
+        seats = np.array([len(curve) if curve else 1 for curve in curves])
+        single = np.flatnonzero(seats == 1)
 
         def flight_name(flight: int) -> str:
             return f"flight {game.flights[flight].id!r}"
@@ -60,20 +67,21 @@ class FamsFormulation(ExplicitFormulation):
                 lambda group: f"the marshals of group {game.marshals[group].id!r}",
             ),
             flights=Block(
-                cover,
-                np.zeros(len(index)),
-                np.ones(len(index)),
-                lambda flight: f"the marshals aboard {flight_name(flight)}",
+                cover[single],
+                np.zeros(len(single)),
+                np.ones(len(single)),
+                lambda row: f"the marshals aboard {flight_name(single[row])}",
             ),
         )
-        cell_max = (staffed & (cover.T @ (max_coverage == 0) == 0)).astype(np.int64)
+        room = np.minimum.reduceat((seats * (max_coverage > 0))[legs.indices], legs.indptr[:-1])
+        cell_max = np.minimum(room[self._schedule], counts[self._group]).astype(np.int64)
+        feasible = with_protection(
+            FeasibleSet(rows, cell_max, cover, min_coverage, max_coverage, flight_name), curves
+        )
         payoffs = Payoffs.of(defended, undefended, np.zeros(len(index)), [1])
         live = cover @ staffed > 0
         attacker = AttackerPayoffs.of([f.attacker for f in game.flights], payoffs.attacker, live)
-        return Problem(
-            FeasibleSet(rows, cell_max, cover, min_coverage, max_coverage, flight_name),
-            Objective(payoffs, live, np.zeros(cells), attacker),
-        )
+        return Problem(feasible, Objective(payoffs, live, np.zeros(feasible.cells), attacker))
 
     def keys(self, cells: IntArray) -> IntArray:
         return np.column_stack([self._group[cells], self._schedule[cells]])

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from airward.arrays import BoolArray, FloatArray
 from airward.errors import InvalidInput
-from airward.games.fields import Model, Payoff, is_none
+from airward.games.fields import Model, Payoff, Protection, is_none
 from airward.games.limits import MAX_PAYOFF
 from airward.timetables.builders.selectors import FlightRule, GameFlights
 
@@ -17,7 +17,7 @@ _SEATS_PER_UNIT_LOSS = 25
 _KM_TO_DOUBLE_LOSS = 5000
 _MIN_LOSS = 0.1
 
-_EFFECTS = "defended", "undefended", "factor", "attacker"
+_EFFECTS = "defended", "undefended", "factor", "attacker", "protection"
 
 
 class PayoffRule(FlightRule):
@@ -57,6 +57,12 @@ class GeneralSumRule(PayoffRule):
     attacker: AttackerRule | None = Field(None, exclude_if=is_none)
 
 
+class MarshalRule(GeneralSumRule):
+    """It may also let marshals fly in teams."""
+
+    protection: Protection = None
+
+
 class FlightPayoffs:
     """Each flight's payoffs. Raises `InvalidInput` for impossible ones.
 
@@ -69,8 +75,11 @@ class FlightPayoffs:
         self._stand_in: BoolArray = np.isnan(flights.rows["undefended"])
         self.defended = np.nan_to_num(flights.rows["defended"])
         self.undefended = np.where(self._stand_in, -loss, flights.rows["undefended"])
+        self._protection: dict[int, list[float]] = {}
         for rule in rules:
             picked = flights.matching(rule)
+            if isinstance(rule, MarshalRule) and rule.protection:
+                self._protection |= dict.fromkeys(np.flatnonzero(picked).tolist(), rule.protection)
             if rule.defended is not None:
                 self.defended[picked] = rule.defended
             if rule.undefended is not None:
@@ -108,6 +117,8 @@ class FlightPayoffs:
         own: dict[str, Any] = _named(self.defended.item(index), self.undefended.item(index))
         if self._attacker is not None:
             own["attacker"] = _named(*self._attacker[:, index].tolist())
+        if index in self._protection:
+            own["protection"] = self._protection[index]
         return own
 
     def warnings(self, in_game: BoolArray) -> list[str]:

@@ -30,7 +30,7 @@ from airward.timetables.builders.marshals.period import (
 )
 from airward.timetables.builders.marshals.trip_sample import NO_LEG
 from airward.timetables.builders.marshals.trips import Trips
-from airward.timetables.builders.payoffs import FlightPayoffs, GeneralSumRule
+from airward.timetables.builders.payoffs import FlightPayoffs, MarshalRule
 from airward.timetables.builders.selectors import GameFlights
 from airward.timetables.model import clock
 from airward.timetables.model.fields import Between, Date, Minutes
@@ -83,7 +83,7 @@ class FamsTimetableGame(TimetableGameModel):
     date: Date | None = Field(None, description="Required, except in a cron, which fills it in.")
     bases: list[Base] = Field(min_length=1, max_length=limits.MAX_BASES)
     rules: TripRules = TripRules()
-    payoffs: list[GeneralSumRule] = Field([], max_length=limits.MAX_RULES)
+    payoffs: list[MarshalRule] = Field([], max_length=limits.MAX_RULES)
     orders: list[CoverageOrder] = Field([], max_length=limits.MAX_RULES)
 
     @model_validator(mode="after")
