@@ -11,6 +11,7 @@ from airward.errors import InvalidInput
 from airward.games.fields import Model, Payoff, Protection, is_none
 from airward.games.limits import MAX_PAYOFF
 from airward.timetables.builders.selectors import FlightRule, GameFlights
+from airward.timetables.model.flight_array import ATTACKER_FIELDS
 
 # The stand-in loss is illustrative. It grows with the people and the fuel on board.
 _SEATS_PER_UNIT_LOSS = 25
@@ -98,7 +99,7 @@ class FlightPayoffs:
         self, flights: GameFlights, rules: Sequence[PayoffRule]
     ) -> tuple[FloatArray | None, BoolArray]:
         """His `defended` and `undefended` as two rows, and which are the defender's negated."""
-        given = np.full((2, len(flights)), np.nan)
+        given = np.array([flights.rows[field] for field in ATTACKER_FIELDS])
         for rule in rules:
             if isinstance(rule, GeneralSumRule) and rule.attacker:
                 for row, value in enumerate([rule.attacker.defended, rule.attacker.undefended]):

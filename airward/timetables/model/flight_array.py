@@ -33,11 +33,14 @@ FLIGHT = np.dtype(
         ("passengers", "<i4"),
         ("defended", "<f8"),
         ("undefended", "<f8"),
+        ("attacker_defended", "<f8"),
+        ("attacker_undefended", "<f8"),
         # 0 if name, origin and day identify the flight. Otherwise its id also gives its time and
         # destination, and this numbers, from 1, the flights that have even those in common.
         ("occurrence", "<i4"),
     ]
 )
+ATTACKER_FIELDS = "attacker_defended", "attacker_undefended"
 # An array of FLIGHT, or of a wider record that has its fields.
 FlightRecords = NDArray[Any]
 FlightName = tuple[str, str]  # The carrier and the number.
@@ -164,7 +167,7 @@ class FlightArray:
         return [self._flight(row) for row in rows.tolist()]
 
     def _flight(self, row: tuple[Any, ...]) -> TimetableFlight:
-        day, name, start, end, leaves, lands, seats, passengers, defended, undefended, nth = row
+        day, name, start, end, leaves, lands, seats, passengers, defended, undefended, *_, nth = row
         carrier, number = self.names[name]
         origin = self.airports[start]
         departure = clock.local_time(leaves, origin.zone)

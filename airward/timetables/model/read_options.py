@@ -53,6 +53,8 @@ ColumnField = Literal[
     "defended",
     "undefended",
     "loss",
+    "attacker_defended",
+    "attacker_undefended",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Repeat = Literal["daily", "weekly"]

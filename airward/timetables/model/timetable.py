@@ -8,11 +8,20 @@ import numpy as np
 
 from airward.errors import InvalidInput
 from airward.timetables.model.airports import Airport
-from airward.timetables.model.flight_array import FLIGHT, FlightArray, TimetableFlight
+from airward.timetables.model.flight_array import (
+    ATTACKER_FIELDS,
+    FLIGHT,
+    FlightArray,
+    TimetableFlight,
+)
 from airward.timetables.model.report import ReadReport
 
 _MAGIC = b"airward-timetable"
-_FORMAT_VERSION = 1
+# The columns of each format. Only a timetable with attacker's payoffs is written as format 2.
+_COLUMNS = {
+    b"\x01": [field for field in FLIGHT.names or () if field not in ATTACKER_FIELDS],
+    b"\x02": list(FLIGHT.names or ()),
+}
 
 
 class Timetable:
@@ -38,21 +47,26 @@ class Timetable:
         flight_array, report = self._flight_array, self.report.model_dump(mode="json")
         parts = {"names": flight_array.names, "airports": flight_array.airports, "report": report}
         head = json.dumps(parts | {"codeshares": sorted(flight_array.codeshares.items())})
+        blank = all(np.isnan(flight_array.rows[field]).all() for field in ATTACKER_FIELDS)
+        version = b"\x01" if blank else b"\x02"
         # Column by column, since like values side by side compress far better.
-        columns = [flight_array.rows[field].tobytes() for field in FLIGHT.names or ()]
+        columns = [flight_array.rows[field].tobytes() for field in _COLUMNS[version]]
         body = zlib.compress(b"".join([head.encode(), b"\n", *columns]), 3)
-        return _MAGIC + bytes([_FORMAT_VERSION]) + body
+        return _MAGIC + version + body
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """The timetable that `to_bytes` stored."""
-        if not data.startswith(_MAGIC + bytes([_FORMAT_VERSION])):
+        version = bytes(data[len(_MAGIC) : len(_MAGIC) + 1])
+        if not data.startswith(_MAGIC) or version not in _COLUMNS:
             raise InvalidInput("not a stored timetable of a format that this release reads")
         line, _, body = zlib.decompress(data[len(_MAGIC) + 1 :]).partition(b"\n")
         head = json.loads(line)
         report = ReadReport.model_validate(head["report"])
         rows, start = np.empty(report.flights, FLIGHT), 0
-        for field in FLIGHT.names or ():
+        for field in ATTACKER_FIELDS:
+            rows[field] = np.nan
+        for field in _COLUMNS[version]:
             rows[field] = np.frombuffer(body, FLIGHT[field], len(rows), start)
             start += rows[field].nbytes
         names = [(carrier, number) for carrier, number in head["names"]]

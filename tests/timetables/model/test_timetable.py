@@ -25,7 +25,7 @@ def test_a_stored_timetable_comes_back_whole_and_states_its_format():
     assert (every(restored), restored.report) == (every(timetable), timetable.report)
     assert restored.flights(3, 100) == every(timetable)[3:]
     with pytest.raises(InvalidInput, match="format"):
-        Timetable.from_bytes(stored.replace(b"timetable\x01", b"timetable\x02"))
+        Timetable.from_bytes(stored.replace(b"timetable\x01", b"timetable\x03"))
 
 
 def test_a_timetable_of_the_first_release_stays_as_it_was_read():

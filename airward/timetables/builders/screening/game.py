@@ -17,7 +17,7 @@ from airward.games.queues.operation import STEPS, Operation, WaitMinutes
 from airward.games.reading import validated
 from airward.timetables import limits
 from airward.timetables.builders.base import BuiltGame, TimetableGameModel
-from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
+from airward.timetables.builders.payoffs import FlightPayoffs, GeneralSumRule
 from airward.timetables.builders.screening.checkpoint import Checkpoint
 from airward.timetables.builders.screening.lanes import with_recommended_lanes
 from airward.timetables.builders.screening.passengers import Demand, PassengerSettings
@@ -28,7 +28,7 @@ from airward.timetables.model.flight_array import FlightArray, FlightRecords
 from airward.timetables.model.timetable import Timetable, flight_array_of
 
 
-class CategoryPayoffRule(PayoffRule):
+class CategoryPayoffRule(GeneralSumRule):
     """With `risk_level`, it sets the payoffs of those categories only."""
 
     risk_level: OneOrMoreIds | None = None

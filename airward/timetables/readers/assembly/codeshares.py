@@ -101,4 +101,6 @@ def _with_gaps_filled(kept: Leg, leg: Leg) -> Leg:
     gaps = [f for f in ("arrival", "seats", "passengers") if getattr(kept, f) == UNKNOWN]
     if math.isnan(kept.undefended):
         gaps += ["defended", "undefended"]
+    if math.isnan(kept.attacker_undefended):
+        gaps += ["attacker_defended", "attacker_undefended"]
     return kept._replace(**{field: getattr(leg, field) for field in gaps})

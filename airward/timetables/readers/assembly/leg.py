@@ -23,6 +23,8 @@ class Leg(NamedTuple):
     passengers: int = UNKNOWN
     defended: float = np.nan
     undefended: float = np.nan
+    attacker_defended: float = np.nan
+    attacker_undefended: float = np.nan
     row: int = 0
     # What tells one aircraft from another, each as a number that is 0 where the file is silent.
     tail: int = 0

@@ -133,6 +133,8 @@ _HEADERS = {
     "defended": "defended",
     "undefended": "undefended payoff",
     "loss": "loss",
+    "attacker_defended": "attackers?defended",
+    "attacker_undefended": "attackers?(undefended|payoff|gain)",
 }
 # A board has one column for the airport at the other end, whichever way the flight goes.
 OTHER_END = re.compile(

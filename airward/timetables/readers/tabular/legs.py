@@ -10,7 +10,7 @@ from airward.errors import InvalidInput
 from airward.games.limits import MAX_PAYOFF
 from airward.timetables import limits
 from airward.timetables.model.airports import find_airport
-from airward.timetables.model.flight_array import UNKNOWN
+from airward.timetables.model.flight_array import ATTACKER_FIELDS, UNKNOWN
 from airward.timetables.model.flight_names import split_name
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.readers.assembly.collector import Collector
@@ -130,9 +130,11 @@ def _counts(table: EncodedTable, field: str, collector: Collector) -> Iterator[i
 
 
 def _payoffs(table: EncodedTable, collector: Collector) -> Sequence[Iterable[float]]:
-    """The rows' defended and undefended payoffs, or NaNs. A bad payoff refuses the file."""
-    if not any(field in table for field in ("defended", "undefended", "loss")):
-        return [repeat(math.nan, len(table)) for _ in range(2)]
+    """The rows' defended and undefended, then the attacker's, or NaNs.
+
+    A bad payoff refuses the file."""
+    if not any(field in table for field in ("defended", "undefended", "loss", *ATTACKER_FIELDS)):
+        return [repeat(math.nan, len(table)) for _ in range(4)]
 
     def column(field: str) -> Iterator[float]:
         texts = table.values(field)
@@ -161,7 +163,12 @@ def _payoffs(table: EncodedTable, collector: Collector) -> Sequence[Iterable[flo
             raise InvalidInput(message, ("columns", field))
         payoffs[0].append(defended)
         payoffs[1].append(undefended)
-    return payoffs
+    his = [array("d", column(field)) for field in ATTACKER_FIELDS]
+    for row, stopped, gain in zip(table.row_numbers, *his, strict=True):
+        if stopped > gain:
+            message = f"in row {row}, the attacker gets more when stopped ({stopped:g}) than not"
+            raise InvalidInput(message, ("columns", "attacker_defended"))
+    return [*payoffs, *his]
 
 
 def _roles(table: EncodedTable, collector: Collector) -> Iterator[tuple[int, int]]:

@@ -52,6 +52,12 @@ function exposedCard(attacks, kind) {
         rows[0].attack_method && { label: "Method", value: (t) => t.attack_method },
         { label: "Stopped", value: (t) => t.coverage, show: percent, number: true },
         { label: "Payoff", value: (t) => t.utility, show: amount, number: true },
+        rows[0].attacker_utility !== undefined && {
+          label: "Attacker's payoff",
+          value: (t) => t.attacker_utility,
+          show: amount,
+          number: true,
+        },
       ],
       rows,
     ),

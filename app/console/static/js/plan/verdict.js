@@ -27,7 +27,7 @@ function sentence(result, policyValue) {
       share > 1e-9 && CUT_SHORT[result.stop_reason],
     ];
   return [
-    `If an attacker knows this plan and picks the best ${target}, your expected payoff is `,
+    `If an attacker knows this plan and picks the best ${target}${qualityOf(result).worst_case === undefined ? "" : " by his own payoffs"}, your expected payoff is `,
     h("strong", amount(value)),
     `. ${quality} `,
     share > 1e-9 && CUT_SHORT[result.stop_reason],
@@ -51,6 +51,11 @@ export function verdict(result, explanation, policyValue) {
         "Gain from planning",
         signed(explanation.gain_over_even),
         `An even spread gives ${amount(explanation.even_value)}`,
+      ],
+      quality.worst_case !== undefined && [
+        "Worst case",
+        amount(quality.worst_case),
+        "If he ignores his own payoffs, and picks your worst target",
       ],
       result.orders && [
         "Cost of orders",
