@@ -6,7 +6,7 @@ from pydantic import Field
 
 from airward.games.fields import Model
 
-Method = Literal["auto", "rand", "exact"]
+Method = Literal["auto", "rand", "exact", "mga"]
 
 MAX_TIME_LIMIT = 3600.0
 MAX_SAMPLES = 20_000

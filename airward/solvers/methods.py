@@ -17,6 +17,7 @@ from airward.solvers.core.features import Feature
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.problem import Curves
 from airward.solvers.decomposition import bihierarchy, cell_classes
+from airward.solvers.decomposition.mga import MarginalGuided
 from airward.solvers.formulations.base import ExplicitFormulation, Formulation
 from airward.solvers.general_sum.deploying import ZeroSumPlanner
 from airward.solvers.general_sum.search import BranchAndPrice
@@ -44,9 +45,16 @@ class Method:
     fills_idle_resources: bool
     # The method that solves the game again without its standing orders, to find their cost.
     prices_orders_with: options.Method
+    # The one kind of game that it is for, if it is not for all.
+    only_kind: str | None = None
 
-    def require_support(self, formulation: Formulation) -> None:
+    def require_support(self, formulation: Formulation, kind: str) -> None:
         """Raise `MethodNotApplicable`, with the reason, if the game needs more than this has."""
+        if self.only_kind not in (None, kind):
+            raise MethodNotApplicable(
+                f"The {self.name} method does not apply here: it solves only {self.only_kind} "
+                f"games, and this is a {kind} game. Use auto."
+            )
         for feature in Feature:
             if feature not in self.supports and (reason := formulation.objection(feature)):
                 raise MethodNotApplicable(
@@ -168,6 +176,18 @@ def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
     yield
 
 
+def _mga(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[None]:
+    """The paper's screening baseline. A cell's key ends with its window and its team."""
+    keys = formulation.keys(np.arange(formulation.assignable))[:, -2:]
+    yield from MarginalGuided(
+        incumbent, np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    ).run()
+    if incumbent.best is None and not incumbent.monitor.expired():
+        raise formulation.infeasibility(incumbent.monitor) or NoPlanFound(
+            "The mga method cut away every legal plan. Use auto, which finds one if there is any."
+        )
+
+
 def _for_any_payoffs(zero_sum: Steps, planner: ZeroSumPlanner | None) -> Steps:
     """A general-sum search starts from the first plan of the zero-sum one."""
 
@@ -229,6 +249,16 @@ METHODS = {
             fills_idle_resources=False,
             # Compared with a better method, rand's own loss would pass for the orders' cost.
             prices_orders_with="rand",
+        ),
+        Method(
+            "mga",
+            _mga,
+            supports=frozenset(),
+            splits_components=False,
+            closes_gap=True,
+            fills_idle_resources=False,
+            prices_orders_with="mga",
+            only_kind="tsg",
         ),
     )
 }

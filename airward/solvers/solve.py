@@ -90,7 +90,7 @@ def _solve(game: Game, monitor: Monitor) -> Record:
 
 def _search(game: Game, monitor: Monitor) -> Candidate:
     formulation, method = formulation_of(game), METHODS[monitor.options.method]
-    method.require_support(formulation)
+    method.require_support(formulation, game.kind)
     if isinstance(formulation, ImplicitFormulation):
         return formulation.search(monitor)
     outcome = run_components.run(formulation, method, monitor)

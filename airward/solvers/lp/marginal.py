@@ -66,6 +66,11 @@ class MarginalLP:
         return Relaxation(self._marginals(solution), lp.lagrangian_bound(solution, best), prices)
 
     @property
+    def maximin(self) -> Maximin:
+        """The LP itself, for a caller that adds rows to it."""
+        return self._lp
+
+    @property
     def secured_utility(self) -> FloatArray:
         """The scaled utility that `refine` has guaranteed each target."""
         return self._lp.secured_utility

@@ -26,8 +26,11 @@ StaffReading = Annotated[
     Option(metavar="NAME=VALUE", help="How to read that list: date_order, encoding, sheet."),
 ]
 Method = Annotated[
-    Literal["auto", "rand", "exact"],
-    Option(help="The tuned search, the paper's, or column generation.", rich_help_panel=_SEARCH),
+    Literal["auto", "rand", "exact", "mga"],
+    Option(
+        help="The tuned search, the paper's, column generation, or MGA for screening.",
+        rich_help_panel=_SEARCH,
+    ),
 ]
 Gap = Annotated[
     float | None,

@@ -11,6 +11,7 @@ const METHODS = [
   ["auto", "Tuned (default)"],
   ["exact", "Exact"],
   ["rand", "The paper's"],
+  ["mga", "MGA (screening only)"],
 ];
 
 function searchFields(form, { options }) {
