@@ -122,7 +122,7 @@ class SearchParams:
 class TourParams:
     bound: BoundParams = BoundParams()
     handover: BoundParams = BoundParams(
-        iterations=80, cold=0.03, highest_weight=8, iteration_nodes=1_000_000, time_share=0.15
+        iterations=60, cold=0.05, highest_weight=8, iteration_nodes=3_000_000, time_share=0.15
     )
     # For the search's first prices, where the bound's own weights single out a few flights.
     lesser_flights: BoundParams = BoundParams(iterations=60, cold=0.02, highest_weight=8)

@@ -66,7 +66,9 @@ class ToursFormulation(ImplicitFormulation):
         monitor.quality = incumbent.quality
         estimate = bounds.pooled_bound(instance, incumbent, monitor)
         self._require_feasible(incumbent)
-        routed = with_handover(self._game, instance, monitor) if self._game.handover else instance
+        routed = instance
+        if self._game.handover:
+            routed = with_handover(self._game, instance, estimate.level, monitor)
         prices = bounds.first_prices(routed, estimate if routed is instance else None, monitor)
         search = LocalSearch(routed, prices, incumbent, monitor)
         # The optimum of a game whose marshals come home early is no bound on the game itself.

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from airward.arrays import BoolArray, IntArray
+from airward.arrays import BoolArray
 from airward.games.tours.game import ToursGame, layout_of
 from airward.games.tours.layout import Window
-from airward.games.tours.network import NEVER, airport_count, first_nodes
+from airward.games.tours.network import NEVER, airport_count, first_nodes, subnetwork
 from airward.games.tours.reach import Reach, find_reach
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.tours.dual import descend
@@ -24,33 +24,69 @@ from airward.solvers.tours.relaxation import Chain, Relaxation, nodes_priced
 
 # By group and marshal: when to be home and rested for the next period.
 Cuts = list[list[int]]
+# The minutes at the period's end in which the choice of cuts is felt.
+_LAST_DAYS = 60 * 60
 
 
-def with_handover(game: ToursGame, instance: Instance, monitor: Monitor) -> Instance:
-    """The same game, with each marshal's windows closed in time for the next period."""
+def with_handover(game: ToursGame, instance: Instance, level: float, monitor: Monitor) -> Instance:
+    """The same game, with each marshal's windows closed in time for the next period.
+
+    `level` is the one that this period would have alone.
+    """
     network, following = instance.network, _next_demand(game, instance)
     reach = find_reach(network, instance.windows, following.node, instance.banned)
     if not reach.reached.any():
         return instance
     following, reach = subset(following, reach.reached), subset(reach, reach.reached)
-    columns = zip(vars(instance.demand).values(), vars(following).values(), strict=True)
-    joint = replace(instance, demand=Demand(*map(np.concatenate, columns)))
-
     params, bases = monitor.params.tours.handover, np.arange(airport_count(network))
+    joint, is_next = _joint(instance, following, level, monitor)
     working = np.unique(joint.crew.base[np.diff(joint.crew.first) > 0])
-    chains = [_chain(joint, instance, following.node, bases == base) for base in working]
-    if nodes_priced(network, chains) > params.iteration_nodes:
-        chains = [_chain(joint, instance, following.node, np.isin(bases, working))]
+    chains = [_chain(joint, instance.period[1], is_next, bases == base) for base in working]
+    if nodes_priced(joint.network, chains) > params.iteration_nodes:
+        chains = [_chain(joint, instance.period[1], is_next, np.isin(bases, working))]
     relaxation = Relaxation(joint, chains)
     level = descend(relaxation, None, monitor, params=params).level
 
     cuts = [[NEVER] * len(group) for group in instance.windows]
     for chain in chains:
-        _read_cuts(instance, relaxation, chain, cuts)
+        _read_cuts(relaxation, chain, cuts)
     last_useful = network.departure[following.node].max()
     cuts = [[NEVER if cut > last_useful else cut for cut in group] for group in cuts]
     _keep_in_reach(instance, cuts, following, reach, level)
-    return replace(instance, windows=_before(instance, cuts))
+    windows = _before(instance, cuts)
+    reach = find_reach(network, windows, instance.demand.node, instance.banned)
+    return replace(instance, windows=windows, reach=reach)
+
+
+def _joint(
+    instance: Instance, following: Demand, level: float, monitor: Monitor
+) -> tuple[Instance, BoolArray]:
+    """This period's last days with the next one's first, and by node which flights are the next's.
+
+    A large network keeps only a sample of the flights that need no marshal.
+    """
+    network, params = instance.network, monitor.params.tours.search
+    recent = network.departure[instance.demand.node] >= instance.period[1] - _LAST_DAYS
+    recent[network.departure[instance.demand.node].argmax()] = True
+    columns = zip(
+        vars(subset(instance.demand, recent)).values(), vars(following).values(), strict=True
+    )
+    demand = Demand(*map(np.concatenate, columns))
+    kept = np.ones(len(network.origin), bool)
+    if len(kept) > params.thinned_nodes:
+        kept = monitor.rng.random(len(kept)) < params.first_kept_by_chance / (
+            1 + instance.days_outside
+        )
+        kept[demand.node[(demand.loss > level) | (demand.minimum > 0)]] = True
+        kept[[following.node[0], -1]] = True
+    nodes, demand = np.flatnonzero(kept), subset(demand, kept[demand.node])
+    joint = replace(
+        instance,
+        network=subnetwork(network, nodes[:-1]),
+        banned=instance.banned[nodes],
+        demand=replace(demand, node=np.searchsorted(nodes, demand.node)),
+    )
+    return joint, np.isin(nodes, following.node)
 
 
 def _next_demand(game: ToursGame, instance: Instance) -> Demand:
@@ -69,28 +105,27 @@ def _next_demand(game: ToursGame, instance: Instance) -> Demand:
     return Demand(nodes.astype(np.int64), loss, gain, 0 * loss, 0 * loss + 1)
 
 
-def _chain(joint: Instance, own: Instance, next_nodes: IntArray, home: BoolArray) -> Chain:
-    """One layer for this period's tours and one for the next's, for the marshals of some bases."""
+def _chain(joint: Instance, end: int, is_next: BoolArray, home: BoolArray) -> Chain:
+    """For some bases' marshals: a layer for the period that ends at `end`, and one for the next."""
     network, crew, tour = joint.network, joint.crew, joint.network.rules.tour
-    is_next = np.isin(np.arange(len(network.origin)), next_nodes)
     working = np.flatnonzero((np.diff(crew.first) > 0) & home[crew.base])
-    opens = np.maximum(crew.windows[crew.first[working], 0], own.period[0] - tour // 2)
+    opens = np.maximum(crew.windows[crew.first[working], 0], joint.period[0] - tour // 3)
     counts = Counter(zip(crew.base[working].tolist(), opens.clip(0).tolist(), strict=True))
     group, ready = np.array(list(counts)).T
     layers = [
-        Layer(int(ready.min()), 0, own.period[1] + tour // 2, 0),
-        Layer(int(network.departure[next_nodes].min()) - tour, 0, joint.period[1], 0, 1),
+        Layer(int(ready.min()), 0, end + tour // 2, 0),
+        Layer(int(network.departure[is_next].min()) - tour * 2 // 3, 0, joint.period[1], 0, 1),
     ]
     return Chain(home, layers, group, ready, np.array(list(counts.values())), [~is_next, is_next])
 
 
-def _read_cuts(instance: Instance, relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
+def _read_cuts(relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
     """Round a chain's flow between its layers to whole marshals.
 
-    First come those who sit this period out. Each later cut goes to the base that has most of its
+    First come those who sit these days out. Each later cut goes to the base that has most of its
     marshals and of its flow left, and there to whoever was free first.
     """
-    network, windows = instance.network, instance.windows
+    network, windows = relaxation.instance.network, relaxation.instance.windows
     waiting: list[list[int]] = [[] for _ in windows]
     owed = 0.0
     for base in np.unique(chain.group).tolist():
@@ -100,7 +135,8 @@ def _read_cuts(instance: Instance, relaxation: Relaxation, chain: Chain, cuts: C
             stays = relaxation.stayed[nodes[marshal]] / (nodes == nodes[marshal]).sum()
             owed += stays if network.departure[nodes[marshal]] < NEVER else 1
             if owed > 0.5:
-                cuts[base][marshal], owed = 0, owed - 1
+                cuts[base][marshal] = max(int(opens[marshal]), chain.layers[0].start)
+                owed -= 1
             else:
                 waiting[base].append(marshal)
     unserved, sizes = np.zeros(len(windows)), np.array([max(len(group), 1) for group in windows])

@@ -62,7 +62,7 @@ class Instance:
     network: Network
     banned: BoolArray
     demand: Demand
-    # For each flight in `demand`: its place in the game, and one tour that takes it.
+    # For each flight in `demand`: its place in the game, and a tour that takes it, if any does.
     target: IntArray
     reach: Reach
     windows: list[list[tuple[Window, ...]]]
