@@ -2,7 +2,6 @@
 
 import datetime as dt
 
-from airward.arrays import IntArray
 from airward.errors import InvalidInput
 from airward.games.checks import Checks
 from airward.games.fields import Count, Model
@@ -33,11 +32,6 @@ def days_in_zone(first: dt.date, days: int, zone: str) -> tuple[dt.datetime, dt.
         for day in (0, days)
     )
     return start, end
-
-
-def local_days(flight_array: FlightArray, rows: FlightRecords) -> IntArray:
-    """The number of the day on which each flight departs, by its origin's clock."""
-    return flight_array.local_days(rows)
 
 
 def require_flights(

@@ -35,7 +35,6 @@ from airward.timetables.builders.marshals.period import (
     Base,
     check_bases,
     days_in_zone,
-    local_days,
     require_flights,
 )
 from airward.timetables.builders.payoffs import FlightPayoffs, PayoffRule
@@ -213,7 +212,8 @@ class FamsToursGame(TimetableGameModel):
         self, flight_array: FlightArray, ahead: bool = False
     ) -> tuple[FlightRecords, IntArray]:
         """The flights within a tour of the period, and each one's day, counted from `start`."""
-        start, tour = self._start(), Rules.of(self.rules).tour
+        # With less than a day round the period, a timetable would seem to lack the day before.
+        start, tour = self._start(), max(Rules.of(self.rules).tour, clock.DAY)
         for index, base in enumerate(self.bases):
             flight_array.airport(base.airport, ("bases", index, "airport"))
         if not flight_array.covers(last := start + dt.timedelta(self.days - 1)):
@@ -224,7 +224,7 @@ class FamsToursGame(TimetableGameModel):
         end = midnight + self.days * clock.DAY
         # Looking `ahead` adds the next period's first day, and the flights home from it.
         rows = flight_array.departing(midnight - EAST - tour, end + clock.DAY + WEST + tour)
-        day = local_days(flight_array, rows) - clock.day_number(start)
+        day = flight_array.local_days(rows) - clock.day_number(start)
         is_target = (day >= 0) & (day < self.days)
         require_flights(flight_array, start, rows[is_target], "start")
         limits.enforce(int(is_target.sum()), MAX_TARGETS, "flights in the period", ("days",))
