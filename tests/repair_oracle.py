@@ -5,6 +5,7 @@ Times are minutes from the first midnight.
 
 import random
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from itertools import pairwise
 
 MIDNIGHT = datetime(2030, 1, 1, tzinfo=UTC)
@@ -22,6 +23,7 @@ def text(minutes):
     return (MIDNIGHT + timedelta(minutes=minutes)).isoformat(timespec="minutes")
 
 
+@cache
 def minute(time):
     return (datetime.fromisoformat(time) - MIDNIGHT) // timedelta(minutes=1)
 
@@ -173,7 +175,7 @@ class World:
                     assert (
                         not place or self.leaves(tour[0]) >= self.lands(tours[place - 1][-1]) + rest
                     )
-                if not self.is_home(name, tour) and self.back.get(name, -1) <= self.leaves(
+                if not self.is_home(name, tour) and self.back.get(name, -(10**12)) <= self.leaves(
                     tour[-1]
                 ):
                     assert ("stranded", name) in said

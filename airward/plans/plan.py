@@ -1,7 +1,6 @@
 """A verified plan, as its users see it."""
 
 import random
-import secrets
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,6 +8,8 @@ import numpy as np
 
 from airward.arrays import IntArray
 from airward.games import Game
+from airward.plans.draws import Crossing, crossing_of, fresh
+from airward.plans.draws.dice import Dice
 from airward.plans.explanation import Attack, Explanation, ResourceUse, TargetReport
 from airward.plans.naming import Assignment, Naming, assignments, naming_of
 from airward.plans.record import Record
@@ -57,20 +58,23 @@ class Plan:
         return f"<Plan value={self.value} bound={self.bound} deployments={len(self)}>"
 
     def sample(
-        self, rng: random.Random | np.random.Generator | int | None = None
+        self, rng: random.Random | np.random.Generator | int | None = None, *, listed: bool = False
     ) -> list[Assignment]:
         """Draw one deployment, on the operating system's randomness unless `rng` is given.
 
+        For marshals it may be a new one, with exactly the plan's coverage, unless `listed`.
         Pass a generator or a seed only in tests: whoever knows it knows the draw.
         """
-        total = int(self._cumulative[-1])
-        if rng is None:
-            ticket = secrets.randbelow(total)
-        elif isinstance(rng, random.Random):
-            ticket = rng.randrange(total)
-        else:
-            ticket = int(np.random.default_rng(rng).integers(total))
-        return self._deployment(int(self._cumulative.searchsorted(ticket, side="right")))
+        dice = Dice(rng)
+
+        def index() -> int:
+            ticket = dice.below(int(self._cumulative[-1]))
+            return int(self._cumulative.searchsorted(ticket, side="right"))
+
+        if listed or self._crossing is None:
+            return self._deployment(index())
+        keys, counts = fresh(self._crossing, lambda: self._record.lottery.counts(index()), dice)
+        return assignments(self._naming, keys.tolist(), counts.tolist())
 
     def deployments(self, offset: int = 0, limit: int = 100) -> list[dict[str, Any]]:
         """A page of the deployments, each with its `probability` and `assignments`."""
@@ -124,6 +128,10 @@ class Plan:
     @cached_property
     def _naming(self) -> Naming:
         return naming_of(self.game)
+
+    @cached_property
+    def _crossing(self) -> Crossing | None:
+        return crossing_of(self._record)
 
     def _deployment(self, index: int) -> list[Assignment]:
         counts = self._record.lottery.counts(index)

@@ -67,16 +67,17 @@ class RosterView(OfficialView):
     )
 
 
-def _stem(drawn: Official) -> str:
+def _stem(service: Service, drawn: Official) -> str:
     revision = f"-revision-{drawn.revision}" if drawn.revision else ""
-    return f"{drawn.job_id}-draw-{drawn.number}{revision}"
+    what_if = "" if service.job(drawn.job_id).changes is None else "what-if-not-in-force-"
+    return f"{what_if}{drawn.job_id}-draw-{drawn.number}{revision}"
 
 
 def _export(service: Service, caller: Principal, shift: Shift, format: Format) -> Response:
     drawn = official.read(service, caller, shift, "export")
     # The period may have a newer plan, but the draw belongs to the game it was made for.
     table = deployment_table(service.plan(drawn.job_id).game, official.assignments_of(drawn))
-    return download(table, format, _stem(drawn))
+    return download(table, format, _stem(service, drawn))
 
 
 async def _roster(
@@ -107,7 +108,7 @@ def _dealt(
         duties = staff_roster(game, view.assignments, names)
     everyone, duties = duties, _chosen(duties, query)
     if query.format == "csv" or query.format == "xlsx":
-        return download(roster_table(game, duties), query.format, _stem(drawn))
+        return download(roster_table(game, duties), query.format, _stem(service, drawn))
     with service.database.read() as session:
         job = jobs.get(session, drawn.job_id)
         around = chaining.surroundings(session, job, chaining.neighbours(session, job, drawn))
@@ -123,7 +124,7 @@ def _dealt(
         series=drawn.subject,
         sequence=drawn.number * _REVISIONS_A_DRAW + drawn.revision,
     )
-    return _handout(sheets, query, _stem(drawn))
+    return _handout(sheets, query, _stem(service, drawn))
 
 
 def _chosen(duties: list[dict[str, Any]], query: RosterQuery) -> list[dict[str, Any]]:

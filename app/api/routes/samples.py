@@ -4,9 +4,9 @@ These routes check access themselves: a dependency would cost a second hop to a 
 """
 
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 from pydantic_core import to_json
 from sqlalchemy import Connection
@@ -21,6 +21,8 @@ from app.api.views import Period, period_of
 
 router = APIRouter(prefix="/v1", tags=["deployments"])
 
+Listed = Annotated[bool, Query(description="Draw only from the deployments that the plan lists.")]
+
 
 class Sample(BaseModel):
     assignments: list[dict[str, Any]]
@@ -32,7 +34,7 @@ class CronSample(Sample):
 
 
 @router.get("/jobs/{job_id}/sample", response_model=Sample)
-def sample_job(request: Request, job_id: str) -> Any:
+def sample_job(request: Request, job_id: str, listed: Listed = False) -> Any:
     """A fresh draw from the plan, on the operating system's randomness."""
     service: Service = request.app.state.service
     secret, plan = bearer(request), service.plans.cached(job_id)
@@ -41,18 +43,18 @@ def sample_job(request: Request, job_id: str) -> Any:
         with _auditing(service) as connection:
             recorded = samples.record_for_key(connection, secret, job_id)
         if recorded:
-            return _drawn(plan)
-    return _drawn(_audited_plan(service, authorize(request, "operator"), job_id))
+            return _drawn(plan, listed)
+    return _drawn(_audited_plan(service, authorize(request, "operator"), job_id), listed)
 
 
 @router.get("/crons/{cron_id}/sample", response_model=CronSample)
-def sample_cron(request: Request, cron_id: str) -> Any:
+def sample_cron(request: Request, cron_id: str, listed: Listed = False) -> Any:
     """A fresh draw from the plan in force now. 409 if there is none."""
     caller = authorize(request, "operator")
     service: Service = request.app.state.service
     with service.database.read() as session:
         job = crons.in_force(session, cron_id, now())
-    return _drawn(_audited_plan(service, caller, job.id), job=job.id, period=period_of(job))
+    return _drawn(_audited_plan(service, caller, job.id), listed, job=job.id, period=period_of(job))
 
 
 def _audited_plan(service: Service, caller: Principal, job_id: str) -> Plan:
@@ -69,5 +71,7 @@ def _auditing(service: Service) -> AbstractContextManager[Connection]:
     return service.database.statement(writes=True, flush=service.settings.durable_samples)
 
 
-def _drawn(plan: Plan, **about: Any) -> Response:
-    return Response(to_json({**about, "assignments": plan.sample()}), media_type="application/json")
+def _drawn(plan: Plan, listed: bool, **about: Any) -> Response:
+    return Response(
+        to_json({**about, "assignments": plan.sample(listed=listed)}), media_type="application/json"
+    )

@@ -68,13 +68,16 @@ def draw(
     as_json: Json = False,
     staff_file: StaffFile = None,
     read_staff: StaffReading = None,
+    listed: Annotated[
+        bool, Option("--listed", help="Draw only from the deployments that the plan lists.")
+    ] = False,
 ) -> None:
     """Draw a fresh deployment. Use the first: drawing until you like one voids the guarantee."""
     from airward.planning import deal, deployment_table, roster, roster_table
 
     plan, staff = files.read_plan(plan_file), crews.read_staff(staff_file, read_staff)
     crew = {group: files.read_names(Path(path)) for group, path in pairs("--names", names).items()}
-    drawn = {"assignments": deal(plan.game, plan.sample())}
+    drawn = {"assignments": deal(plan.game, plan.sample(listed=listed))}
     if as_roster or crew or staff:
         drawn["roster"] = roster(plan.game, drawn["assignments"], names=crew, staff=staff)
         table = roster_table(plan.game, drawn["roster"])

@@ -1,0 +1,137 @@
+"""Repairs: what one cancellation changes on the US week, and what a real day's news costs.
+
+    python -m benchmarks.repairs [cancellations] [replay]
+
+With no part named, both run. The real data is read from the folder that AIRWARD_TEST_DATA names.
+"""
+
+import csv
+import random
+import sys
+import time
+from collections import defaultdict
+from datetime import datetime, timedelta
+from statistics import mean, median
+
+from airward.planning.repairs import Deployment
+from benchmarks.measuring import run_parts, show, timed
+from benchmarks.serving import server_with
+from benchmarks.timetables import US_DAY, us_copies
+from benchmarks.us_plans import kept, tours_game, us_week
+from tests.repair_oracle import World, itineraries, legs_of, minute, text
+
+CANCELLATIONS = 30
+# The file does not say when a cancellation was announced.
+NOTICE_MINUTES = 120
+LEAST_DELAY_MINUTES = 15
+BATCH_MINUTES = 30
+
+
+def cancellations():
+    """Flights that carry a marshal are cancelled one after another, through HTTP."""
+    plan = us_week()
+    with server_with(plan) as (server, job):
+        path, rng, rows = f"{job}/deployment", random.Random(0), []
+        tours = server.client.post(path).raise_for_status().json()["assignments"]
+        flights = {leg["id"]: leg["departure"] for tour in tours for leg in tour["flights"]}
+        for flight in sorted(
+            rng.sample(sorted(flights), CANCELLATIONS), key=lambda f: minute(flights[f])
+        ):
+            at = datetime.fromisoformat(flights[flight]) - timedelta(minutes=NOTICE_MINUTES)
+            before = itineraries(server.client.get(path).json()["assignments"])
+            change = {"at": at.isoformat(), "reason": "a benchmark", "cancelled": [flight]}
+            answer, seconds = timed(server.client.post, f"{path}/changes", json=change)
+            print(f"{flight}: {seconds:.2f} s", file=sys.stderr)
+            report = answer.raise_for_status().json()
+            aboard = {name for name, own in before.items() if flight in legs_of(own)}
+            stranded = {fault["name"] for fault in report["unmet"] if fault["kind"] == "stranded"}
+            others, lost = len(set(report["changed"]) - aboard), len(report["uncovered"])
+            rows.append(
+                (seconds / plan.result.seconds, seconds, others, lost, len(stranded & aboard))
+            )
+    labels = {
+        "Share of the solve's time (target: 2%)": ".2%",
+        "Seconds": ".2f",
+        "People changed beyond those aboard (target: 2)": ".1f",
+        "Other flights that lose their marshal": ".1f",
+        "Stranded": ".2f",
+    }
+    table = [
+        [label, *(format(figure(column), style) for figure in (median, mean, max))]
+        for (label, style), column in zip(labels.items(), zip(*rows, strict=True), strict=True)
+    ]
+    title = f"One cancellation on the US week, solved in {plan.result.seconds:.0f} s"
+    show(title, ["", "Median", "Mean", "Most"], table)
+
+
+def real_news(flights):
+    """By the minute at which a batch is reported: its cancellations and delays."""
+    batches = defaultdict(lambda: {"cancelled": [], "delayed": []})
+    for row in csv.DictReader(US_DAY.read_text().splitlines()):
+        name = f"{row['AIRLINE']}{row['FLIGHT_NUMBER']}-{row['ORIGIN_AIRPORT']}-2015-01-02"
+        if name not in flights:
+            continue
+        leaves, late = minute(flights[name]["departure"]), int(float(row["DEPARTURE_DELAY"] or 0))
+        if row["CANCELLED"] == "1":
+            known = leaves - NOTICE_MINUTES
+            batches[known - known % BATCH_MINUTES]["cancelled"].append(name)
+        elif late >= LEAST_DELAY_MINUTES:
+            batches[leaves - leaves % BATCH_MINUTES]["delayed"].append(
+                {"flight": name, "minutes": late}
+            )
+    return batches
+
+
+def replay():
+    """2 January 2015, planned with the flights that were later cancelled, then lived through."""
+    as_published = us_copies(1, lambda row, _: {"CANCELLED": "0", "CANCELLATION_REASON": ""})
+    plan = kept("published-day", lambda: tours_game(as_published, 1))
+    game = plan.game.model_dump(exclude_none=True)
+    world, targets = World(game), {flight["id"]: flight for flight in game["flights"]}
+    first = deployment = Deployment(plan, plan.sample(0), "a benchmark")
+    batches, people, unmet, seconds = real_news(targets), defaultdict(set), defaultdict(set), []
+    for at, news in sorted(batches.items()):
+        change, start = {"at": text(at), "reason": "a replay", **news}, time.process_time()
+        repaired, report = deployment.repair(change)
+        seconds.append(time.process_time() - start)
+        world.learn(change)
+        world.check(deployment.assignments, repaired.assignments, [dict(u) for u in report.unmet])
+        deployment = repaired
+        for each in report.affected:
+            role = each.role if each.added or each.dropped else "retimed"
+            people[role].add((each.marshals, each.marshal))
+        for fault in report.unmet:
+            unmet[fault.kind].add((fault.marshals, fault.marshal))
+
+    def covered(draw):
+        ridden = {leg["id"] for tour in draw.assignments for leg in tour["flights"]}
+        return ridden & targets.keys() - world.cancelled
+
+    def stake(flights):
+        return sum(targets[f]["defended"] - targets[f]["undefended"] for f in flights)
+
+    before, after = covered(first), covered(deployment)
+    news = {kind: sum(len(b[kind]) for b in batches.values()) for kind in ("cancelled", "delayed")}
+    rows = [
+        ["Cancellations, delays", f"{news['cancelled']:,}, {news['delayed']:,}"],
+        ["Revisions, all found legal by the tests' oracle", len(batches)],
+        [
+            "Processor seconds a revision: median, most",
+            f"{median(seconds):.1f}, {max(seconds):.1f}",
+        ],
+        ["Marshals rerouted", len(people["hit"])],
+        ["Stand-ins", len(people["stand_in"])],
+        ["Marshals stranded at some time", len(unmet["stranded"])],
+        ["Marshals over a limit through a delay", len(unmet["overrun"])],
+        [
+            "The day's flights that flew with a marshal: drawn, repaired",
+            f"{len(before):,}, {len(after):,}",
+        ],
+        ["Of those drawn, still covered", f"{len(before & after) / len(before):.1%}"],
+        ["Stakes covered, against the draw", f"{stake(after) / stake(before):.1%}"],
+    ]
+    show("The real cancellations and delays of 2 January 2015", ["", ""], rows)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, cancellations, replay)
