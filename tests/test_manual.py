@@ -9,7 +9,7 @@ import pytest
 
 import airward
 from benchmarks.server import AIRWARD, embedded_server
-from tests import oracle
+from tests import tour_oracle
 from tests.manual import blocks
 from tests.needs import ROOT, missing
 
@@ -23,11 +23,11 @@ def test_the_readme_goes_from_curl_to_a_legal_deployment():
     with embedded_server() as server:
         script = script.replace("localhost:8000", f"localhost:{server.port}")
         output = subprocess.check_output(["sh", "-ec", script], cwd=ROOT, text=True)
-    job, end = json.JSONDecoder().raw_decode(output)
-    game = json.loads((ROOT / "examples" / "marshals.json").read_text())
+        job, end = json.JSONDecoder().raw_decode(output)
+        game = server.client.get(f"/v1/jobs/{job['id']}/game").json()
     assert job["status"] == "succeeded"
-    for draw in output[end:], *blocks("README.md", "json"):
-        assert oracle.play(game, json.loads(draw)["assignments"])[0]
+    assert len(tours := json.loads(output[end:])["assignments"]) >= 14
+    tour_oracle.assert_legal(game, tours)
 
 
 def test_the_readmes_commands_with_no_server():
