@@ -150,7 +150,7 @@ class Plan:
 
     def _attacks(self) -> list[Attack]:
         targets = self._record.targets
-        his, spread = targets.attacker_utility, targets.spread
+        his = targets.attacker_utility
         passed_over = np.zeros(len(his), bool)
         if targets.attacker_payoffs is not None:
             passed_over = ~targets.replies(targets.reachable)
@@ -160,6 +160,7 @@ class Plan:
         for kind in types:
             own = np.flatnonzero(targets.reachable & (targets.attacker == kind))
             own = own[np.lexsort((targets.undefended[own], -his[own], passed_over[own]))]
+            spread = targets.spread
             if targets.attacker_payoffs is not None:
                 spread = float(np.ptp(targets.attacker_payoffs[:, own]))
             best = self._reports(own[:_BEST_TARGETS])
