@@ -7,7 +7,6 @@ With no part named, both run. The real data is read from the folder that AIRWARD
 
 import csv
 import random
-import sys
 import time
 from collections import defaultdict
 from datetime import datetime, timedelta
@@ -41,7 +40,6 @@ def cancellations():
             before = itineraries(server.client.get(path).json()["assignments"])
             change = {"at": at.isoformat(), "reason": "a benchmark", "cancelled": [flight]}
             answer, seconds = timed(server.client.post, f"{path}/changes", json=change)
-            print(f"{flight}: {seconds:.2f} s", file=sys.stderr)
             report = answer.raise_for_status().json()
             aboard = {name for name, own in before.items() if flight in legs_of(own)}
             stranded = {fault["name"] for fault in report["unmet"] if fault["kind"] == "stranded"}

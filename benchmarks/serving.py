@@ -6,6 +6,7 @@ from pathlib import Path
 
 from airward.store import blobs, jobs, schema
 from airward.store.tables import Job, JobPlan
+from app.api.examples import FAMS
 from benchmarks.server import Server
 from worker.settings import Settings
 
@@ -22,6 +23,8 @@ def server_with(plan):
                 session.add(JobPlan(job_id=job.id, attempt=1, data=plan.to_bytes()))
         server = Server(Path(folder), data_dir=folder, concurrency=1, requests_per_second=1e6)
         try:
+            # A new server compiles its solver, which must not run beside what is timed.
+            server.solve(FAMS)
             yield server, f"/v1/jobs/{job.id}"
         finally:
             server.stop()

@@ -10,6 +10,8 @@ EXPOSED = 0.5
 CHANCE = 0.4
 MUST = 1000.0  # A flight that has to carry a marshal.
 CAPPED = -100.0  # A new leg on a flight whose coverage an order limits.
+# What each minute costs by which a marshal's last return is later than it was: about 1 a day.
+OVERTIME = -0.0007
 # What it costs to come home too late for the next period: before it is drawn, and after.
 HANDOVER = -200.0
 COLLISION = -100_000.0

@@ -153,7 +153,10 @@ class Repairer:
         own = np.array(marshal.future(), np.int64)
         nodes = self._board.in_order(np.unique(np.concatenate([own, *flights])))
         prizes = self._prizes(marshal, nodes)
-        return best_itinerary(marshal, marshal.position, nodes.tolist(), prizes.tolist())
+        home_by = marshal.planned_home if marshal.tours else NEVER
+        return best_itinerary(
+            marshal, marshal.position, nodes.tolist(), prizes.tolist(), home_by=home_by
+        )
 
     def _extra_tours(
         self, marshal: Marshal, since: int, until: int, wanted: IntArray

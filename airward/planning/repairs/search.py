@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from airward.games.tours.network import NEVER
 from airward.planning.repairs.marshals import Marshal, Position, Tours
+from airward.planning.repairs.params import OVERTIME
 
 # As a label's deadline: between tours. As its duty's end: rested.
 _FREE = 4 * NEVER
@@ -35,10 +36,12 @@ def best_itinerary(
     prizes: list[float],
     *,
     soonest: bool = False,
+    home_by: int = NEVER,
 ) -> Itinerary | None:
     """None if these flights, in order of departure, offer no legal way home.
 
     With `soonest`, it is the first to reach home, and not the one with the highest prize.
+    A return after `home_by` costs a little.
     """
     board, base, ready = marshal.board, marshal.base, marshal.ready
     starts, ends, leaves, lands = board.starts, board.ends, board.leaves, board.lands
@@ -83,7 +86,8 @@ def best_itinerary(
                 continue
             total = prize + worth
             if destination == base:
-                score = -arrival if soonest else total + marshal.penalty(arrival)
+                cost = marshal.penalty(arrival) + OVERTIME * max(arrival - home_by, 0)
+                score = -arrival if soonest else total + cost
                 if best is None or score > best[0]:
                     best = score, (path, node, is_first)
                 come_home(arrival, total, (path, node, is_first))

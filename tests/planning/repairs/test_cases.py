@@ -64,6 +64,15 @@ def test_a_marshal_most_often_comes_home_on_the_more_exposed_flight():
     assert ways.count("prime") > 2 * ways.count("dull")
 
 
+def test_chance_does_not_keep_a_marshal_away_for_another_day():
+    game = game_of(["out AB 8 1 5", "home BA 10 1 5", "dull BA 12 1 5", "next BA 60 1 5"], {"A": 1})
+    plan = airward.solve(game, seed=0, gap=0.5)
+    for seed in "abcdefghijkl":
+        old = Deployment(plan, [tour(1, "out", "home")], seed)
+        new, _ = old.repair(change(9, cancelled=["home"]))
+        assert itineraries(new.assignments) == {"A 1": [["out", "dull"]]}
+
+
 def test_stand_ins_are_chosen_at_random_yet_no_rewording_chooses_again():
     chosen = set()
     for seed in "abcdefgh":
