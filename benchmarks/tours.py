@@ -126,12 +126,12 @@ def chains():
 
 
 def master():
-    """HiGHS on the plan's own tours, with three times the seconds that the whole solve took."""
+    """HiGHS on the plan's own tours, with twice the seconds that the whole solve took."""
     warm_up()
     rows = []
     for name, carrier, options in ("B6's day", "B6", {}), ("The US day", None, {"gap": 0.08}):
         plan = airward.solve(tours(carrier=carrier), seed=0, **options)
-        limit, cells = 3 * plan.result.seconds, record_of(plan).cells
+        limit, cells = 2 * plan.result.seconds, record_of(plan).cells
         columns = np.unique(np.delete(cells, 1, axis=1), axis=0)
         row = [name, f"{len(columns):,}", f"{plan.value:.3f} in {plan.result.seconds:.0f} s"]
         for method in "simplex", "ipm", "pdlp":

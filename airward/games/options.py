@@ -7,6 +7,8 @@ from pydantic import Field
 from airward.games.fields import Model
 
 Method = Literal["auto", "rand", "exact", "mga"]
+# Their plans are a batch of samples, kept as a baseline, and so get no fresh draws.
+SAMPLING_METHODS: frozenset[Method] = frozenset({"rand"})
 
 MAX_TIME_LIMIT = 3600.0
 MAX_SAMPLES = 20_000

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from airward.arrays import IntArray
+from airward.games.options import SAMPLING_METHODS
 from airward.plans.draws.dice import Dice
 from airward.plans.draws.tours import TourCrossing
 from airward.plans.draws.trips import TripCrossing
@@ -35,9 +36,9 @@ _CROSSINGS: dict[str, Callable[[Any, IntArray], Crossing]] = {
 
 
 def crossing_of(record: Record) -> Crossing | None:
-    """None where draws are listed ones. `rand` stays the paper's method, as a baseline."""
+    """None where draws are listed ones."""
     make = _CROSSINGS.get(record.game.kind)
-    if make is None or record.result.method == "rand" or len(record.lottery) == 1:
+    if make is None or record.result.method in SAMPLING_METHODS or len(record.lottery) == 1:
         return None
     return make(record.game, record.cells)
 
