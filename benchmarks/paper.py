@@ -1,6 +1,6 @@
 """Reruns the paper's experiments with auto, rand, exact, mga and the plain LP, and draws the plots.
 
-python -m benchmarks.paper [--quick] [--cap SECONDS] [--plots FOLDER]
+python -m benchmarks.paper [--quick] [--cap SECONDS] [--plots FOLDER] [--only fams|tsg]
 """
 
 from collections import defaultdict
@@ -96,6 +96,7 @@ def main(
     quick: Annotated[bool, typer.Option(help="Two games a size, and a cap of 1 s.")] = False,
     cap: Annotated[float, typer.Option(help="Seconds that exact and mga may take.")] = 10,
     plots: Annotated[Path | None, typer.Option(help="Default: docs, or build if quick.")] = None,
+    only: Annotated[str | None, typer.Option(help="fams or tsg. Default: both.")] = None,
 ):
     games, cap = (2, 1) if quick else (GAMES, cap)
     plots = plots or Path("build" if quick else "docs")
@@ -103,7 +104,8 @@ def main(
     warm_up()
     header = ["Flights", "Plain LP s", "auto s", "auto / LP", "auto gap (worst)", "rand s"]
     header += ["rand gap", "exact s", "exact gap"]
-    for name, (title, generate, sizes) in FAMILIES.items():
+    for name in [only] if only else FAMILIES:
+        title, generate, sizes = FAMILIES[name]
         results = {flights: run_size(generate, flights, games, cap) for flights in sizes}
         show(
             f"{title}, {games} games a size",
