@@ -17,27 +17,21 @@ from airward.plans.plan import record_of
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.lp.highs import Program
 from airward.solvers.warm_up import warm_up
-from airward.timetables import FamsToursGame, ReadOptions, read_timetable
 from benchmarks.measuring import measured, megabytes, run_parts, show, timed
 from benchmarks.timetables import US_DAY
-from tests.timetables.files import US_BASES
+from benchmarks.us_plans import START, tours_game
 
-START = dt.date(2015, 1, 2)
 AIRLINES = {"B6": "JFK BOS FLL MCO", "MQ": "ORD DFW", "US": "CLT PHX PHL", "AS": "SEA PDX ANC"}
 FIGURES = ["Value", "Bound", "Gap", "Seconds"]
 
 
-def tours(days=1, carrier=None, earlier=None, start=START, **more):
-    """1,000 marshals, or 40 for one airline, shared among the bases by their departures."""
+def tours(days=1, carrier=None, **more):
+    """All the US flights with 1,000 marshals, or one airline's with 40."""
+    if carrier is None:
+        return tours_game(US_DAY.read_bytes(), days, **more)
     header, *rows = US_DAY.read_text().splitlines()
-    rows = [row for row in rows if carrier is None or f",{carrier}," in row]
-    timetable = read_timetable("\n".join([header, *rows]).encode(), ReadOptions(repeat="daily"))
-    names, marshals = (AIRLINES[carrier], 40) if carrier else (US_BASES, 1000)
-    sizes = np.array([timetable.report.airports[name] for name in names.split()])
-    counts = np.diff(np.rint(np.cumsum([0, *sizes]) / sizes.sum() * marshals)).astype(int)
-    bases = [{"airport": a, "marshals": int(n)} for a, n in zip(names.split(), counts, strict=True)]
-    settings = FamsToursGame(timetable="us", start=start, days=days, bases=bases, **more)
-    return settings.build(timetable, earlier).game
+    data = "\n".join([header, *(row for row in rows if f",{carrier}," in row)]).encode()
+    return tours_game(data, days, AIRLINES[carrier], 40, **more)
 
 
 def figures(plan):
@@ -117,7 +111,7 @@ def chains():
         earlier, values = None, []
         for period in range(3):
             start = START + dt.timedelta(period * days)
-            game = tours(days, "B6", earlier, start, handover=handover)
+            game = tours(days, "B6", earlier=earlier, start=start, handover=handover)
             plan = airward.solve(game, seed=0, time_limit=15)
             earlier = game, plan.sample(period)
             values.append(f"{plan.value:.2f}")

@@ -1,12 +1,17 @@
 """Plans of the US timetable, solved once and kept if AIRWARD_BENCHMARK_PLANS names a folder."""
 
+import datetime as dt
 import os
 from pathlib import Path
+
+import numpy as np
 
 import airward
 from airward.timetables import FamsToursGame, ReadOptions, read_timetable
 from benchmarks.timetables import US_DAY
 from tests.timetables.files import US_BASES
+
+START = dt.date(2015, 1, 2)
 
 
 def kept(name, make_game, **options):
@@ -20,14 +25,14 @@ def kept(name, make_game, **options):
     return plan
 
 
-def tours_game(data, days):
-    """About 1,000 marshals, shared among the bases by their departures."""
+def tours_game(data, days, bases=US_BASES, marshals=1000, earlier=None, start=START, **more):
+    """The marshals are shared among the bases by their departures."""
     timetable = read_timetable(data, ReadOptions(repeat="daily"))
-    sizes = {base: timetable.report.airports[base] for base in US_BASES.split()}
-    total = sum(sizes.values())
-    bases = [{"airport": a, "marshals": round(1000 * n / total)} for a, n in sizes.items()]
-    settings = FamsToursGame(timetable="us", start="2015-01-02", days=days, bases=bases)
-    return settings.build(timetable).game
+    sizes = np.array([timetable.report.airports[base] for base in bases.split()])
+    counts = np.diff(np.rint(np.cumsum([0, *sizes]) / sizes.sum() * marshals)).astype(int).tolist()
+    staffed = [{"airport": a, "marshals": n} for a, n in zip(bases.split(), counts, strict=True)]
+    settings = FamsToursGame(timetable="us", start=start, days=days, bases=staffed, **more)
+    return settings.build(timetable, earlier).game
 
 
 def us_week():

@@ -200,7 +200,7 @@ def test_every_reading_of_a_game_or_a_plan_is_audited(api):
     silent = set()
     for path in (p for p in paths if "get" in paths[p] and re.search(r"{(job|cron)_id}", p)):
         before = api.get("/v1/audit").json()["total"]
-        url = path.format(job_id=last(job), cron_id=last(cron))
+        url = path.format(job_id=last(job), cron_id=last(cron), number=0)
         api.get(url, params={"before": last(job)}).raise_for_status()
         if api.get("/v1/audit").json()["total"] == before:
             silent.add(re.sub("{.*}", "x", path))

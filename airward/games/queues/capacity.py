@@ -1,7 +1,6 @@
 """The capacities that a plan may use, worked out from a checkpoint's open lanes."""
 
 import numpy as np
-from scipy import sparse
 
 from airward.arrays import FloatArray, IntArray
 from airward.games.limits import MAX_CAPACITY
@@ -76,6 +75,7 @@ def _shortest_waits(
         q[r, w] * window_minutes                   <= wait[w] * most[r, w]
     """
     # Imported only here, since most processes never need it and it is slow to load.
+    from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     passengers = game._passengers().sum(axis=0)

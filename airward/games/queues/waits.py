@@ -6,7 +6,6 @@ Erlang's C formula gives.
 """
 
 import numpy as np
-from scipy.special import gammaincc, gammaln, xlogy
 
 from airward.arrays import FloatArray, IntArray
 from airward.games.queues.operation import STEPS, Operation, Staffing
@@ -77,6 +76,9 @@ def _surge(operation: Operation, windows: int, wait: float) -> FloatArray:
 
 def _steady_wait(per_minute: FloatArray, lanes: IntArray, rate: float) -> FloatArray:
     """The random part in the long run, which is infinite at full load."""
+    # Imported only here, since reading a timetable does not need it and it is slow to load.
+    from scipy.special import gammaincc, gammaln, xlogy
+
     offered = per_minute * 60 / rate
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         poisson = np.exp(xlogy(lanes, offered) - offered - gammaln(lanes + 1))
