@@ -26,7 +26,8 @@ def test_the_readme_goes_from_curl_to_a_legal_deployment():
         job, end = json.JSONDecoder().raw_decode(output)
         game = server.client.get(f"/v1/jobs/{job['id']}/game").json()
     assert job["status"] == "succeeded"
-    assert len(tours := json.loads(output[end:])["assignments"]) >= 14
+    tours = json.loads(output[end:])["assignments"]
+    assert len(tours) >= 14
     tour_oracle.assert_legal(game, tours)
 
 
