@@ -26,6 +26,8 @@ from airward.solvers.tours.relaxation import Chain, Relaxation, nodes_priced
 Cuts = list[list[int]]
 # The minutes at the period's end in which the choice of cuts is felt.
 _LAST_DAYS = 60 * 60
+# So small a share of a marshal, at either end of the flow, still gets a whole one.
+_RAREST = 0.1
 
 
 def with_handover(game: ToursGame, instance: Instance, level: float, monitor: Monitor) -> Instance:
@@ -140,11 +142,16 @@ def _read_cuts(relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
             else:
                 waiting[base].append(marshal)
     unserved, sizes = np.zeros(len(windows)), np.array([max(len(group), 1) for group in windows])
+    marshals = sum(map(len, waiting))
     returned = relaxation.returned * chain.home[network.origin]
     for node in np.flatnonzero(returned[:-1] > 0).tolist():
         unserved[network.origin[node]] += returned[node]
-        while unserved.sum() + owed > 0.5 and any(waiting):
+        while any(waiting):
             left = np.array([len(queue) for queue in waiting])
+            # Early cuts are rounded earlier and late ones later, since a flight may need just those.
+            done = (marshals - left.sum()) / max(marshals - 1, 1)
+            if unserved.sum() + owed <= _RAREST + (1 - 2 * _RAREST) * done:
+                break
             base = int(np.where(left > 0, (unserved + left) / sizes, -np.inf).argmax())
             cuts[base][waiting[base].pop()] = int(network.departure[node])
             unserved[base] -= 1
