@@ -1,6 +1,6 @@
 """Reruns the paper's experiments with auto, rand, exact, mga and the plain LP, and draws the plots.
 
-python -m benchmarks.paper [--quick] [--cap SECONDS] [--plots FOLDER] [--only fams|tsg]
+python -m benchmarks.paper [--quick] [--cap SECONDS] [--plots FOLDER] [--only fams|tsg] [--games N]
 """
 
 from collections import defaultdict
@@ -96,9 +96,10 @@ def main(
     quick: Annotated[bool, typer.Option(help="Two games a size, and a cap of 1 s.")] = False,
     cap: Annotated[float, typer.Option(help="Seconds that exact and mga may take.")] = 10,
     plots: Annotated[Path | None, typer.Option(help="Default: docs, or build if quick.")] = None,
+    games: Annotated[int, typer.Option(help="Games of each size.")] = GAMES,
     only: Annotated[str | None, typer.Option(help="fams or tsg. Default: both.")] = None,
 ):
-    games, cap = (2, 1) if quick else (GAMES, cap)
+    games, cap = (2, 1) if quick else (games, cap)
     plots = plots or Path("build" if quick else "docs")
     plots.mkdir(exist_ok=True)
     warm_up()

@@ -148,7 +148,7 @@ def _read_cuts(relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
         unserved[network.origin[node]] += returned[node]
         while any(waiting):
             left = np.array([len(queue) for queue in waiting])
-            # Early cuts are rounded earlier and late ones later, since a flight may need just those.
+            # Early cuts round earlier and late ones later, since a flight may need just those.
             done = (marshals - left.sum()) / max(marshals - 1, 1)
             if unserved.sum() + owed <= _RAREST + (1 - 2 * _RAREST) * done:
                 break
