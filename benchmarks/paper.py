@@ -43,9 +43,18 @@ def run_size(generate, flights, games, cap):
         for method in ["auto", "rand", "exact"] + ["mga"] * (game.kind == "tsg"):
             if sum(capped for *_, capped in runs[method][-CAPPED_RUNS:]) < CAPPED_RUNS:
                 limit = {"time_limit": cap} if method in CAPPED else {}
-                plan, seconds = timed(airward.solve, game, method=method, seed=seed, **limit)
-                runs[method].append((seconds, plan.gap, plan.result.stop_reason == "time_limit"))
+                outcome, seconds = timed(gap_and_capped, game, method=method, seed=seed, **limit)
+                runs[method].append((seconds, *outcome))
     return runs
+
+
+def gap_and_capped(game, **options):
+    """A run that the cap ends before its first plan has no gap."""
+    try:
+        plan = airward.solve(game, **options)
+    except airward.NoPlanFound:
+        return float("nan"), True
+    return plan.gap, plan.result.stop_reason == "time_limit"
 
 
 def seconds(runs):
