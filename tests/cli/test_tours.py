@@ -2,7 +2,7 @@ import json
 import zipfile
 from pathlib import Path
 
-from tests.api.test_chains import assert_rested
+from tests.api.test_chains import assert_rested, times
 
 QUICK = ["--gap", 0.5, "--time-limit", 1]
 
@@ -20,14 +20,21 @@ def test_named_people_go_from_one_period_to_the_next(airward):
         after = ["--after", name, f"{name}.json"]
     assert_rested(tours, who=lambda tour: tour["name"])
 
-    airward("sheets", "new", "new.json", "all.html")
-    assert "from an earlier deployment" in Path("all.html").read_text()
+    def earlier_tours_shown(deployment):
+        airward("sheets", "new", deployment, "all.html")
+        return Path("all.html").read_text().count("from an earlier deployment")
+
+    old, new = (json.loads(Path(f"{name}.json").read_text()) for name in ("old", "new"))
+    start = min(times(tour)[0] for tour in new["assignments"])
+    still_out = [tour for tour in old["assignments"] if times(tour)[1] > start]
+    assert earlier_tours_shown(new) == len(still_out)
+    # The draw need not leave any still out. With no tour of its own, a sheet shows them all.
+    assert earlier_tours_shown(new | {"assignments": []}) == len(old["assignments"]) > 0
     airward("sheets", "new", "new.json", "all.zip")
     assert zipfile.ZipFile("all.zip").namelist()[0] == "ATL/1 A.ics"
     assert "was made with" in airward("draw", "old", "--staff", "new.csv", status=1).err
-    stranger = json.loads(Path("new.json").read_text())
-    stranger["assignments"][0]["marshal"] = 9
-    assert "not drawn from" in airward("sheets", "new", stranger, "x.html", status=1).err
+    new["assignments"][0]["marshal"] = 9
+    assert "not drawn from" in airward("sheets", "new", new, "x.html", status=1).err
 
 
 def test_days_means_tours_and_says_why_flights_are_out_of_reach(airward):
