@@ -102,6 +102,7 @@ class Job(Base):
     period_start: Mapped[datetime | None]
     period_end: Mapped[datetime | None]
     submitted_by: Mapped[str]
+    # Release 1.0.0's, now in `receipts`. SQLite could drop them only by rebuilding the table.
     idempotency_key: Mapped[str | None]
     fingerprint: Mapped[str | None]
     # `attempt` fences off earlier holders; `losses` counts the attempts that died.
@@ -334,6 +335,47 @@ class AuditEntry(Base):
     action: Mapped[str]
     subject: Mapped[str] = mapped_column(index=True)
     detail: Mapped[str | None]
+
+
+class Receipt(Base):
+    """Says that a request with an `Idempotency-Key` has had its effect. It holds no answer."""
+
+    __tablename__ = "receipts"
+
+    # A digest of the caller's name, the path and the key.
+    id: Mapped[str] = mapped_column(primary_key=True)
+    fingerprint: Mapped[str]
+    # The ids of what the request made or changed.
+    made: Mapped[dict[str, Any]]
+    # A secret that the answer gave, which only the caller's own credential can open.
+    sealed: Mapped[bytes | None]
+    # It lasts until that time, or else as long as that job.
+    expires_at: Mapped[datetime | None] = mapped_column(index=True)
+    job_id: Mapped[str | None] = mapped_column(
+        ForeignKey("jobs.id", ondelete="CASCADE"), index=True
+    )
+
+
+class Event(Base):
+    """Something for listeners to hear. It holds ids, times and figures, and names nobody."""
+
+    __tablename__ = "events"
+
+    id: Mapped[int] = mapped_column(_Serial, primary_key=True)
+    # Its place in the stream, given after it has been committed.
+    position: Mapped[int | None] = mapped_column(BigInteger, unique=True)
+    at: Mapped[datetime] = mapped_column(index=True)
+    name: Mapped[str]
+    data: Mapped[dict[str, Any]]
+
+
+class AnnouncedPlan(Base):
+    """The job that an event last gave as in force for a cron, or for a re-planned job."""
+
+    __tablename__ = "announced_plans"
+
+    subject: Mapped[str] = mapped_column(primary_key=True)
+    job_id: Mapped[str]
 
 
 class Tally(Base):
