@@ -12,6 +12,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from airward import zones
 from airward.errors import AirwardError, InvalidInput
 from airward.store import audit, clock, crons, jobs, staff
 from airward.store.database import Database
@@ -130,7 +131,7 @@ def _period(
         return _Period(start, end, cron.game, options=cron.options)
     try:
         timetable = load_timetable(session, game.timetable)
-        game = game.at(start, timetable, cron.timezone)
+        game = _game_for(start, end, game, timetable, cron.timezone)
         game.check(timetable)
         options = {"time_limit": game._default_time_limit(timetable)} | cron.options
         first, last = (edge.astimezone(UTC) for edge in game.period(timetable, cron.timezone))
@@ -138,6 +139,17 @@ def _period(
         return _Period(start, end, error=error)
     start = first if between_dues else start
     return _Period(start, min(end, last), pack_game(game), options=options, after=after_id(game))
+
+
+def _game_for(
+    start: datetime, end: datetime, game: TimetableGame, timetable: Timetable, zone: str
+) -> TimetableGame:
+    """A game that fills its period on other days also fills it when the clocks go back."""
+    game = game.at(start, timetable, zone)
+    short = end - game.period(timetable, zone)[1].astimezone(UTC)
+    # Times in one zone are subtracted by the wall clock.
+    on_the_wall = end.astimezone(zones.zone(zone)) - start.astimezone(zones.zone(zone))
+    return game._longer(short) if timedelta() < short <= end - start - on_the_wall else game
 
 
 def _record(

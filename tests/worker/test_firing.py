@@ -61,6 +61,23 @@ def test_each_real_hour_of_a_clock_change_gets_its_own_game(api, cron_at, first,
     assert [run["period"]["end"] for run in runs()[:-1]] == [run["due"] for run in runs()[1:]]
 
 
+@pytest.mark.parametrize(
+    ("cron", "settings", "hours", "end"),
+    [
+        ("0 */2 * * *", {"hours": 2}, 3, "2040-11-04T07"),
+        ("0 */2 * * *", {"hours": 2, "window_minutes": 120}, 4, "2040-11-04T07"),
+        ("@daily", {"hours": 24, "window_minutes": 5}, 25, "2040-11-05T05"),
+        # This one leaves a gap on every other day too.
+        ("0 */3 * * *", {"hours": 2}, 2, "2040-11-04T06"),
+    ],
+)
+def test_a_period_keeps_its_plan_when_clocks_go_back(api, cron_at, cron, settings, hours, end):
+    midnight = datetime(2040, 11, 4, 4, tzinfo=UTC)
+    (run,) = cron_at(midnight, cron=cron, game=CHECKPOINT | settings)()
+    assert api.get(f"/v1/jobs/{run['job']}/request").json()["hours"] == hours
+    assert run["period"]["end"] == f"{end}:00:00Z"
+
+
 def test_after_an_outage_only_the_period_that_still_matters_is_solved(api, cron_at):
     runs = cron_at(NOON)
     assert len(fire_due(api.database, NOON + 250 * HOUR + 20 * MINUTE)) == 1

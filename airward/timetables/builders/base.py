@@ -60,6 +60,10 @@ class TimetableGameModel(Model, ABC):
         """`build`, with what the service has looked up."""
         return self.build(timetable)
 
+    def _longer(self, more: dt.timedelta) -> Self:
+        """The same game with at least so much more time, if its length is in real hours."""
+        return self
+
     def _default_time_limit(self, timetable: Timetable) -> float:
         """The seconds to search when the caller names no limit."""
         return Options().time_limit

@@ -1,6 +1,7 @@
 """The screening game of some hours at one airport of a timetable."""
 
 import datetime as dt
+import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -99,6 +100,14 @@ class TsgTimetableGame(TimetableGameModel):
         flight_array = flight_array_of(timetable)
         edges, local = self._edges(flight_array), self._zone(flight_array)
         return clock.local_time(edges[0], local), clock.local_time(edges[-1], local)
+
+    def _longer(self, more: dt.timedelta) -> Self:
+        """By whole hours and whole windows. A game that would pass a limit stays as it is."""
+        step = math.lcm(60, self.window_minutes) // 60
+        hours = self.hours + step * math.ceil(more / dt.timedelta(hours=step))
+        if hours > limits.MAX_HOURS or hours * 60 > game_limits.MAX_WINDOWS * self.window_minutes:
+            return self
+        return self.model_copy(update={"hours": hours})
 
     def check(self, timetable: Timetable) -> None:
         """Raise `InvalidInput` for the faults that show without building the game."""
