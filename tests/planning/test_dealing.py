@@ -7,6 +7,7 @@ import pytest
 
 import airward
 from airward.errors import InvalidInput, VerificationFailed
+from airward.games.tours.disruptions import Disruptions, Outage
 from airward.games.tours.parts import minute_of
 from airward.planning import roster
 from airward.planning.dealing import DoesNotFit, clashes, deal, deal_within
@@ -108,3 +109,12 @@ def test_people_keep_their_standing_tours_when_the_list_changes():
     assert any("by number" in warning for warning in unnamed.warnings)
     for tour in built.standing:
         assert changed.numbered().get((tour.marshals, tour.marshal), "A") == names[tour.schedule]
+
+
+@pytest.mark.parametrize(("cause", "free"), [("absent", "09T06:00"), ("stranded", "09T16:00")])
+def test_someone_back_from_being_stranded_rests_before_the_next_period(cause, free):
+    times = {"start": "2030-03-08T20:00-05:00", "end": "2030-03-09T06:00-05:00"}
+    known = Disruptions(out=[Outage(marshals="ATL", marshal=1, cause=cause, **times)])
+    built = settings("2030-03-09").build(demo_timetable(), solved(), staff_of(), known).game
+    (absence,) = (each for each in built.marshals[0].absences if each.marshal == 1)
+    assert absence.end == f"2030-03-{free}:00-05:00"

@@ -57,7 +57,9 @@ class Surroundings:
         for out in self.outages:
             start = minute_of(out.start)
             end = minute_of(out.end) if out.end else start + _OPEN_OUTAGE_MINUTES
-            found.append((out.marshals, out.marshal, start, end))
+            # Being reported back ends a stranded marshal's tour, so a rest follows.
+            rest = home_rest if out.cause == "stranded" else 0
+            found.append((out.marshals, out.marshal, start, end + rest))
         return found
 
 
