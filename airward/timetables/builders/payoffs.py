@@ -67,10 +67,13 @@ class MarshalRule(GeneralSumRule):
 class FlightPayoffs:
     """Each flight's payoffs. Raises `InvalidInput` for impossible ones.
 
-    If any flight has attacker's payoffs, the others get the defender's, negated.
+    If any flight has attacker's payoffs, or the game is `general_sum` by other rules, the flights
+    without them get the defender's, negated.
     """
 
-    def __init__(self, flights: GameFlights, rules: Sequence[PayoffRule]) -> None:
+    def __init__(
+        self, flights: GameFlights, rules: Sequence[PayoffRule], *, general_sum: bool = False
+    ) -> None:
         loss = flights.seats / _SEATS_PER_UNIT_LOSS * (1 + flights.km / _KM_TO_DOUBLE_LOSS)
         loss = np.maximum(loss, _MIN_LOSS).round(1)
         self._stand_in: BoolArray = np.isnan(flights.rows["undefended"])
@@ -93,10 +96,10 @@ class FlightPayoffs:
                 _refuse(flights, sizes > MAX_PAYOFF, f"a payoff over the limit of {MAX_PAYOFF:g}")
         fault = "defended lower than undefended; both are the defender's, so a loss is negative"
         _refuse(flights, self.defended < self.undefended, fault)
-        self._attacker, self._opposed = self._attackers(flights, rules)
+        self._attacker, self._opposed = self._attackers(flights, rules, general_sum)
 
     def _attackers(
-        self, flights: GameFlights, rules: Sequence[PayoffRule]
+        self, flights: GameFlights, rules: Sequence[PayoffRule], general_sum: bool
     ) -> tuple[FloatArray | None, BoolArray]:
         """His `defended` and `undefended` as two rows, and which are the defender's negated."""
         given = np.array([flights.rows[field] for field in ATTACKER_FIELDS])
@@ -105,7 +108,7 @@ class FlightPayoffs:
                 for row, value in enumerate([rule.attacker.defended, rule.attacker.undefended]):
                     if value is not None:
                         given[row, flights.matching(rule)] = value
-        if np.isnan(given).all():
+        if np.isnan(given).all() and not general_sum:
             return None, np.zeros(len(flights), bool)
         opposed = np.isnan(given[1])
         payoffs = np.where(np.isnan(given), 0 - np.array([self.defended, self.undefended]), given)

@@ -5,7 +5,13 @@ import pytest
 from airward import InvalidInput
 from airward.games.kinds import models_by_kind
 from airward.games.reading import parse_kind
-from airward.timetables import Timetable, TimetableGame, read_timetable
+from airward.timetables import (
+    ReadOptions,
+    Timetable,
+    TimetableGame,
+    TsgTimetableGame,
+    read_timetable,
+)
 
 FILE = b"""flight,from,to,date,departure,arrival,loss,Attacker defended,Attacker undefended
 XX100,ATL,ORD,2027-03-01,08:00,09:05,8,-2,6
@@ -33,6 +39,25 @@ def test_screening_takes_them_too():
         {"kind": "tsg_timetable", "timetable": "t", "airport": "ATL", "start": "2027-03-01T06:00"}
     )
     assert game.game.flights[0].attacker.undefended == 6
+
+
+def test_a_rule_may_give_them_to_one_risk_level_only():
+    rules = [
+        {"risk_level": "high", "attacker": {"defended": -1, "undefended": 5}},
+        {"risk_level": "low", "undefended": -2},
+    ]
+    game = TsgTimetableGame(timetable="t", airport="ATL", start="2027-03-01T06:00", payoffs=rules)
+    (flight,) = game.build(read_timetable(FILE.replace(b"-2,6", b","))).game.flights
+    his = {level: flight.attacker_of(level).undefended for level in ("high", "medium", "low")}
+    assert his == {"high": 5, "medium": 8, "low": 2}
+
+
+def test_a_column_of_his_under_another_name_is_not_ignored_in_silence():
+    data = FILE.replace(b"Attacker defended", b"Attacker penalty")
+    (warning,) = read_timetable(data).report.warnings
+    assert "'Attacker penalty' is not read" in warning and "columns.attacker_defended" in warning
+    options = ReadOptions(columns={"attacker_defended": "Attacker penalty"})
+    assert read_timetable(data, options).report.warnings == []
 
 
 @pytest.mark.parametrize("rule", [None, {"attacker": {"undefended": 1}}, {"protection": [1]}])

@@ -122,7 +122,7 @@ class TsgTimetableGame(TimetableGameModel):
         demand = Demand(flights, self.passengers, self.airport, shares, np.array(edges))
         in_game = demand.present
         peak = int(demand.counts.sum(axis=(0, 1)).max())
-        payoffs = FlightPayoffs(flights, [rule for rule in self.payoffs if not rule.risk_level])
+        payoffs = self._payoffs(flights)
         game = self.checkpoint.game_fields(peak, self.window_minutes, len(edges) - 1)
         teams = self._teams_by_level()
         for level in game["risk_levels"]:
@@ -180,9 +180,11 @@ class TsgTimetableGame(TimetableGameModel):
             for level, own in by_level.items()
         }
 
-    def _payoffs(self, flights: GameFlights, level: str) -> FlightPayoffs:
-        rules = [rule for rule in self.payoffs if level in (rule.risk_level or [level])]
-        return FlightPayoffs(flights, rules)
+    def _payoffs(self, flights: GameFlights, level: str | None = None) -> FlightPayoffs:
+        """Those of one risk level, or else the flights' own."""
+        rules = [rule for rule in self.payoffs if not rule.risk_level or level in rule.risk_level]
+        general_sum = any(rule.attacker and flights.matching(rule).any() for rule in self.payoffs)
+        return FlightPayoffs(flights, rules, general_sum=general_sum)
 
     def _zone(self, flight_array: FlightArray) -> str:
         return flight_array.airport(self.airport, ("airport",))[1]

@@ -50,7 +50,7 @@ def find_encoding(opener: Opener, stated: str | None) -> tuple[str, str | None]:
         guess = _code_page(sample)
     return guess, (
         f"The text is not UTF-8, and its encoding was guessed to be {guess}. If names look wrong, "
-        "set encoding, as in encoding=cp1250 or encoding=cp1251."
+        "set encoding, as in encoding=cp1250, encoding=cp1251 or encoding=gbk."
     )
 
 

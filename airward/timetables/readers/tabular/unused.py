@@ -90,6 +90,11 @@ def unused_warnings(
                     f"{unread} a direction. To leave out arrivals, give the value that marks a "
                     f"departure, as in keep.{layout.name(place)}=VALUE."
                 )
+        elif key.startswith("attacker"):
+            yield (
+                f"{unread} one of the attacker's payoffs. If it is, name it as "
+                "columns.attacker_defended or columns.attacker_undefended."
+            )
         elif _EXCEPTIONS_HEADER.search(key) and any(map(str.isdigit, cells[0])):
             yield f"{unread} dates on which a flight does not run. Split its period round them."
         elif not has_period and _is_period(key, cells, place in dated, last_day):
