@@ -1,5 +1,6 @@
 """The names of a tours game's marshals, whom its deployments know by group and number."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from airward.errors import InvalidInput, Location
@@ -36,4 +37,4 @@ class CrewNames:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()

@@ -15,7 +15,8 @@ from app.cli.offline.flags import PlanFile, pairs
 from app.cli.offline.printing import print_warnings
 
 if TYPE_CHECKING:
-    from airward.games import Game
+    from airward import Plan
+    from airward.games import ToursGame
     from airward.planning.repairs.saved import Saved
     from airward.timetables import Staff
 
@@ -32,25 +33,24 @@ def read_staff(path: Path | None, settings: list[str] | None) -> Staff | None:
     return staff
 
 
-def read_deployment(plan_file: Path, path: Path) -> tuple[Game, list[dict[str, Any]], Saved]:
-    """The game, the roster and the repairs of what `draw --json` printed."""
+def tours_game(plan: Plan, path: Path) -> ToursGame:
     from airward.games import ToursGame
+
+    if not isinstance(plan.game, ToursGame):
+        raise InvalidInput(f"{path} is a plan of the kind {plan.game.kind}, not of tours")
+    return plan.game
+
+
+def read_deployment(plan_file: Path, path: Path) -> tuple[ToursGame, list[dict[str, Any]], Saved]:
+    """The game, the roster and the repairs of what `draw --json` printed."""
     from airward.games.reading import validated
     from airward.planning.repairs.saved import Saved
     from airward.planning.rosters import staff_roster
 
-    game, data = files.read_plan(plan_file).game, files.read_object(path)
-    if not isinstance(game, ToursGame):
-        raise InvalidInput(f"{plan_file} is a plan of the kind {game.kind}, not of tours")
+    game, data = tours_game(files.read_plan(plan_file), plan_file), files.read_object(path)
     saved = validated(Saved, data)
-    counts = {group.id: group.count for group in game.marshals}
-    flights = {flight.id for flight in [*game.flights, *game.other_flights]}
-    for tour in saved.assignments:
-        if tour.marshal > counts.get(tour.marshals, 0) or tour.flights[0].id not in flights:
-            raise InvalidInput(f"{path} was not drawn from {plan_file}")
-    names = {
-        (each["marshals"], each.get("marshal")): each["name"] for each in data.get("roster") or ()
-    }
+    saved.check(game)
+    names = {(duty.marshals, duty.marshal): duty.name for duty in saved.roster or ()}
     duties = staff_roster(game, [tour.model_dump() for tour in saved.assignments], {})
     named = [d | {"name": names.get((d["marshals"], d["marshal"]), d["name"])} for d in duties]
     return game, named, saved
@@ -73,7 +73,7 @@ def sheets(
         raise InvalidInput(f"{output}: the name must end in .html or .zip")
     game, duties, saved = read_deployment(plan_file, deployment_file)
     revision = len(saved.revisions)
-    everyone = Sheets.of(duties, [tour.model_dump() for tour in getattr(game, "standing", ())])
+    everyone = Sheets.of(duties, [tour.model_dump() for tour in game.standing])
     everyone = replace(everyone, edition=f"Revision {revision}.", sequence=revision)
     files.write_bytes(output, everyone.to_html() if suffix == ".html" else everyone.to_calendars())
     print(f"Wrote {len(everyone.people):,} people's tours to {output}.", file=sys.stderr)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import secrets
-from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +10,7 @@ from typer import Argument, Option
 
 from airward.errors import InvalidInput
 from airward.wording import listed
-from app.cli.offline import files
+from app.cli.offline import crews, files
 from app.cli.offline.flags import Json, PlanFile, pairs
 from app.cli.offline.printing import print_json, print_section
 
@@ -48,11 +47,9 @@ def repair(
     from airward.planning.repairs.saved import Saved
 
     plan, data = files.read_plan(plan_file), files.read_object(deployment_file)
-    saved = validated(Saved, data)
-    names = defaultdict(list)
-    for group, name in dict.fromkeys((each.marshals, each.name) for each in saved.roster or ()):
-        if not name.removeprefix(f"{group} ").isdigit():
-            names[group].append(name)
+    game, saved = crews.tours_game(plan, plan_file), validated(Saved, data)
+    saved.check(game)
+    names = saved.names()
     change = {
         "at": at,
         "reason": reason,
@@ -66,7 +63,8 @@ def repair(
         "cover": cover or [],
     }
     seed = saved.seed or secrets.token_hex(32)
-    old = Deployment(plan, data["assignments"], seed, len(saved.revisions), saved.disruptions)
+    tours = [tour.model_dump() for tour in saved.assignments]
+    old = Deployment(plan, tours, seed, len(saved.revisions), saved.disruptions)
     new, report = old.repair(change, names=names)
 
     # Even a preview keeps the seed, so that the repair which follows is the one that it showed.
@@ -77,12 +75,12 @@ def repair(
         update |= {"assignments": new.assignments, "disruptions": new.disruptions}
         update["revisions"] = [*saved.revisions, {"change": change, "replaced": before}]
         if saved.roster is not None:
-            update["roster"] = roster(plan.game, new.assignments, names=names)
+            update["roster"] = roster(game, new.assignments, names=names)
     if files.read_object(deployment_file) != data:
         raise InvalidInput(f"{deployment_file} changed meanwhile; run this again")
     files.write_bytes(deployment_file, to_json(data | update))
 
-    people = CrewNames({g.id: g.count for g in getattr(plan.game, "marshals", ())}, names)
+    people = CrewNames({g.id: g.count for g in game.marshals}, names)
     if as_json:
         everyone = [people.name(each.marshals, each.marshal) for each in report.affected]
         about = {"revision": new.revision, "preview": preview, "changed": everyone}
