@@ -1,0 +1,96 @@
+"""What a screening game is made of: resources, teams, risk levels and flights."""
+
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Discriminator, Field, Tag
+
+from airward.games.fields import (
+    Attacker,
+    AttackerStakes,
+    Capacity,
+    Cost,
+    Count,
+    Id,
+    Many,
+    Model,
+    Payoffs,
+    Share,
+    Text,
+    is_none,
+)
+from airward.games.queues.operation import Staffing
+
+
+def _shape(value: Any) -> str:
+    return "<many>" if isinstance(value, list | tuple | dict) else "<one>"
+
+
+# Tags give one error for the form that was sent, where a plain union gives one for each form.
+_ONE, _MANY, _BY_SHAPE = Tag("<one>"), Tag("<many>"), Discriminator(_shape)
+Capacities = Annotated[Annotated[Capacity, _ONE] | Annotated[Many[Capacity], _MANY], _BY_SHAPE]
+Counts = Annotated[Annotated[Count, _ONE] | Annotated[Many[Count], _MANY], _BY_SHAPE]
+Effectiveness = Annotated[Annotated[Share, _ONE] | Annotated[dict[Id, Share], _MANY], _BY_SHAPE]
+
+
+class Resource(Model):
+    """Equipment or staff that can take `capacity` passengers in a window."""
+
+    id: Id
+    capacity: Capacities
+    lanes: Count | None = Field(None, description="Equal parts of it, which a what-if may close.")
+    overflow_cost: Cost | None = None
+    effectiveness: Effectiveness | None = None
+    label: Text | None = Field(None, description="What officers call it.")
+    staffing: Staffing | None = None
+
+
+class Team(Model):
+    """Resources that a passenger passes together.
+
+    Without `effectiveness`, its resources are taken to detect independently.
+    """
+
+    id: Id
+    resources: Many[Id]
+    effectiveness: Effectiveness | None = None
+    label: Text | None = Field(
+        None, exclude_if=is_none, description="What a podium shows. Default: its resources."
+    )
+
+
+class RiskLevel(Model):
+    """`probability` is the chance that the attacker has this level. `teams` is a standing order."""
+
+    id: Id
+    probability: Share
+    teams: Many[Id] | None = Field(None, min_length=1)
+
+
+class CategoryPayoffs(Payoffs):
+    """Without `attacker`, the flight's holds."""
+
+    # Plain `Payoffs` are accepted in its place.
+    model_config = ConfigDict(from_attributes=True)
+
+    attacker: Attacker = None
+
+
+class TsgFlight(Payoffs):
+    """Passengers by risk level. `payoffs` overrides the flight's for single risk levels."""
+
+    id: Id
+    passengers: dict[Id, Counts]
+    payoffs: dict[Id, CategoryPayoffs] | None = None
+    attacker: Attacker = None
+    origin: Text | None = None
+    destination: Text | None = None
+    departure: Text | None = None
+    codeshares: Many[Id] | None = Field(None, description="Its other names, for the podium.")
+
+    def payoffs_of(self, risk_level: str) -> Payoffs:
+        """The payoffs of this flight's category at a risk level."""
+        return self.payoffs.get(risk_level, self) if self.payoffs else self
+
+    def attacker_of(self, risk_level: str) -> AttackerStakes | None:
+        """The attacker's payoffs at that category, if the game is general-sum."""
+        return (self.payoffs or {}).get(risk_level, self).attacker or self.attacker
