@@ -6,58 +6,28 @@ from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
 from airward.store.database import on_sqlite
-from airward.store.errors import Conflict, NotFound
-from airward.store.pages import page
-from airward.store.tables import UNFINISHED, Cron, Job, JobStaff, StaffList, now
+from airward.store.tables import Cron, Job, JobStaff, StaffList
+from airward.store.uploads import Uploads
 
-
-def add(session: Session, name: str | None, summary: dict[str, Any], data: bytes) -> StaffList:
-    row = StaffList(name=name, summary=summary, data=data)
-    session.add(row)
-    session.flush()
-    return row
-
-
-def get(session: Session, staff_id: str, *, lock: bool = False) -> StaffList:
-    row = session.get(StaffList, staff_id, with_for_update=lock or None)
-    if row is None:
-        raise NotFound("staff list", staff_id)
-    return row
+_uploads = Uploads(StaffList, "staff list")
+add, get, newest = _uploads.add, _uploads.get, _uploads.newest
 
 
 def hold(session: Session, staff_id: str) -> bytes:
     """The list's people. It cannot be deleted until the transaction ends."""
-    query = select(StaffList.data).filter_by(id=staff_id)
-    data = session.scalar(query.with_for_update(read=True, key_share=True))
-    if data is None:
-        raise NotFound("staff list", staff_id)
-    return data
+    return bytes(_uploads.hold(session, staff_id, StaffList.data))
 
 
-def newest(session: Session, offset: int, limit: int) -> tuple[int, list[StaffList]]:
-    query = select(StaffList).order_by(StaffList.created_at.desc(), StaffList.id)
-    return page(session, query, offset, limit)
-
-
-def replace(
-    session: Session, staff_id: str, name: str | None, summary: dict[str, Any], data: bytes
-) -> StaffList:
-    row = get(session, staff_id, lock=True)
+def replace(session: Session, staff_id: str, name: str | None, **columns: Any) -> StaffList:
     _overwrite_what_is_freed(session)
-    row.name, row.summary, row.data, row.updated_at = name or row.name, summary, data, now()
-    row.version += 1
-    return row
+    return _uploads.replace(session, staff_id, name, **columns)
 
 
 def remove(session: Session, staff_id: str) -> None:
-    row = get(session, staff_id, lock=True)
-    if name := session.scalar(select(Cron.name).filter_by(staff_id=row.id).limit(1)):
-        raise Conflict("in_use", f"the cron {name!r} uses this staff list")
-    needed = select(Job.id).join(JobStaff).where(JobStaff.staff_id == row.id)
-    if job_id := session.scalar(needed.where(Job.status.in_(UNFINISHED)).limit(1)):
-        raise Conflict("in_use", f"the job {job_id} uses this staff list and has not ended")
+    crons = select(Cron.name).filter_by(staff_id=staff_id)
+    jobs = select(Job.id).join(JobStaff).where(JobStaff.staff_id == staff_id)
     _overwrite_what_is_freed(session)
-    session.delete(row)
+    _uploads.remove(session, staff_id, crons, jobs)
 
 
 def copy_for(session: Session, job: Job, staff_id: str | None) -> None:

@@ -1,6 +1,7 @@
 """The tours game."""
 
-from collections.abc import Mapping
+from array import array
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -64,25 +65,34 @@ class ToursGame(GameModel):
         others = checks.ids("other_flights", self.other_flights)
         checks.ids("marshals", self.marshals)
         checks.refer(("handover",), [f.id for f in self.handover], others, "id in other_flights:")
-        times = [minute_of(flight.departure) for flight in flights]
-        for place, (flight, departure) in enumerate(zip(flights, times, strict=True)):
+        times, arrivals = self._minutes
+        for place, flight in enumerate(flights):
             other = place - len(self.flights)
             loc = ("flights", place) if other < 0 else ("other_flights", other)
             if other >= 0 and flight.id in targets:
                 checks.fail((*loc, "id"), f"{flight.id!r} is in flights too")
-            if flight.arrival and not 0 < minute_of(flight.arrival) - departure <= 7 * _DAY:
+            if flight.arrival and not 0 < arrivals[place] - times[place] <= 7 * _DAY:
                 checks.fail((*loc, "arrival"), "must be after the departure, and within a week")
         days = (max(times) - min(times)) // _DAY
         checks.limit("flights", days, limits.MAX_TOUR_SPAN_DAYS, "days between departures")
         checks.finish()
         return self
 
+    @cached_property
+    def _minutes(self) -> tuple[Sequence[int], Sequence[int]]:
+        """The departures and arrivals of `flights` and then `other_flights`. 0 is no arrival."""
+        flights = [*self.flights, *self.other_flights]
+        return (
+            array("q", [minute_of(flight.departure) for flight in flights]),
+            array("q", [minute_of(flight.arrival) if flight.arrival else 0 for flight in flights]),
+        )
+
     # Both are imported when used, so that checking a game does not load numpy.
     @cached_property
     def _layout(self) -> "Layout":
         from airward.games.tours.layout import lay_out
 
-        return lay_out(self)
+        return lay_out(self, *self._minutes)
 
     @cached_property
     def _reach(self) -> "Reach":
@@ -122,7 +132,7 @@ class ToursGame(GameModel):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy must not keep what was worked out for the original."""
         copy = super().model_copy(update=update, deep=deep)
-        for name in "_layout", "_reach":
+        for name in "_minutes", "_layout", "_reach":
             vars(copy).pop(name, None)
         return copy
 

@@ -1,6 +1,7 @@
 """A tours game as arrays: its network, and when each marshal is free."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -34,18 +35,13 @@ class Layout:
     windows: list[list[tuple[Window, ...]]]  # By group and marshal.
 
 
-def lay_out(game: "ToursGame") -> Layout:
+def lay_out(game: "ToursGame", leaves: Sequence[int], lands: Sequence[int]) -> Layout:
+    """`leaves` and `lands` are by position, in minutes since 1970."""
     rules, flights = Rules.of(game.rules), [*game.flights, *game.other_flights]
     airports: dict[str, int] = defaultdict(lambda: len(airports))
     airports.update((group.id, place) for place, group in enumerate(game.marshals))
     rows = [
-        (
-            minute_of(f.departure),
-            minute_of(f.arrival),
-            airports[f.origin],
-            airports[f.destination],
-            p,
-        )
+        (leaves[p], lands[p], airports[f.origin], airports[f.destination], p)
         for p, f in enumerate(flights)
         if f.arrival and f.destination
     ]

@@ -8,6 +8,7 @@ from airward.plans.verifier.row_totals import (
     RowTotals,
     attacker_payoffs,
     check_orders,
+    flight_targets,
     protected_coverage,
     require,
 )
@@ -48,13 +49,5 @@ def verify(game: FamsGame, totals: RowTotals) -> tuple[Targets, float]:
 
     reachable = np.ones(len(game.flights), bool)
     reachable[[position[flight] for flight in game.unreachable()]] = False
-    return Targets(
-        keys=np.arange(len(game.flights))[:, None],
-        coverage=coverage,
-        defended=np.array([flight.defended for flight in game.flights]),
-        undefended=np.array([flight.undefended for flight in game.flights]),
-        reachable=reachable,
-        attacker=np.zeros(len(game.flights), np.int64),
-        probability=np.ones(1),
-        attacker_payoffs=attacker_payoffs([flight.attacker for flight in game.flights]),
-    ), 0.0
+    his = attacker_payoffs([flight.attacker for flight in game.flights])
+    return flight_targets(game.flights, coverage, reachable, his), 0.0

@@ -11,6 +11,7 @@ from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.errors import VerificationFailed
 from airward.games.fields import AttackerStakes, Ordered
 from airward.plans.lottery import Lottery, pack_bits, unpack_bits
+from airward.plans.targets import Targets
 from airward.plans.verifier import bit_sliced_sums
 
 # An order between 0 and 1 is met by a linear program, so only to its rounding.
@@ -150,3 +151,22 @@ def attacker_payoffs(stakes: Sequence[AttackerStakes | None]) -> FloatArray | No
     """As `Targets` holds them."""
     pairs = [(own.defended, own.undefended) for own in stakes if own is not None]
     return np.array(pairs).T if pairs else None
+
+
+def flight_targets(
+    flights: Sequence[Ordered],
+    coverage: FloatArray,
+    reachable: BoolArray,
+    attacker: FloatArray | None = None,
+) -> Targets:
+    """For a game of marshals, which has one type of attacker. `attacker` holds his payoffs."""
+    return Targets(
+        keys=np.arange(len(flights))[:, None],
+        coverage=coverage,
+        defended=np.array([flight.defended for flight in flights]),
+        undefended=np.array([flight.undefended for flight in flights]),
+        reachable=reachable,
+        attacker=np.zeros(len(flights), np.int64),
+        probability=np.ones(1),
+        attacker_payoffs=attacker,
+    )

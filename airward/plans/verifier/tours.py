@@ -8,7 +8,13 @@ import numpy as np
 from airward.arrays import BoolArray, IntArray
 from airward.games import ToursGame
 from airward.plans.targets import Targets
-from airward.plans.verifier.row_totals import RowTotals, check_orders, reject, require
+from airward.plans.verifier.row_totals import (
+    RowTotals,
+    check_orders,
+    flight_targets,
+    reject,
+    require,
+)
 
 # A rule in hours is compared in minutes, where 4.1 hours falls just short of 246.
 _ROUNDING = 1e-6
@@ -43,15 +49,7 @@ def verify(game: ToursGame, totals: RowTotals) -> tuple[Targets, float]:
     unreachable = set(game.unreachable())
     reachable = np.array([flight.id not in unreachable for flight in game.flights])
     require(reachable | (coverage == 0), lambda i: f"{name(i)} is covered, yet out of reach")
-    return Targets(
-        keys=np.arange(len(game.flights))[:, None],
-        coverage=coverage,
-        defended=np.array([flight.defended for flight in game.flights]),
-        undefended=np.array([flight.undefended for flight in game.flights]),
-        reachable=reachable,
-        attacker=np.zeros(len(game.flights), np.int64),
-        probability=np.ones(1),
-    ), 0.0
+    return flight_targets(game.flights, coverage, reachable), 0.0
 
 
 @lru_cache(maxsize=8192)
