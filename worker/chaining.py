@@ -20,7 +20,7 @@ from airward.timetables.builders.surroundings import (
     renumbering,
     span,
 )
-from airward.timetables.model.staff import Staff
+from airward.timetables.model.staff import Staff, numbered
 from worker.stored_staff import staff_of_job
 
 # The least time between a cron's plan and its first tour, for the marshals to hear of it.
@@ -82,10 +82,10 @@ def surroundings(
     """
     staff = staff or staff_of_job(session, job.id)
     found = Surroundings(staff, earliest_start(job), bool(job.chained or job.after_id))
-    people = staff.numbered() if staff else {}
+    people = numbered(staff)
     for neighbour in around:
         source, draw = neighbour.job, neighbour.official
-        theirs = their_staff.numbered() if (their_staff := staff_of_job(session, source.id)) else {}
+        theirs = numbered(staff_of_job(session, source.id))
         people = people or theirs
         moved = renumbering(theirs, people)
         tours: list[Tour] = json.loads(blobs.unpack(draw.assignments))

@@ -34,16 +34,16 @@ class ResourceChange(Model):
     close_lanes: Count | None = Field(None, description="For a resource that states its `lanes`.")
     open_lanes: Count | None = Field(None, description="Likewise: this many more.")
 
-    @property
-    def more_lanes(self) -> int | None:
-        """Negative for lanes that close. None if the change is not in lanes."""
-        return self.open_lanes if self.close_lanes is None else -self.close_lanes
-
     @model_validator(mode="after")
     def _one_change(self) -> Self:
         if [self.set, self.add, self.close_lanes, self.open_lanes].count(None) != 3:
             raise ValueError("give exactly one of set, add, close_lanes and open_lanes")
         return self
+
+
+def more_lanes(change: ResourceChange) -> int | None:
+    """Negative for lanes that close. None if the change is not in lanes."""
+    return change.open_lanes if change.close_lanes is None else -change.close_lanes
 
 
 class TargetChange(Model):

@@ -3,7 +3,7 @@
 from airward.games.kinds import models_by_kind
 from airward.timetables.builders.base import BuiltGame
 from airward.timetables.builders.marshals.game import FamsTimetableGame
-from airward.timetables.builders.marshals.tours import FamsToursGame
+from airward.timetables.builders.marshals.tours.settings import FamsToursGame
 from airward.timetables.builders.screening.game import TsgTimetableGame
 from airward.timetables.demo import (
     demo_marshal_game,

@@ -7,7 +7,7 @@ from itertools import count
 
 from airward.timetables.builders.marshals.game import FamsTimetableGame
 from airward.timetables.builders.marshals.period import Base
-from airward.timetables.builders.marshals.tours import FamsToursGame
+from airward.timetables.builders.marshals.tours.settings import FamsToursGame
 from airward.timetables.builders.screening.game import TsgTimetableGame
 from airward.timetables.builders.screening.passengers import PassengerSettings
 from airward.timetables.model import clock

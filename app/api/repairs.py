@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from airward.games.tours.disruptions import Disruptions, Neighbours
 from airward.planning.repairs.change import Change, Delay
-from airward.planning.repairs.deployment import Deployment, Report, carry_over
+from airward.planning.repairs.deployment import Deployment, Report, carry_over, repair_within
 from airward.store import blobs, jobs, officials, revisions
 from airward.store.errors import Conflict
 from airward.store.officials import Shift
@@ -73,7 +73,7 @@ def change(
             official.disruptions_of(base),
         )
         names = staff_names(service, base.job_id)
-        new, report = old.repair(news, names=names, neighbours=found.neighbours)
+        new, report = repair_within(old, news, found.neighbours, names)
         people = crew_names(service, base.job_id)
         entry = Entry(
             **news.model_dump(include={"cancelled", "delayed", "cover"}),

@@ -184,7 +184,7 @@ def test_a_schedule_whose_periods_overlap_is_refused(api, cron, days):
 
 
 def test_the_default_time_limit_fits_the_game(api, monkeypatch):
-    fitted = "airward.timetables.builders.marshals.tours.default_time_limit"
+    fitted = "airward.timetables.builders.marshals.tours.settings.default_time_limit"
     monkeypatch.setattr(fitted, lambda targets: 61.0)
     cron = api.add_cron(cron="@daily", game=TOURS, options={"gap": 0.5})
     urls = [api.submit(day(4)), f"/v1/jobs/{api.items(f'{cron}/runs')[0]['job']}"]

@@ -12,7 +12,13 @@ from pydantic import BaseModel
 from app.cli import cli
 from worker.settings import Settings
 
-PUBLIC_MODULES = "airward", "airward.games", "airward.planning", "airward.timetables"
+PUBLIC_MODULES = (
+    "airward",
+    "airward.games",
+    "airward.planning",
+    "airward.planning.repairs",
+    "airward.timetables",
+)
 
 
 def _parameters(function):

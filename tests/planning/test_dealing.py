@@ -13,6 +13,7 @@ from airward.planning import roster
 from airward.planning.dealing import DoesNotFit, clashes, deal, deal_within
 from airward.timetables import FamsToursGame, demo_timetable, read_staff
 from airward.timetables.builders.surroundings import Surroundings, span
+from airward.timetables.model.staff import numbered
 
 OFF = ["", "", "", "Sat; Sun", "Tue", "Tue", "2030-03-07", ""]
 
@@ -108,7 +109,7 @@ def test_people_keep_their_standing_tours_when_the_list_changes():
     unnamed = settings("2030-03-09").build(demo_timetable(), (game, tours), changed)
     assert any("by number" in warning for warning in unnamed.warnings)
     for tour in built.standing:
-        assert changed.numbered().get((tour.marshals, tour.marshal), "A") == names[tour.schedule]
+        assert numbered(changed).get((tour.marshals, tour.marshal), "A") == names[tour.schedule]
 
 
 @pytest.mark.parametrize(("cause", "free"), [("absent", "09T06:00"), ("stranded", "09T16:00")])

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from airward.errors import InvalidInput, Location
 from airward.games import Game, parse_game
-from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
+from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange, more_lanes
 from airward.planning.keyed_permutation import KeyedPermutation
 
 JsonObject = dict[str, Any]
@@ -123,7 +123,7 @@ class GameAdapter(ABC):
 
 def changed_amount(amount: int, change: ResourceChange, loc: Location) -> int:
     """The head count or capacity after a `set` or an `add`."""
-    if change.more_lanes is not None:
+    if more_lanes(change) is not None:
         message = "the game states no `lanes` for it; use set or add"
         raise InvalidInput(
             message, (*loc, "open_lanes" if change.close_lanes is None else "close_lanes")

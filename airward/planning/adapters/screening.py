@@ -18,7 +18,7 @@ from airward.planning.adapters.base import (
     Names,
     changed_amount,
 )
-from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange
+from airward.planning.changes import ResourceChange, RiskLevelChange, TargetChange, more_lanes
 from airward.planning.keyed_permutation import KeyedPermutation
 
 MAX_ROSTER_PASSENGERS = 1_000_000
@@ -35,7 +35,7 @@ class ScreeningAdapter(GameAdapter):
         places = list(range(len(self.game.windows or [None])))
         if change.window is not None:
             places = [self._place_of_window(change.window, (*loc, "window"))]
-        lanes, more = resource.get("lanes", 0), change.more_lanes
+        lanes, more = resource.get("lanes", 0), more_lanes(change)
         staffing = resource.get("staffing")
         if more is not None and (lanes or staffing) and lanes + more < 0:
             raise InvalidInput(f"it has only {lanes:,} to close", (*loc, "close_lanes"))

@@ -66,22 +66,31 @@ class Deployment:
         change: Change | Mapping[str, Any],
         *,
         names: Mapping[str, Sequence[str]] | None = None,
-        neighbours: Neighbours | None = None,
     ) -> tuple["Deployment", Report]:
         """The next revision, verified, and its report. The same change gives the same repair.
 
         `names` are by group, as for `roster`. Without them, marshals are called "ATL 3".
         """
-        catalogue, neighbours = _catalogue_of(self.plan), neighbours or Neighbours()
-        news = change if isinstance(change, Change) else validated(Change, change)
-        people = CrewNames({g.id: g.count for g in catalogue.game.marshals}, names or {})
-        neighbours = _as_of(neighbours, catalogue.aware(news.at), self.disruptions)
-        known = inherit(catalogue, self.disruptions, neighbours)
-        known = absorb(catalogue, known, news, people, neighbours.known.out)
-        # A call for cover that is repeated counts as new, and so is tried again.
-        settled = [flight for flight in self.disruptions.cover if flight not in news.cover]
-        before = self.disruptions.model_copy(update={"cover": settled})
-        return _allow_for(replace(self, disruptions=before), known, neighbours)
+        return repair_within(self, change, Neighbours(), names)
+
+
+def repair_within(
+    old: Deployment,
+    change: Change | Mapping[str, Any],
+    neighbours: Neighbours,
+    names: Mapping[str, Sequence[str]] | None = None,
+) -> tuple[Deployment, Report]:
+    """`Deployment.repair`, round the deployments of the periods before and after."""
+    catalogue = _catalogue_of(old.plan)
+    news = change if isinstance(change, Change) else validated(Change, change)
+    people = CrewNames({g.id: g.count for g in catalogue.game.marshals}, names or {})
+    neighbours = _as_of(neighbours, catalogue.aware(news.at), old.disruptions)
+    known = inherit(catalogue, old.disruptions, neighbours)
+    known = absorb(catalogue, known, news, people, neighbours.known.out)
+    # A call for cover that is repeated counts as new, and so is tried again.
+    settled = [flight for flight in old.disruptions.cover if flight not in news.cover]
+    before = old.disruptions.model_copy(update={"cover": settled})
+    return _allow_for(replace(old, disruptions=before), known, neighbours)
 
 
 def carry_over(

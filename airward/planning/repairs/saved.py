@@ -42,7 +42,7 @@ class Saved(BaseModel):
 
     def names(self) -> dict[str, list[str]]:
         """By group, in the order of the marshals' numbers, which must be the alphabet's too."""
-        names = defaultdict(list)
+        names: dict[str, list[str]] = defaultdict(list)
         people = {(duty.marshals, duty.marshal, duty.name) for duty in self.roster or ()}
         for group, number, name in sorted(people):
             if name != f"{group} {number}":

@@ -52,14 +52,15 @@ class Staff(Model):
             bases[person.base].append(person)
         return dict(bases)
 
-    def numbered(self) -> dict[tuple[str, int], str]:
-        """Each name, under its base and number."""
-        return {
-            (base, number): name
-            for base, names in self.names().items()
-            for number, name in enumerate(names, 1)
-        }
-
     def names(self) -> dict[str, list[str]]:
         """Each base's, in the same order."""
         return {base: [each.name for each in own] for base, own in self.by_base().items()}
+
+
+def numbered(staff: Staff | None) -> dict[tuple[str, int], str]:
+    """Each name, under its base and number."""
+    return {
+        (base, number): name
+        for base, names in (staff.names() if staff else {}).items()
+        for number, name in enumerate(names, 1)
+    }

@@ -9,6 +9,7 @@ import airward
 from airward.games import parse_game
 from airward.games.tours.disruptions import Disruptions, Neighbours, Outage, Unmet
 from airward.planning.repairs import Deployment
+from airward.planning.repairs.deployment import repair_within
 from airward.plans.plan import record_of
 from airward.plans.verifier.repairs import verify_repair
 from tests.repair_oracle import game_of, itineraries, text
@@ -135,14 +136,14 @@ def test_a_breach_that_came_too_late_to_avoid_is_reported():
 def test_the_next_period_is_spared_or_told():
     later = Neighbours(later=[tour(number, "out2", "home2") for number in (1, 2, 3)])
     old = drawn(tour(1, "out", "home"))
-    assert old.repair(change(9, cancelled=["home"]), neighbours=later)[1].unmet == []
+    assert repair_within(old, change(9, cancelled=["home"]), later)[1].unmet == []
     slow = [{"flight": name, "minutes": 600} for name in ("home", "dull", "prime")]
-    assert kinds(old.repair(change(9, delayed=slow), neighbours=later)[1]) == [("other_period", 1)]
-    _, report = old.repair(
-        change(0, cover=["late"], delayed=[{"flight": "late", "minutes": 600}]), neighbours=later
+    assert kinds(repair_within(old, change(9, delayed=slow), later)[1]) == [("other_period", 1)]
+    _, report = repair_within(
+        old, change(0, cover=["late"], delayed=[{"flight": "late", "minutes": 600}]), later
     )
     assert kinds(report) == [("cover", None)]
-    assert len(old.repair(change(0, cancelled=["out2"]), neighbours=later)[1].unmet) == 3
+    assert len(repair_within(old, change(0, cancelled=["out2"]), later)[1].unmet) == 3
 
 
 def test_the_period_before_holds_a_marshal_back():
@@ -150,7 +151,7 @@ def test_the_period_before_holds_a_marshal_back():
     late = tour(1, "early", "late")
     late["flights"][1]["arrival"] = text(21 * 60)
     around = Neighbours(earlier=[late], known=Disruptions(out=out, cancelled=["next"]))
-    new, _ = drawn(tour(1, "out2", "home2")).repair(change(22), neighbours=around)
+    new, _ = repair_within(drawn(tour(1, "out2", "home2")), change(22), around)
     assert itineraries(new.assignments) == {"A 3": [["out2", "home2"]]}
     assert new.disruptions.cancelled == ["next"]
 
