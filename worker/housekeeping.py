@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from datetime import timedelta
 
-from airward.store import attempts, audit, clock, crons, jobs, podiums, workers
+from airward.store import attempts, audit, clock, crons, jobs, podiums, receipts, workers
 from airward.store.database import Database
 from airward.store.errors import StoreUnavailable
 from worker.settings import Settings
@@ -25,6 +25,7 @@ def sweep(database: Database, settings: Settings) -> None:
     with database.write() as session:
         moment = clock.read(session)
         podiums.remove_old(session, moment)
+        receipts.remove_expired(session, moment)
         missed = crons.miss_expired(session, moment)
     for job_id in missed:
         log.warning("job missed its period", extra={"job": job_id})

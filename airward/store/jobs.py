@@ -31,10 +31,6 @@ def get(session: Session, job_id: str, *, lock: bool = False) -> Job:
     return job
 
 
-def with_idempotency_key(session: Session, actor: str, key: str) -> Job | None:
-    return session.scalar(select(Job).filter_by(submitted_by=actor, idempotency_key=key))
-
-
 def newest(session: Session, offset: int, limit: int, **equal: str | None) -> tuple[int, list[Job]]:
     wanted = {column: value for column, value in equal.items() if value is not None}
     query = select(Job).filter_by(**wanted).order_by(Job.created_at.desc(), Job.id)

@@ -37,6 +37,8 @@ class Scan:
     listed: bool
     actor: str | None
     key: str | None = field(repr=False)
+    # 0 for the retry of a request that has been counted.
+    scans: int = 1
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def record(connection: Connection, scans: Sequence[Scan]) -> list[str | None]:
     for scan, actor in compress(zip(scans, actors, strict=True), counted):
         row = {**vars(scan), "actor": actor, "at": moment, "scans": 0}
         del row["key"]
-        rows.setdefault((scan.checkpoint, scan.pseudonym), row)["scans"] += 1
+        rows.setdefault((scan.checkpoint, scan.pseudonym), row)["scans"] += scan.scans
     teams = {}
     if rows:
         flush = connection.get_execution_options()["flush"]

@@ -4,7 +4,7 @@ import hashlib
 import hmac
 import ipaddress
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -27,6 +27,8 @@ class Principal:
     role: Role
     # Set only for a browser's sign-in.
     csrf_token: str | None = None
+    # The key or the sign-in's token that they showed. Empty while no keys exist.
+    credential: str = field(default="", repr=False, compare=False)
 
     @property
     def sees_plans(self) -> bool:
@@ -39,11 +41,11 @@ def identify(request: Request) -> Principal | None:
     with request.app.state.service.database.statement() as connection:
         if secret := bearer(request):
             if found := keys.holder(connection, secret):
-                return Principal(*found)
+                return Principal(*found, credential=secret)
         elif (token := request.cookies.get(COOKIE)) and (
             found := keys.signed_in(connection, token)
         ):
-            return Principal(*found, csrf_token(token))
+            return Principal(*found, csrf_token(token), token)
         if keys.any_exists(connection):
             return None
     client = request.client.host if request.client else ""
@@ -69,7 +71,7 @@ def authorize(request: Request, least: Role) -> Principal:
             raise Refusal(403, "csrf", f"send the sign-in's token in the {CSRF_HEADER} header")
     if _RANK[principal.role] < _RANK[least]:
         raise Refusal(403, "forbidden", f"this needs the {least} role; the key is {principal.role}")
-    request.state.least_role = least
+    request.state.caller, request.state.least_role = principal, least
     return principal
 
 

@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from app import console
 from app.api import problems
 from app.api.guard import Guard
+from app.api.retries import Retries
 from app.api.routes import (
     audit,
     checkpoints,
@@ -75,6 +76,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
+    app.add_middleware(Retries)
     app.add_middleware(Guard, requests_per_second=service.settings.requests_per_second)
     problems.install(app)
     for module in _ROUTES:

@@ -11,6 +11,7 @@ from airward.games.options import Options
 from airward.store import audit, crons, staff
 from airward.store.tables import Cron, Run, now
 from airward.timetables import TimetableGame
+from app.api import retries
 from app.api.service import Service
 from app.api.submitting import check_quickly, timetable_of
 from worker.firing import check_chain, resume
@@ -67,16 +68,27 @@ class CronChange(Model):
 
 
 def create(service: Service, actor: str, new: NewCron) -> Cron:
-    cron = Cron(**_columns(service, dict(new), new.timezone))
-    _fit_time_limit(cron)
-    most = service.settings.max_crons
+    cron = checked(service, new)
     with service.database.write() as session:
-        if crons.count(session) >= most:
-            raise LimitExceeded(f"there are already {most:,} crons, which is the limit")
-        run = _apply(session, crons.add(session, cron))
-        audit.record(session, actor, "cron.create", cron.id)
+        run = add(service, session, actor, cron)
+        retries.keep(session, cron=cron.id)
     announce(service, run)
     return cron
+
+
+def checked(service: Service, new: NewCron) -> Cron:
+    cron = Cron(**_columns(service, dict(new), new.timezone))
+    _fit_time_limit(cron)
+    return cron
+
+
+def add(service: Service, session: Session, actor: str, cron: Cron) -> Run | None:
+    """Store a cron that is `checked`. Returns the run of the period under way."""
+    if crons.count(session) >= (most := service.settings.max_crons):
+        raise LimitExceeded(f"there are already {most:,} crons, which is the limit")
+    run = _apply(session, crons.add(session, cron))
+    audit.record(session, actor, "cron.create", cron.id)
+    return run
 
 
 def change(service: Service, actor: str, cron_id: str, changes: CronChange) -> Cron:
@@ -140,13 +152,13 @@ def _columns(service: Service, fields: dict[str, Any], zone: str) -> dict[str, A
         columns["options"] = options.model_dump(exclude={"time_limit"} - options.model_fields_set)
     if "game" in columns:
         check_zone(zone)
-        game = _checked(service, columns["game"], zone)
+        game = _checked_game(service, columns["game"], zone)
         columns |= {"game": pack_game(game), "kind": game.kind, "timetable_id": timetable_id(game)}
         columns["staff_id"] = staff_id(game)
     return columns
 
 
-def _checked(service: Service, data: Any, zone: str) -> Submission:
+def _checked_game(service: Service, data: Any, zone: str) -> Submission:
     try:
         game = parse_submission(data)
         if isinstance(game, TimetableGame):

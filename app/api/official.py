@@ -12,8 +12,10 @@ from airward.games.tours.parts import Leg
 from airward.store import audit, blobs, chains, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official, now
+from app.api import retries
 from app.api.access import Principal
 from app.api.problems import Refusal
+from app.api.retries import Retry
 from app.api.service import Service
 from app.api.views import Period, period_of
 from worker import drawing
@@ -66,14 +68,33 @@ def draw(service: Service, caller: Principal, shift: Shift) -> Official:
         is_drawn = officials.in_force(session, shift) is not None
 
     def keep(session: Session, assignments: bytes) -> Official | None:
-        return officials.draw_once(session, caller.name, shift, assignments)
+        if drawn := officials.draw_once(session, caller.name, shift, assignments):
+            keep_receipt(session, shift)
+        return drawn
 
     drawn = (
         None
         if is_drawn
         else drawing.draw(service.database, service.plans.get(shift.job.id), shift.job, keep)
     )
-    return drawn or read(service, caller, shift)
+    if drawn is None:
+        with service.database.write() as session:
+            drawn = in_force(session, shift)
+            audit.record(session, caller.name, "deployment.read", drawn.job_id)
+            keep_receipt(session, shift)
+    return drawn
+
+
+def keep_receipt(session: Session, shift: Shift) -> None:
+    """With the moment, so that a retry after a cron's period has ended draws no other."""
+    retries.keep(session, job=shift.job.id, moment=shift.moment and shift.moment.isoformat())
+
+
+def draw_again(service: Service, retry: Retry) -> OfficialView:
+    """A retry gets what is now in force for its shift, and never a draw that was replaced."""
+    moment = retry.made["moment"] and datetime.fromisoformat(retry.made["moment"])
+    shift = Shift(service.job(retry.made["job"]), moment)
+    return view(service, read(service, retry.caller, shift))
 
 
 def history(service: Service, caller: Principal, job: Job) -> list[OfficialView]:

@@ -8,6 +8,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
 
+from app.api import retries
 from app.api.problems import MEDIA_TYPE, Problem
 
 # For a route that needs no key.
@@ -15,6 +16,18 @@ OPEN: dict[str, Any] = {"security": [{}]}
 
 _REFERENCE = "#/components/schemas/{model}"
 _FIRST_TAGS = ("jobs", "plans", "deployments", "timetables", "crons")
+_IDEMPOTENCY_KEY = {
+    "name": retries.HEADER,
+    "in": "header",
+    "required": False,
+    "description": "Any unique text. Sent again with the same request, it has no second effect.",
+    "schema": {
+        "anyOf": [
+            {"type": "string", "minLength": 1, "maxLength": retries.LONGEST_KEY},
+            {"type": "null"},
+        ]
+    },
+}
 _shapes: list[Any] = [Problem]
 
 
@@ -46,6 +59,8 @@ def describe(app: FastAPI) -> dict[str, Any]:
     document["security"] = [{"key": []}]
     refusal = {"description": "A problem", "content": {MEDIA_TYPE: {"schema": {"x-shape": 0}}}}
     for path in document["paths"].values():
+        if "post" in path:
+            path["post"]["parameters"] = [*path["post"].get("parameters", []), _IDEMPOTENCY_KEY]
         for operation in path.values():
             operation["responses"].pop("422", None)
             operation["responses"] |= {"4XX": refusal, "503": refusal}

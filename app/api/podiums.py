@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Literal
@@ -13,8 +13,10 @@ from starlette.concurrency import run_in_threadpool
 from airward.planning.podium.policy import Answer, Passenger, Policy
 from airward.store import crons, jobs, podiums
 from airward.store.database import Database
+from airward.store.errors import NotFound
 from airward.store.podiums import Scan
 from airward.store.tables import Job, now
+from app.api import retries
 from app.api.batching import Batcher
 from app.api.plan_cache import PlanCache
 
@@ -100,7 +102,8 @@ class Podiums:
             actor=actor,
             key=key,
         )
-        if (earlier := await self._count(scan)) is None:
+        counting = run_in_threadpool(self._once, scan) if retries.has_key() else self._count(scan)
+        if (earlier := await counting) is None:
             return None
         answer = found.policy.no_weaker(answer, earlier)
         if answer.team != earlier:
@@ -110,6 +113,15 @@ class Podiums:
     def _record(self, scans: Sequence[Scan]) -> list[str | None]:
         with self._database.statement(writes=True, flush=self._flush) as connection:
             return podiums.record(connection, scans)
+
+    def _once(self, scan: Scan) -> str | None:
+        """A receipt needs a transaction, which a crowd's shared statement is not."""
+        with self._database.write() as session:
+            counted = replace(scan, scans=int(retries.is_first(session)))
+            (earlier,) = podiums.record(session.connection(), [counted])
+            if earlier is None:
+                raise NotFound("job", scan.job_id)
+        return earlier
 
     def _change_team(self, scan: Scan) -> None:
         with self._database.statement(writes=True) as connection:

@@ -19,7 +19,7 @@ from airward.store import blobs, jobs, officials, revisions
 from airward.store.errors import Conflict
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official, Revision
-from app.api import official
+from app.api import official, retries
 from app.api.access import Principal
 from app.api.crew_names import crew_names, staff_names
 from app.api.service import Service
@@ -88,7 +88,10 @@ def change(
         draft = _draft(old, new, entry, news.reason, news.summary())
         with service.database.write() as session:
             if current := _unchanged(session, shift, found):
-                return Outcome(base, entry, revisions.add(session, caller.name, current, draft))
+                made = revisions.add(session, caller.name, current, draft)
+                place = made.subject, made.number, made.revision
+                retries.keep(session, job=current.job_id, revision=place)
+                return Outcome(base, entry, made)
     raise Conflict("busy", "other changes kept coming first; send this one again")
 
 
@@ -100,7 +103,9 @@ def redraw(service: Service, caller: Principal, shift: Shift, reason: str) -> Of
         replaced = officials.in_force(session, shift)
         if replaced is not None and replaced.revision:
             return assignments
-        return officials.redraw(session, caller.name, shift, assignments, reason)
+        current = officials.redraw(session, caller.name, shift, assignments, reason)
+        official.keep_receipt(session, shift)
+        return current
 
     drawn = drawing.draw(service.database, plan, shift.job, unless_repaired)
     if isinstance(drawn, Official):
@@ -119,6 +124,7 @@ def redraw(service: Service, caller: Principal, shift: Shift, reason: str) -> Of
             if _unchanged(session, shift, found, as_new_draw=True):
                 current = officials.redraw(session, caller.name, shift, drawn, reason)
                 revisions.add(session, caller.name, current, draft)
+                official.keep_receipt(session, shift)
                 return current
     raise Conflict("busy", "changes kept coming first; draw again")
 

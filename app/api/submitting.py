@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import Depends
-from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from airward.errors import InvalidInput
@@ -14,9 +13,12 @@ from airward.store.tables import Job
 from airward.timetables import Timetable, TimetableGame
 from airward.timetables.model.staff import Staff
 from app.api import examples
+from app.api.access import Principal
 from app.api.bodies import JsonBody
 from app.api.problems import Refusal
+from app.api.retries import Retry
 from app.api.service import Service
+from app.api.views import JobView, job_view
 from worker import chaining
 from worker.stored_staff import unpack_staff
 from worker.stored_timetables import hold_timetable, load_timetable
@@ -76,42 +78,31 @@ def require_room(service: Service, session: Session, count: int) -> None:
         raise Refusal(429, "queue_full", message, retry_after=10)
 
 
-def enqueue(service: Service, new: Sequence[Job], game: bytes, people: str | None = None) -> None:
-    """Queue jobs over one packed game, all or none. They are on disk when this returns.
-
-    `people` is the id of the game's staff list.
-    """
-    with service.database.write() as session:
-        require_room(service, session, len(new))
-        for job in new:
-            hold_timetable(session, job.timetable_id)
-            if job.parent_id is not None:
-                jobs.get(session, job.parent_id, lock=True)
-            staff.copy_for(session, jobs.add(session, job, game), people)
-            audit.record(session, job.submitted_by, "job.submit", job.id)
+def add_jobs(
+    service: Service, session: Session, new: Sequence[Job], game: bytes, people: str | None = None
+) -> None:
+    """Store jobs over one packed game. `people` is the id of its staff list."""
+    require_room(service, session, len(new))
     for job in new:
-        service.dispatcher.announce(job.id)
+        hold_timetable(session, job.timetable_id)
+        if job.parent_id is not None:
+            jobs.get(session, job.parent_id, lock=True)
+        staff.copy_for(session, jobs.add(session, job, game), people)
+        audit.record(session, job.submitted_by, "job.submit", job.id)
 
 
-def enqueue_once(service: Service, job: Job, game: bytes, people: str | None) -> Job:
-    """Queue the job, or return the one that already has its idempotency key."""
-    try:
-        if earlier := _earlier(service, job):
-            return earlier
-        enqueue(service, [job], game, people)
-    except IntegrityError:
-        if earlier := _earlier(service, job):
-            return earlier
-        raise
-    return job
-
-
-def _earlier(service: Service, job: Job) -> Job | None:
-    if job.idempotency_key is None:
-        return None
+def read_job(service: Service, caller: Principal, job_id: str) -> JobView:
     with service.database.read() as session:
-        earlier = jobs.with_idempotency_key(session, job.submitted_by, job.idempotency_key)
-    if earlier and earlier.fingerprint != job.fingerprint:
-        message = f"this Idempotency-Key was used for a different request, job {earlier.id}"
-        raise Refusal(422, "idempotency_key_reused", message)
-    return earlier
+        job = jobs.get(session, job_id)
+        unreachable = jobs.unreachable(session, job_id) if job.result else None
+    return job_view(service, job, caller, unreachable)
+
+
+def job_again(service: Service, retry: Retry) -> JobView:
+    """The answer to a retry: the job as it now is."""
+    return read_job(service, retry.caller, retry.made["job"])
+
+
+def queued_job_again(service: Service, retry: Retry) -> JobView:
+    retry.response.headers["Location"] = f"/v1/jobs/{retry.made['job']}"
+    return job_again(service, retry)

@@ -1,6 +1,5 @@
 import threading
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -135,21 +134,6 @@ def test_a_cached_plan_is_not_served_after_another_process_deletes_its_job(api):
     with api.database.write() as session:
         jobs.remove(session, last(url))
     refusal(api.get(f"{url}/sample"), 404)
-
-
-def test_an_idempotency_key_makes_one_job_of_concurrent_repeats(api):
-    def submit(game=FAMS, query=""):
-        return api.post(f"/v1/jobs{query}", json=game, headers={"Idempotency-Key": "monday"})
-
-    with ThreadPoolExecutor(8) as pool:
-        answers = list(pool.map(submit, [FAMS] * 8))
-    assert len({(answer.status_code, answer.json()["id"]) for answer in answers}) == 1
-    refusal(submit(TSG), 422, "idempotency_key_reused")
-    refusal(submit(query="?gap=0"), 422, "idempotency_key_reused")
-    assert len(api.items("/v1/jobs")) == 1
-
-    api.headers.update(api.key("planner"))
-    assert submit().json()["id"] != answers[0].json()["id"]
 
 
 def test_validation_reports_errors_and_warnings_and_stores_nothing(api):

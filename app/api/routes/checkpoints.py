@@ -8,13 +8,16 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Path, Request, Response
 
 from airward.planning.podium.conditions import Conditions
-from airward.store import audit, jobs
+from airward.store import audit, jobs, podiums
+from airward.store.errors import NotFound
 from airward.store.tables import Job, Replan, now
+from app.api import retries
 from app.api.access import Planner, Principal
 from app.api.bodies import JsonBody
 from app.api.checkpoint_view import CheckpointView, ReplanView, checkpoint_view
 from app.api.moments import At
 from app.api.podiums import Noun
+from app.api.retries import Retry
 from app.api.service import Service, ServiceDep
 from worker.submissions import pack_game
 
@@ -52,8 +55,19 @@ def _replan(service: Service, caller: Principal, base: Job, conditions: Conditio
         session.add(replan)
         audit.record(session, caller.name, "job.submit", job.id)
         audit.record(session, caller.name, "checkpoint.replan", base.id, json.dumps(stated))
+        retries.keep(session, job=job.id)
     service.dispatcher.announce(job.id)
     return ReplanView.of(replan, job)
+
+
+def _replan_again(service: Service, retry: Retry) -> ReplanView:
+    job_id = retry.made["job"]
+    retry.response.headers["Location"] = f"/v1/jobs/{job_id}"
+    with service.database.read() as session:
+        for replan, job in podiums.replans(session, podiums.base_of(session, job_id)):
+            if job.id == job_id:
+                return ReplanView.of(replan, job)
+    raise NotFound("re-plan", job_id)
 
 
 def _add_routes(noun: Noun) -> None:
@@ -74,6 +88,7 @@ def _add_routes(noun: Noun) -> None:
         status_code=202,
         openapi_extra=_CONDITIONS.openapi,
     )
+    @retries.repeatable(_replan_again)
     async def replan(
         caller: Planner,
         service: ServiceDep,

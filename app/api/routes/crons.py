@@ -10,15 +10,17 @@ from pydantic import BaseModel, Field
 from airward.errors import InvalidInput
 from airward.games.options import Options
 from airward.store import audit, blobs, crons, jobs, officials
+from airward.store.errors import NotFound
 from airward.store.tables import Cron, Job, Outcome, Run, Status, now
 from airward.zones import zone, zone_names
-from app.api import cron_editing, examples
+from app.api import cron_editing, examples, retries
 from app.api.access import Operator, Planner, Principal
 from app.api.bodies import JsonBody
 from app.api.cron_editing import CronChange, NewCron
 from app.api.moments import At
 from app.api.paging import Limit, Offset, Page
-from app.api.service import ServiceDep
+from app.api.retries import Retry
+from app.api.service import Service, ServiceDep
 from app.api.submitting import require_room
 from app.api.utc_offsets import UtcOffset, utc_offsets
 from app.api.views import ErrorView, Period, error_view
@@ -62,7 +64,22 @@ class RunView(BaseModel):
     error: ErrorView | None
 
 
+def _cron_again(service: Service, retry: Retry) -> CronView:
+    retry.response.headers["Location"] = f"/v1/crons/{retry.made['cron']}"
+    return get_cron(retry.caller, service, retry.made["cron"])
+
+
+def _run_again(service: Service, retry: Retry) -> RunView:
+    with service.database.read() as session:
+        due = datetime.fromisoformat(retry.made["due"])
+        if (run := crons.run_due(session, retry.request.path_params["cron_id"], due)) is None:
+            raise NotFound("run due at", retry.made["due"])
+        job = jobs.get(session, run.job_id) if run.job_id else None
+    return _run_view(run, job, retry.caller)
+
+
 @router.post("", status_code=201, openapi_extra=_NEW.openapi)
+@retries.repeatable(_cron_again)
 async def create_cron(
     caller: Planner,
     service: ServiceDep,
@@ -127,6 +144,7 @@ def delete_cron(caller: Planner, service: ServiceDep, cron_id: str) -> None:
 
 
 @router.post("/{cron_id}/runs", status_code=202)
+@retries.repeatable(_run_again)
 async def run_cron_now(
     caller: Planner, service: ServiceDep, request: Request, cron_id: str, at: At = None
 ) -> RunView:
@@ -141,6 +159,7 @@ async def run_cron_now(
             cron = crons.get(session, cron_id, lock=True)
             run = firing.run_now(session, cron, caller.name, moment)
             job = jobs.get(session, run.job_id) if run.job_id else None
+            retries.keep(session, due=run.due.isoformat())
         cron_editing.announce(service, run)
         return _run_view(run, job, caller)
 

@@ -7,10 +7,10 @@ from airward.games.options import Options
 from airward.store import crons
 from airward.store.tables import Job, now
 from airward.timetables import demo_screening_game, demo_timetable, demo_tours_game
-from app.api import cron_editing
+from app.api import cron_editing, retries
 from app.api.access import Planner
 from app.api.service import Service, ServiceDep
-from app.api.submitting import enqueue
+from app.api.submitting import add_jobs
 from worker.stored_timetables import DEMO
 from worker.submissions import pack_game
 
@@ -28,6 +28,7 @@ class Demo(BaseModel):
 
 
 @router.post("/v1/demo", status_code=202)
+@retries.repeatable(lambda _service, retry: Demo(**retry.made))
 def run_demo(caller: Planner, service: ServiceDep) -> Demo:
     """Queue a week of tours over the demo timetable, and create its cron if there is none."""
     return start_demo(service, caller.name)
@@ -42,11 +43,14 @@ def start_demo(service: Service, actor: str) -> Demo:
         timetable_id=DEMO,
         submitted_by=actor,
     )
-    enqueue(service, [job], pack_game(game))
-    with service.database.read() as session:
-        cron = crons.named(session, _CRON_NAME)
-    if cron is None:
-        screening = demo_screening_game().model_dump(mode="json", exclude_none=True)
-        new = {"name": _CRON_NAME, "cron": "@hourly", "timezone": _ZONE, "game": screening}
-        cron = cron_editing.create(service, actor, cron_editing.NewCron.model_validate(new))
+    screening = demo_screening_game().model_dump(mode="json", exclude_none=True)
+    new = {"name": _CRON_NAME, "cron": "@hourly", "timezone": _ZONE, "game": screening}
+    unstored, run = cron_editing.checked(service, cron_editing.NewCron.model_validate(new)), None
+    with service.database.write() as session:
+        add_jobs(service, session, [job], pack_game(game))
+        if (cron := crons.named(session, _CRON_NAME)) is None:
+            cron, run = unstored, cron_editing.add(service, session, actor, unstored)
+        retries.keep(session, job=job.id, cron=cron.id)
+    service.dispatcher.announce(job.id)
+    cron_editing.announce(service, run)
     return Demo(job=job.id, cron=cron.id)

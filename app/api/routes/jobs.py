@@ -5,7 +5,7 @@ import time
 from typing import Annotated, Any
 
 import anyio
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
@@ -14,10 +14,20 @@ from airward.games.fields import Id
 from airward.games.options import Options
 from airward.store import audit, blobs, jobs, officials
 from airward.store.tables import UNFINISHED, Job, Status
-from app.api.access import Operator, Planner, Principal, confirm
+from app.api import retries
+from app.api.access import Operator, Planner, confirm
 from app.api.paging import Limit, Offset, Page
-from app.api.service import Service, ServiceDep
-from app.api.submitting import GAME_BODY, GameBody, check_quickly, default_time_limit, enqueue_once
+from app.api.service import ServiceDep
+from app.api.submitting import (
+    GAME_BODY,
+    GameBody,
+    add_jobs,
+    check_quickly,
+    default_time_limit,
+    job_again,
+    queued_job_again,
+    read_job,
+)
 from app.api.views import JobView, job_view, job_views
 from worker.submissions import Submission, after_id, pack_game, staff_id, timetable_id
 
@@ -32,6 +42,7 @@ class JobQuery(Options):
 
 
 @router.post("", status_code=202, openapi_extra=GAME_BODY.openapi)
+@retries.repeatable(queued_job_again)
 def submit_job(
     caller: Planner,
     service: ServiceDep,
@@ -39,14 +50,14 @@ def submit_job(
     query: Annotated[JobQuery, Query()],
     request: Request,
     response: Response,
-    idempotency_key: Annotated[str | None, Header(min_length=1, max_length=255)] = None,
 ) -> JobView:
-    """Queue a game. Repeating a request with its `Idempotency-Key` returns the first job.
-
-    Without `time_limit`, a large game of tours gets a limit that fits its size.
-    """
-    check_quickly(service, game)
+    """Queue a game. Without `time_limit`, a large game of tours gets a limit that fits its size."""
     packed, options = pack_game(game), query.model_dump(include=set(Options.model_fields))
+    # Receipts from release 1.0.0 hold this same digest.
+    retries.compare_by(
+        lambda: hashlib.sha256(query.model_dump_json().encode() + blobs.unpack(packed)).hexdigest()
+    )
+    check_quickly(service, game)
     if "time_limit" not in request.query_params:
         options["time_limit"] = default_time_limit(service, game)
     job = Job(
@@ -57,12 +68,11 @@ def submit_job(
         timetable_id=timetable_id(game),
         after_id=after_id(game),
         submitted_by=caller.name,
-        idempotency_key=idempotency_key,
     )
-    if idempotency_key:
-        asked = query.model_dump_json().encode() + blobs.unpack(packed)
-        job.fingerprint = hashlib.sha256(asked).hexdigest()
-    job = enqueue_once(service, job, packed, staff_id(game))
+    with service.database.write() as session:
+        add_jobs(service, session, [job], packed, staff_id(game))
+        retries.keep(session, job=job.id, as_long_as=job.id)
+    service.dispatcher.announce(job.id)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job_view(service, job, caller)
 
@@ -97,7 +107,7 @@ async def get_job(
 ) -> JobView:
     deadline, pause = time.monotonic() + wait, 0.01
     while True:
-        view = await run_in_threadpool(_read, service, caller, job_id)
+        view = await run_in_threadpool(read_job, service, caller, job_id)
         left = deadline - time.monotonic()
         over = view.status not in UNFINISHED or left <= 0 or service.closing.is_set()
         if over or await request.is_disconnected():
@@ -110,20 +120,24 @@ async def get_job(
 
 
 @router.post("/{job_id}/cancel")
+@retries.repeatable(job_again)
 def cancel_job(caller: Planner, service: ServiceDep, job_id: str) -> JobView:
     """End the job with no plan."""
     with service.database.write() as session:
         job = jobs.cancel(session, job_id)
         audit.record(session, caller.name, "job.cancel", job_id)
+        retries.keep(session, job=job_id)
     return job_view(service, job, caller)
 
 
 @router.post("/{job_id}/stop", status_code=202)
+@retries.repeatable(job_again)
 def stop_job(caller: Planner, service: ServiceDep, job_id: str) -> JobView:
     """End the search early and keep the best plan so far."""
     with service.database.write() as session:
         job = jobs.request_stop(session, job_id)
         audit.record(session, caller.name, "job.stop", job_id)
+        retries.keep(session, job=job_id)
     return job_view(service, job, caller)
 
 
@@ -156,10 +170,3 @@ def get_request(caller: Planner, service: ServiceDep, job_id: str) -> Any:
         blob = jobs.submitted_game(session, job_id)
     service.record_reading(caller, "game.read", job_id, "request")
     return Response(blobs.unpack(blob), media_type="application/json")
-
-
-def _read(service: Service, caller: Principal, job_id: str) -> JobView:
-    with service.database.read() as session:
-        job = jobs.get(session, job_id)
-        unreachable = jobs.unreachable(session, job_id) if job.result else None
-    return job_view(service, job, caller, unreachable)

@@ -7,12 +7,14 @@ from fastapi import APIRouter, Depends
 from pydantic import BaseModel, ConfigDict, Field
 
 from airward.games.fields import Id, Model
-from airward.store import keys
-from airward.store.tables import Role
+from airward.store import audit, keys
+from airward.store.tables import Key, Role
+from app.api import retries
 from app.api.access import Admin
 from app.api.bodies import JsonBody
 from app.api.paging import Page
-from app.api.service import ServiceDep
+from app.api.retries import Retry
+from app.api.service import Service, ServiceDep
 
 router = APIRouter(prefix="/v1/keys", tags=["access"])
 
@@ -32,19 +34,30 @@ class KeyView(BaseModel):
 
 
 class CreatedKey(KeyView):
-    key: str = Field(description="The secret. It cannot be shown again.")
+    key: str = Field(description="The secret. Only a retry of this request can show it again.")
 
 
 _NEW = JsonBody(NewKey, {"admin": {"name": "duty manager", "role": "admin"}})
 
 
+def _key_again(service: Service, retry: Retry) -> CreatedKey:
+    with service.database.write() as session:
+        key = session.get_one(Key, retry.made["name"])
+        if key.revoked_at or key.digest != keys.digest(retry.secret):
+            raise retry.cannot_show("the key is revoked, or was made under another sign-in")
+        audit.record(session, retry.caller.name, "key.read", key.name)
+    return CreatedKey(key=retry.secret, **dict(KeyView.model_validate(key)))
+
+
 @router.post("", status_code=201, openapi_extra=_NEW.openapi)
+@retries.repeatable(_key_again)
 def create_key(
     caller: Admin, service: ServiceDep, new: Annotated[NewKey, Depends(_NEW)]
 ) -> CreatedKey:
     """From the first key on, every call needs one."""
     with service.database.write() as session:
         key, secret = keys.create(session, caller.name, new.name, new.role)
+        retries.keep(session, name=key.name, secret=secret)
     return CreatedKey(key=secret, **dict(KeyView.model_validate(key)))
 
 

@@ -11,7 +11,7 @@ from airward.planning.repairs.deployment import prepare
 from airward.store import crons
 from airward.store.officials import Shift
 from airward.store.tables import now
-from app.api import official, repairs
+from app.api import official, repairs, retries
 from app.api.access import Operator, Planner
 from app.api.bodies import JsonBody
 from app.api.moments import At
@@ -51,6 +51,7 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     found = Depends(find)
 
     @router.post(path, name=f"draw_{noun}_deployment")
+    @retries.repeatable(official.draw_again)
     def draw(
         caller: Operator, service: ServiceDep, shift: Annotated[Shift, found], then: BackgroundTasks
     ) -> OfficialView:
@@ -66,6 +67,7 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         return official.view(service, official.read(service, caller, shift))
 
     @router.post(f"{path}/redraw", name=f"redraw_{noun}_deployment", openapi_extra=_REDRAW.openapi)
+    @retries.repeatable(official.draw_again)
     def redraw(
         caller: Planner,
         service: ServiceDep,

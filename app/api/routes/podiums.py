@@ -16,6 +16,7 @@ from airward.games.reading import read_json, validated
 from airward.planning.podium.policy import Answer, Passenger, PolicyItem
 from airward.planning.podium.wording import in_words, title
 from airward.store.errors import NotFound
+from app.api import retries
 from app.api.access import Planner, Podium, Principal, authorize, bearer
 from app.api.bodies import limited
 from app.api.checkpoint_view import Timing, timing
@@ -59,7 +60,9 @@ class PodiumView(Timing):
 async def _answer(request: Request, noun: Noun, name: str) -> Answer:
     shared: Podiums = request.app.state.service.podiums
     body = b"".join([chunk async for chunk in limited(request, _BODY_MEGABYTES)])
-    if (key := bearer(request)) and (found := shared.recently_in_force(noun, name)):
+    # A receipt is kept under the caller's name, which the short way never learns.
+    key = None if retries.has_key() else bearer(request)
+    if key and (found := shared.recently_in_force(noun, name)):
         # A fault is found again below, and told only to a caller whose key has been checked.
         with suppress(InvalidInput):
             if answer := await shared.answer(found, validated(Passenger, read_json(body)), key=key):

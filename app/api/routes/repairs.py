@@ -15,13 +15,14 @@ from airward.planning.repairs.promises import Unpromised
 from airward.store import revisions
 from airward.store.errors import NotFound
 from airward.store.officials import Shift
-from airward.store.tables import Revision
-from app.api import official, repairs
+from airward.store.tables import Official, Revision
+from app.api import official, repairs, retries
 from app.api.access import Operator, Planner, Principal
 from app.api.bodies import JsonBody
 from app.api.crew_names import crew_names
 from app.api.paging import Limit, Offset, Page
 from app.api.repairs import Entry
+from app.api.retries import Retry
 from app.api.routes.officials import shift_of_cron, shift_of_job
 from app.api.service import Service, ServiceDep
 
@@ -105,11 +106,25 @@ def _change(
     return _view(caller, crew_names(service, done.base.job_id), done.entry, **about)
 
 
+def _change_again(service: Service, retry: Retry) -> ChangeView:
+    job_id = retry.made["job"]
+    with service.database.read() as session:
+        if (revision := session.get(Revision, tuple(retry.made["revision"]))) is None:
+            raise NotFound("job", job_id)
+        replaced = session.get_one(Official, (revision.subject, revision.number)).replaced_from
+    if replaced:
+        raise retry.cannot_show("the deployment has since been drawn again")
+    service.record_reading(retry.caller, "deployment.read", job_id, "changes")
+    people = crew_names(service, job_id)
+    return _view(retry.caller, people, repairs.entry_of(revision), **_about(revision))
+
+
 def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     path = f"/{noun}s/{{{noun}_id}}/deployment"
     found = Depends(find)
 
     @router.post(f"{path}/changes", name=f"change_{noun}_deployment", openapi_extra=_CHANGE.openapi)
+    @retries.repeatable(_change_again)
     async def change(
         caller: Planner,
         service: ServiceDep,

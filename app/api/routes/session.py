@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 from airward.games.fields import Model, Text
 from airward.store import audit, keys
 from airward.store.tables import Role
-from app.api import access
+from app.api import access, retries
 from app.api.access import COOKIE, Podium, Principal
 from app.api.bodies import JsonBody
 from app.api.openapi import OPEN
 from app.api.problems import Refusal
-from app.api.service import ServiceDep
+from app.api.retries import Retry
+from app.api.service import Service, ServiceDep
 
 router = APIRouter(prefix="/v1/session", tags=["access"])
 
@@ -36,7 +37,15 @@ class SessionView(BaseModel):
 _CREDENTIALS = JsonBody(Credentials, {}, megabytes=0.01)
 
 
+def _sign_in_again(service: Service, retry: Retry) -> SessionView:
+    with service.database.statement() as connection:
+        if keys.signed_in(connection, retry.secret) is None:
+            raise retry.cannot_show("that sign-in has ended")
+    return _signed_in(service, retry.request, retry.response, retry.caller, retry.secret)
+
+
 @router.post("", openapi_extra=_CREDENTIALS.openapi | OPEN)
+@retries.repeatable(_sign_in_again)
 def sign_in(
     request: Request,
     response: Response,
@@ -48,19 +57,26 @@ def sign_in(
         found = keys.holder(connection, credentials.key.strip())
     if found is None:
         raise Refusal(401, "unauthorized", "that key is unknown or revoked")
-    lasts = timedelta(hours=service.settings.sign_in_hours)
+    request.state.caller = caller = Principal(*found, credential=credentials.key.strip())
     with service.database.write() as session:
-        token = keys.sign_in(session, found[0], lasts)
+        token = keys.sign_in(session, caller.name, timedelta(hours=service.settings.sign_in_hours))
+        retries.keep(session, secret=token)
+    return _signed_in(service, request, response, caller, token)
+
+
+def _signed_in(
+    service: Service, request: Request, response: Response, caller: Principal, token: str
+) -> SessionView:
     response.set_cookie(
         COOKIE,
         token,
-        max_age=int(lasts.total_seconds()),
+        max_age=int(service.settings.sign_in_hours * 3600),
         httponly=True,
         samesite="strict",
         # Behind a proxy that ends TLS, only the Origin may tell.
         secure=request.headers.get("origin", request.url.scheme).startswith("https"),
     )
-    return who_am_i(Principal(*found, access.csrf_token(token)))
+    return who_am_i(Principal(caller.name, caller.role, access.csrf_token(token)))
 
 
 @router.get("")

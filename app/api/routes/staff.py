@@ -12,9 +12,11 @@ from airward.store import audit, staff
 from airward.store.tables import StaffList
 from airward.timetables import StaffOptions, read_staff
 from airward.timetables.model.staff import Person
+from app.api import retries
 from app.api.access import Planner
 from app.api.paging import Limit, Offset, Page
-from app.api.service import ServiceDep
+from app.api.retries import Retry
+from app.api.service import Service, ServiceDep
 from app.api.uploaded_file import FILE_CONTENT, uploaded_file
 from worker.stored_staff import pack_staff, unpack_staff
 
@@ -63,7 +65,13 @@ async def _parsed(
 Parsed = Annotated[dict[str, Any], Depends(_parsed)]
 
 
+def _upload_again(service: Service, retry: Retry) -> StaffView:
+    retry.response.headers["Location"] = f"/v1/staff/{retry.made['id']}"
+    return get_staff(retry.caller, service, retry.made["id"])
+
+
 @router.post("", status_code=201, openapi_extra=_BODY)
+@retries.repeatable(_upload_again)
 def upload_staff(
     caller: Planner, service: ServiceDep, parsed: Parsed, response: Response
 ) -> StaffView:
@@ -71,6 +79,7 @@ def upload_staff(
     with service.database.write() as session:
         row = staff.add(session, **parsed)
         audit.record(session, caller.name, "staff.upload", row.id)
+        retries.keep(session, id=row.id)
     response.headers["Location"] = f"/v1/staff/{row.id}"
     return _view(row)
 

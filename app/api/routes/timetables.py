@@ -12,9 +12,11 @@ from airward.store.tables import StoredTimetable
 from airward.timetables import ReadReport, TimetableFlight, demo_timetable, read_timetable
 from airward.timetables.model.preview import TimetablePreview
 from airward.timetables.readers.read import preview_timetable
+from app.api import retries
 from app.api.access import Planner
 from app.api.paging import Limit, Offset, Page
-from app.api.service import ServiceDep
+from app.api.retries import Retry
+from app.api.service import Service, ServiceDep
 from app.api.uploads import UPLOAD_OPENAPI, Upload, read_upload
 from worker.stored_timetables import DEMO, load_timetable
 
@@ -49,7 +51,13 @@ Parsed = Annotated[dict[str, Any], Depends(_parsed)]
 UploadedId = Annotated[str, Depends(_uploaded_id)]
 
 
+def _upload_again(service: Service, retry: Retry) -> TimetableView:
+    retry.response.headers["Location"] = f"/v1/timetables/{retry.made['id']}"
+    return get_timetable(retry.caller, service, retry.made["id"])
+
+
 @router.post("", status_code=201, openapi_extra=UPLOAD_OPENAPI)
+@retries.repeatable(_upload_again)
 def upload_timetable(
     caller: Planner, service: ServiceDep, parsed: Parsed, response: Response
 ) -> TimetableView:
@@ -57,6 +65,7 @@ def upload_timetable(
     with service.database.write() as session:
         row = timetables.add(session, **parsed)
         audit.record(session, caller.name, "timetable.upload", row.id)
+        retries.keep(session, id=row.id)
     response.headers["Location"] = f"/v1/timetables/{row.id}"
     return _view(row)
 

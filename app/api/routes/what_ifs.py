@@ -17,10 +17,12 @@ from airward.planning.sweeps import Sweep, swept_amount
 from airward.plans.result import Result
 from airward.store import blobs, jobs
 from airward.store.tables import Job, Status
+from app.api import retries
 from app.api.access import Planner, Principal
 from app.api.bodies import JsonBody
+from app.api.retries import Retry
 from app.api.service import Service, ServiceDep
-from app.api.submitting import enqueue
+from app.api.submitting import add_jobs, read_job
 from app.api.views import JobView, job_view
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["what-ifs"])
@@ -57,7 +59,18 @@ class Curve(BaseModel):
     points: list[CurvePoint] = Field(description="The smallest amount first.")
 
 
+def _what_if_again(service: Service, retry: Retry) -> JobView:
+    (job_id,) = retry.made["jobs"]
+    retry.response.headers["Location"] = f"/v1/jobs/{job_id}"
+    return read_job(service, retry.caller, job_id)
+
+
+def _sweep_again(service: Service, retry: Retry) -> Curve:
+    return _curve(service, retry.made["resource"], list(map(service.job, retry.made["jobs"])))
+
+
 @router.post("/what-if", status_code=202, openapi_extra=_CHANGES.openapi)
+@retries.repeatable(_what_if_again)
 async def derive_job(
     caller: Planner,
     service: ServiceDep,
@@ -99,6 +112,7 @@ def compare_jobs(
 
 
 @router.post("/sweep", status_code=202, openapi_extra=_SWEEP.openapi)
+@retries.repeatable(_sweep_again)
 async def start_sweep(
     caller: Planner,
     service: ServiceDep,
@@ -114,7 +128,9 @@ async def start_sweep(
         return parent, sweep.steps(parent.game).values()
 
     parent, steps = await service.heavy(request, checked)
-    derived = await run_in_threadpool(_queue, service, caller, parent, variant, steps)
+    derived = await run_in_threadpool(
+        _queue, service, caller, parent, variant, steps, sweep.resource
+    )
     return _curve(service, sweep.resource, derived)
 
 
@@ -144,7 +160,12 @@ class _Parent:
 
 
 def _queue(
-    service: Service, caller: Principal, parent: _Parent, variant: Variant, steps: Iterable[Changes]
+    service: Service,
+    caller: Principal,
+    parent: _Parent,
+    variant: Variant,
+    steps: Iterable[Changes],
+    swept: str | None = None,
 ) -> list[Job]:
     derived = [
         Job(
@@ -159,7 +180,11 @@ def _queue(
         )
         for changes in steps
     ]
-    enqueue(service, derived, parent.packed)
+    with service.database.write() as session:
+        add_jobs(service, session, derived, parent.packed)
+        retries.keep(session, jobs=[job.id for job in derived], resource=swept)
+    for job in derived:
+        service.dispatcher.announce(job.id)
     return derived
 
 
