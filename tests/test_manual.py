@@ -16,19 +16,24 @@ from tests.needs import ROOT, missing
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_readme_goes_from_curl_to_a_legal_deployment():
+def answers(script, port):
+    """The two JSON documents that a script prints."""
+    script = script.replace("localhost:8000", f"localhost:{port}")
+    output = subprocess.check_output(["sh", "-ec", script], cwd=ROOT, text=True)
+    first, end = json.JSONDecoder().raw_decode(output)
+    return first, json.loads(output[end:])
+
+
+def test_the_readme_goes_from_curl_to_legal_tours_and_a_passengers_lane():
     if not shutil.which("curl"):
         missing("curl is not installed")
-    (script,) = (block for block in blocks("README.md", "sh") if "curl" in block)
+    scripts = [block for block in blocks("README.md", "sh") if "curl" in block]
     with embedded_server() as server:
-        script = script.replace("localhost:8000", f"localhost:{server.port}")
-        output = subprocess.check_output(["sh", "-ec", script], cwd=ROOT, text=True)
-        job, end = json.JSONDecoder().raw_decode(output)
+        (job, drawn), (_, answer) = (answers(script, server.port) for script in scripts)
         game = server.client.get(f"/v1/jobs/{job['id']}/game").json()
-    assert job["status"] == "succeeded"
-    tours = json.loads(output[end:])["assignments"]
-    assert len(tours) >= 14
-    tour_oracle.assert_legal(game, tours)
+    assert len(drawn["assignments"]) >= 14
+    tour_oracle.assert_legal(game, drawn["assignments"])
+    assert answer["flight"] and answer["instruction"]
 
 
 def test_the_readmes_commands_with_no_server():
@@ -38,19 +43,12 @@ def test_the_readmes_commands_with_no_server():
     assert output.lower().count("bound") >= len(script.splitlines())
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/timetables.md", "docs/staff.md"]
-)
-def test_the_python_examples(page, monkeypatch, capsys):
+def test_the_python_example(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    exec("\n".join(blocks(page, "python")), {})
-    assert "schedule" in capsys.readouterr().out
-
-
-def test_the_podiums_python_example(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec("\n".join(blocks("docs/podium.md", "python")), {})
-    assert "instruction" in capsys.readouterr().out
+    (example,) = blocks("docs/offline.md", "python")
+    exec(example, {})
+    printed = capsys.readouterr().out
+    assert "Marshal A" in printed and "instruction" in printed
 
 
 def test_the_games_in_the_reference_solve():

@@ -15,7 +15,7 @@ def examples(airward):
 
 
 def test_the_commands(airward):
-    for line in "".join(blocks("docs/cli.md", "sh")).splitlines():
+    for line in filter(None, "".join(blocks("docs/offline.md", "sh")).splitlines()):
         command, _, output = line.partition(" > ")
         printed = airward(*shlex.split(command)[1:]).out
         if output:

@@ -1,4 +1,10 @@
-"""Chooses a bounded, well-spread set of trips where the full list would run to millions."""
+"""Chooses a bounded, well-spread set of trips where the full list would run to millions.
+
+Every flight that lies on a legal trip gets at least one, and those with more at stake get more.
+Trips are spread over the bases, and prefer partners that few trips use yet. Where all of a flight's
+trips share a partner, some that avoid it are sought. Last come trips for the flights that orders
+require, and for those that a ban has cut off.
+"""
 
 from collections.abc import Mapping
 
