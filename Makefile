@@ -2,19 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-package lint lint-console install
+.PHONY: run test test-all test-package lint lint-console install
 
 run: install
 	$(BIN)/airward serve
 
 install: .venv/.run
 
-test: .venv/.dev
+test: CHOSEN := not slow
+
+# Tests start Python a hundred times, which is slow where it may not write bytecode itself.
+# Many of them mostly wait, so three processes keep two cores busy.
+test test-all: .venv/.dev
+	$(BIN)/python -m compileall -q airward app migrations worker
 	$(BIN)/python -c 'from airward.solvers.warm_up import warm_up; warm_up()'
-	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/package
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder --ignore tests/package -m '$(CHOSEN)'
 
 test-package: .venv/.dev
-	$(BIN)/pytest tests/package
+	$(BIN)/pytest -n 2 --dist loadgroup tests/package
 
 lint: .venv/.dev lint-console
 	$(BIN)/ruff check .

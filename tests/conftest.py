@@ -3,10 +3,21 @@
 Imports are inside the fixtures, so that the library's tests need not load the service.
 """
 
+import os
 from contextlib import ExitStack
 from functools import cache
 
 import pytest
+
+# Idle BLAS threads spin, and take the cores from the other tests' processes.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# These take longest for their size, so they start first and the quick ones fill the gaps.
+FIRST = "tests/faults/", "tests/console/", "tests/test_manual.py", "tests/api/", "tests/solvers/"
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [not item.nodeid.startswith(path) for path in FIRST])
 
 
 @pytest.fixture(scope="session")
@@ -45,12 +56,10 @@ def backends(request, tmp_path_factory):
 
 @pytest.fixture(params=["sqlite", "postgres"])
 def backend(request, backends):
-    from airward.store.tables import Base
+    from tests.store.rows import clear
 
     database, runner = backends(request.param)
-    with database.write() as session:
-        for table in reversed(Base.metadata.sorted_tables):
-            session.execute(table.delete())
+    clear(database)
     return database, runner
 
 

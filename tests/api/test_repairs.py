@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.api.client import fields, last, refusal
+from tests.api.test_chains import QUICK
 
-QUICK = {"gap": 0.5, "time_limit": 1.0}
 STAFF = "name,base\n" + "".join(f"Person {letter},ATL\n" for letter in "ABCDEFGH")
 DAWN = "2030-03-01T00:00-05:00"
 

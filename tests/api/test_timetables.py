@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from airward.games.options import Options
 from app.api.examples import TIMETABLE
 from tests.api.client import fields, last, refusal
 from worker.firing import fire_due
@@ -103,7 +104,9 @@ def test_a_cron_fails_on_a_day_its_timetable_lacks_and_uses_its_replacement(api,
     assert [flight["origin"] for flight in flights] == ["ATL", "DFW"]
 
 
-def test_one_call_starts_the_demo(api):
+def test_one_call_starts_the_demo(api, monkeypatch):
+    # The console's test solves it with its own options.
+    monkeypatch.setattr("app.api.routes.demo._OPTIONS", Options(gap=0.5))
     demo = api.post("/v1/demo").json()
     api.work()
     assert api.get(f"/v1/jobs/{demo['job']}/sample").json()["assignments"]

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,12 +10,15 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.server import embedded_server
 from tests.console.user import User
 from tests.needs import missing
+from tests.store.rows import clear
+from worker.settings import Settings
 
 # The first solve after an install compiles the solver.
 PATIENCE_MS = 180_000
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
+# Playwright keeps an event loop running in this thread, which other tests must not meet.
 @pytest.fixture(scope="module")
 def browser():
     names = [
@@ -33,10 +37,23 @@ def browser():
         chromium.close()
 
 
+@pytest.fixture(scope="session")
+def running(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("console")
+    with (
+        embedded_server(concurrency=1, data_dir=folder) as server,
+        closing(Settings(data_dir=folder).open_database()) as database,
+    ):
+        yield server, database
+
+
 @pytest.fixture(scope="module")
-def server():
-    with embedded_server(concurrency=1) as running:
-        yield running
+def server(running):
+    """Each file finds it with no jobs, keys or uploads."""
+    server, database = running
+    clear(database, keeping={"workers", "events"})
+    server.client.headers.pop("Authorization", None)
+    return server
 
 
 @pytest.fixture

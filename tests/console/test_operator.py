@@ -2,12 +2,13 @@
 
 import re
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import until
-from tests.faults.stack import Stack, freeze
+from tests.faults.stack import Stack
 from tests.planning.games import screening_game
 from tests.tiny_games import RING
 
@@ -157,6 +158,7 @@ def test_a_crons_times_follow_the_servers_zone_rules_not_the_browsers(user, serv
     user.sees(re.compile(r"Coming periods start .* 01:00 GMT\+10"))
 
 
+@pytest.mark.slow
 def test_the_console_says_when_no_worker_is_there_and_when_it_is_compiling(browser, tmp_path):
     with Stack(tmp_path) as stack:
         stack.use_a_broker()
@@ -169,7 +171,9 @@ def test_the_console_says_when_no_worker_is_there_and_when_it_is_compiling(brows
 
         worker = stack.start("worker")
         # Held in its warm-up, which is all that a long compilation looks like from outside.
-        freeze(until(worker.children))
+        (solver,) = until(worker.children)
+        until(lambda: "solver_main" in Path(f"/proc/{solver}/cmdline").read_text())
+        stack.freeze(solver)
 
         expect(page.get_by_text("Compiling the solver")).to_be_visible()
         expect(banner).to_have_count(0)

@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from airward.games.generators import random_fams
@@ -48,6 +49,7 @@ def test_day_trips_are_dealt_to_names_and_their_roster_prints_whole(user):
     expect(user.page.get_by_role("button")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_us_day_goes_from_a_file_to_a_searchable_plan(user):
     user.open("new")
     user.field("Timetable file").set_input_files(real_data("timetables/us_2015-01-02.csv"))

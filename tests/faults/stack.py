@@ -34,10 +34,10 @@ def is_alive(pid):
     return False
 
 
-def freeze(pids):
-    """A stopped process heeds nothing but SIGKILL, like one that is stuck in native code."""
-    for pid in pids:
-        os.kill(pid, signal.SIGSTOP)
+def _kill(handle):
+    with suppress(ProcessLookupError):
+        signal.pidfd_send_signal(handle, signal.SIGKILL)
+    os.close(handle)
 
 
 class Stack(ExitStack):
@@ -55,6 +55,14 @@ class Stack(ExitStack):
         running = started(backend, *arguments)
         self.callback(running.close)
         return running
+
+    def freeze(self, *pids):
+        """A stopped process heeds nothing but SIGKILL, like one that is stuck in native code."""
+        for pid in pids:
+            # A new solver has not yet asked the kernel to end it with its worker, so the stack
+            # ends it. Unlike an id, a handle cannot pass to another process meanwhile.
+            self.callback(_kill, os.pidfd_open(pid))
+            os.kill(pid, signal.SIGSTOP)
 
     def use_a_broker(self):
         """Start Postgres, with an empty database, and Redis for the commands that follow."""

@@ -58,6 +58,7 @@ def test_celerys_own_variables_do_not_choose_the_broker(name, monkeypatch, caplo
     assert f"{name} is ignored" in caplog.text
 
 
+@pytest.mark.slow
 def test_ticks_that_nobody_takes_do_not_pile_up(tmp_path):
     with Stack(tmp_path) as stack:
         server = stack.own(Redis)
@@ -74,6 +75,7 @@ def test_ticks_that_nobody_takes_do_not_pile_up(tmp_path):
         until(lambda: client.llen(TICKS.name) == 1)
 
 
+@pytest.mark.slow
 def test_a_worker_that_the_broker_refuses_is_not_healthy(tmp_path):
     with Stack(tmp_path) as stack:
         server = stack.own(Redis, ("redis-server", "--save", "", "--requirepass", "right"))

@@ -11,7 +11,9 @@ from airward.store.database import Database
 from airward.store.tables import Cron, Job, JobPlan, Tally, now
 from app.api.examples import FAMS
 from benchmarks.server import until
-from tests.faults.stack import Stack, freeze, is_alive
+from tests.faults.stack import Stack, is_alive
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def test_a_worker_killed_in_mid_solve_loses_nothing(stack):
 
 def test_a_worker_frozen_past_its_lease_cannot_store_a_second_result(stack):
     url, frozen = stack.solving(), stack.worker
-    freeze([frozen.popen.pid])
+    stack.freeze(frozen.popen.pid)
     stack.worker = stack.start("worker")
     stack.searching(url, attempt=2)
     result = stack.stop_early(url)
@@ -75,7 +77,7 @@ def test_a_worker_frozen_past_its_lease_cannot_store_a_second_result(stack):
 
 def test_jobs_are_accepted_without_redis_and_run_when_it_returns_empty(stack):
     running, published = stack.solving(), stack.submit()
-    freeze([stack.redis.popen.pid])
+    stack.freeze(stack.redis.popen.pid)
     while_silent = stack.submit()
     assert stack.client.get("/readyz").json()["causes"][0] == "broker_unavailable"
     stack.redis.close()

@@ -2,12 +2,15 @@
 
 from datetime import timedelta
 
+import pytest
+
 from airward.store.tables import now
 from benchmarks.server import until
 from tests.api.test_chains import QUICK, assert_rested, times
 from tests.faults.stack import Stack
 
 
+@pytest.mark.slow
 def test_nobody_is_in_two_places_across_five_periods_with_one_lost(tmp_path):
     with Stack(tmp_path) as stack:
         stack.use_a_broker()

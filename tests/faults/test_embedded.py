@@ -7,7 +7,7 @@ import pytest
 
 from airward.store.attempts import MAX_LOSSES
 from benchmarks.server import until
-from tests.faults.stack import Stack, freeze, hard_game, is_alive
+from tests.faults.stack import Stack, hard_game, is_alive
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +28,11 @@ def test_stopping_early_keeps_the_best_plan_so_far(shared):
     assert shared.client.get(f"{url}/sample").json()["assignments"]
 
 
+@pytest.mark.slow
 def test_a_cancel_ends_even_a_solve_that_heeds_nothing(shared):
     url = shared.solving()
     (solver,) = shared.server.children()
-    freeze([solver])
+    shared.freeze(solver)
     waiting = shared.submit()
     shared.client.post(f"{url}/cancel")
     assert shared.ended(waiting)["status"] == "succeeded"
@@ -39,14 +40,16 @@ def test_a_cancel_ends_even_a_solve_that_heeds_nothing(shared):
     assert not is_alive(solver)
 
 
+@pytest.mark.slow
 def test_a_solve_that_overruns_fails_and_blocks_nobody(shared):
     assert shared.ended(shared.submit())["status"] == "succeeded"
-    freeze(shared.server.children())
+    shared.freeze(*shared.server.children())
     stuck, waiting = shared.submit(time_limit=0.1), shared.submit()
     assert shared.ended(stuck)["error"]["code"] == "time_limit_exceeded"
     assert shared.ended(waiting)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_a_game_that_keeps_killing_its_solver_fails_and_blocks_nobody(shared):
     url = shared.submit(hard_game(), gap=0, time_limit=600)
     waiting = shared.submit()
@@ -58,13 +61,14 @@ def test_a_game_that_keeps_killing_its_solver_fails_and_blocks_nobody(shared):
     assert shared.ended(waiting)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_jobs_and_draws_survive_kill_9_and_the_solver_does_not(shared):
     solved = shared.submit()
     shared.ended(solved)
     official = shared.client.post(f"{solved}/deployment").json()
     running = shared.solving()
     (solver,) = shared.server.children()
-    freeze([solver])
+    shared.freeze(solver)
     queued = shared.submit()
 
     shared.server.kill()
@@ -76,6 +80,7 @@ def test_jobs_and_draws_survive_kill_9_and_the_solver_does_not(shared):
     assert shared.client.get(f"{solved}/deployment").json() == official
 
 
+@pytest.mark.slow
 def test_a_shutdown_answers_long_polls_and_hands_the_job_back(shared):
     url, server = shared.solving(), shared.server
     with ThreadPoolExecutor() as pool:

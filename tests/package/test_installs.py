@@ -43,7 +43,12 @@ def wheel(tmp_path_factory):
     return file
 
 
-@pytest.fixture(scope="module", params=INSTALLS, ids="-".join)
+def in_one_process(install):
+    name = "-".join(install)
+    return pytest.param(install, id=name, marks=pytest.mark.xdist_group(name))
+
+
+@pytest.fixture(scope="module", params=map(in_one_process, INSTALLS))
 def installed(request, wheel, tmp_path_factory):
     source, versions, python = request.param
     folder = tmp_path_factory.mktemp("environment")
@@ -58,6 +63,8 @@ def installed(request, wheel, tmp_path_factory):
 @pytest.fixture
 def command(installed, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
+    # pip wrote no bytecode. Unless the first process may, each compiles every library again.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     monkeypatch.setattr(server, "AIRWARD", installed)
     return installed
 

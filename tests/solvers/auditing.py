@@ -1,7 +1,5 @@
 """Solving tiny games with any parameters, and checking the plans with the oracle."""
 
-import os
-
 import pytest
 
 from airward.games import parse_game
@@ -11,9 +9,10 @@ from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.params import Params
 from airward.solvers.solve import solve_with
 from tests import oracle
+from tests.seeds import seeds
 from tests.tiny_games import random_ara, random_fams, random_tsg
 
-SEEDS = range(int(os.environ.get("AIRWARD_TEST_SEEDS", "25")))
+SEEDS = seeds(25)
 FAMILIES = [random_fams, random_tsg, random_ara]
 
 

@@ -5,6 +5,7 @@ import pytest
 import airward
 from airward.games import to_ara
 from tests import oracle
+from tests.seeds import staged
 from tests.solvers.auditing import FAMILIES, SEEDS, audited
 from tests.tiny_games import KNOWN, random_fams, random_tsg
 
@@ -28,7 +29,7 @@ def test_rand_is_bounded_by_the_marginal_lp(name):
 
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", staged(SEEDS))
 def test_every_method_agrees_with_brute_force(seed, family, orders):
     game = family(seed, orders)
     best = oracle.optimum(game)
@@ -54,7 +55,7 @@ def test_every_method_agrees_with_brute_force(seed, family, orders):
 
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", staged(SEEDS))
 def test_rand_solves_every_game_in_its_class_and_refuses_the_others(seed, family, orders):
     game = family(seed, orders)
     best = oracle.optimum(game)
@@ -71,7 +72,7 @@ def test_rand_solves_every_game_in_its_class_and_refuses_the_others(seed, family
 
 
 @pytest.mark.parametrize("family", [random_fams, random_tsg])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", staged(SEEDS))
 def test_the_general_form_has_the_same_optimum(seed, family):
     game = family(seed, orders=seed % 2)
     for resource in game.get("resources", []):

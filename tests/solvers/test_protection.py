@@ -10,6 +10,7 @@ from airward.plans.lottery import Lottery
 from airward.plans.verifier import verify
 from app.api.examples import TOURS, TSG
 from tests import oracle
+from tests.seeds import staged
 from tests.solvers.auditing import SEEDS, audited, without_column_generation
 from tests.solvers.general_sum.test_equilibrium import LARGE_PATHS, assert_equilibrium
 from tests.tiny_games import (
@@ -25,7 +26,7 @@ FAMILIES = [random_fams, random_ara, random_ring]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 2]))
 def test_both_methods_agree_with_brute_force(seed, family):
     game = with_protection(family(seed, orders=seed % 3 == 0), seed)
     if (best := oracle.optimum(game)) is None:
@@ -39,7 +40,7 @@ def test_both_methods_agree_with_brute_force(seed, family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 6]))
 def test_curves_combine_with_an_attackers_own_payoffs(seed, family):
     game = with_attacker(with_protection(family(seed, orders=seed % 3 == 0), seed), seed)
     assert_equilibrium(game, LARGE_PATHS if seed % 2 else None)

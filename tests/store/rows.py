@@ -3,7 +3,7 @@
 from airward.games import parse_game
 from airward.games.options import Options
 from airward.store import jobs
-from airward.store.tables import Job
+from airward.store.tables import Base, Job
 from app.api.examples import FAMS
 from worker.submissions import pack_game
 
@@ -13,6 +13,13 @@ def add_job(database, game=FAMS, options=None, **columns):
     job = Job(kind="fams", options=options, submitted_by="test", **columns)
     with database.write() as session:
         return jobs.add(session, job, pack_game(parse_game(game))).id
+
+
+def clear(database, keeping=()):
+    with database.write() as session:
+        for table in reversed(Base.metadata.sorted_tables):
+            if table.name not in keeping:
+                session.execute(table.delete())
 
 
 def get_job(database, job_id):

@@ -8,6 +8,7 @@ import airward
 from airward.games import to_ara
 from airward.solvers.core.params import Params
 from tests import oracle
+from tests.seeds import staged
 from tests.solvers.auditing import FAMILIES, SEEDS, audited
 from tests.tiny_games import negated, random_fams, random_ring, random_tsg, with_attacker
 
@@ -43,19 +44,19 @@ def assert_equilibrium(game, params=None, methods=("auto", "exact")):
 
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 @pytest.mark.parametrize("family", [*FAMILIES, random_ring])
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 2]))
 def test_both_methods_agree_with_brute_force(seed, family, orders):
     assert_equilibrium(with_attacker(family(seed, orders), seed))
 
 
 @pytest.mark.parametrize("family", [*FAMILIES, random_ring])
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 4]))
 def test_the_paths_of_large_games_agree_with_brute_force(seed, family):
     assert_equilibrium(with_attacker(family(seed, seed % 2), -seed), LARGE_PATHS, ["auto"])
 
 
 @pytest.mark.parametrize("family", [*FAMILIES, random_ring])
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 4]))
 def test_negated_payoffs_give_the_zero_sum_value(seed, family):
     if (best := oracle.optimum(family(seed, seed % 2))) is not None:
         plan = audited(negated(family(seed, seed % 2)), gap=0)
@@ -64,7 +65,7 @@ def test_negated_payoffs_give_the_zero_sum_value(seed, family):
 
 
 @pytest.mark.parametrize("family", [random_fams, random_tsg])
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+@pytest.mark.parametrize("seed", staged(SEEDS[: len(SEEDS) // 4]))
 def test_the_general_form_has_the_same_equilibrium(seed, family):
     game = with_attacker(family(seed, orders=seed % 2), seed)
     for resource in game.get("resources", []):

@@ -1,6 +1,5 @@
 """Tiny seeded timetables against one LP over every legal roster."""
 
-import os
 from dataclasses import replace
 
 import pytest
@@ -12,8 +11,9 @@ from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.params import Params
 from airward.solvers.solve import solve_with
 from tests import tour_oracle as oracle
+from tests.seeds import seeds, staged
 
-SEEDS = range(int(os.environ.get("AIRWARD_TEST_SEEDS", "30")))
+SEEDS = staged(seeds(30))
 
 
 def as_if_large(game, seed):

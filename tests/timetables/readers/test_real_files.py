@@ -67,6 +67,7 @@ def test_flights_last_as_long_as_the_airlines_say(name, headers, disagreements):
 
 
 @pytest.mark.parametrize(("legs", "reachable"), [(2, 9_494), (3, 12_384), (4, 12_488)])
+@pytest.mark.slow
 def test_the_us_day_s_trips_are_legal_and_reach_the_known_counts(legs, reachable):
     timetable = read_real(US_DAY)
     settings = marshal_game(

@@ -1,0 +1,15 @@
+"""Seeds for random games. AIRWARD_TEST_SEEDS sets how many."""
+
+import os
+
+import pytest
+
+
+def seeds(usual):
+    return range(int(os.environ.get("AIRWARD_TEST_SEEDS", usual)))
+
+
+def staged(chosen):
+    """As a test's parameters: `make test` takes the first third, and `make test-all` every one."""
+    quick = max(len(chosen) // 3, 2)
+    return [*chosen[:quick], *(pytest.param(s, marks=pytest.mark.slow) for s in chosen[quick:])]
