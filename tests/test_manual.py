@@ -43,12 +43,14 @@ def test_the_readmes_commands_with_no_server():
     assert output.lower().count("bound") >= len(script.splitlines())
 
 
-def test_the_python_example(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
+def test_the_python_example(monkeypatch, capsys, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
     (example,) = blocks("docs/offline.md", "python")
     exec(example, {})
     printed = capsys.readouterr().out
     assert "Marshal A" in printed and "instruction" in printed
+    assert (tmp_path / "coverage.xlsx").read_bytes().startswith(b"PK")
 
 
 def test_the_games_in_the_reference_solve():

@@ -21,9 +21,3 @@ def test_the_commands(airward):
         if output:
             Path(output).write_text(printed)
     assert {"roster.xlsx", "coverage.csv", "closed.plan"} <= {p.name for p in Path().iterdir()}
-
-
-def test_the_python_example():
-    (example,) = blocks("docs/shifts.md", "python")
-    exec(example, {})
-    assert Path("roster.xlsx").read_bytes().startswith(b"PK")
