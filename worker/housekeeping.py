@@ -5,7 +5,18 @@ import threading
 from collections.abc import Callable
 from datetime import timedelta
 
-from airward.store import attempts, audit, clock, crons, jobs, podiums, receipts, workers
+from airward.store import (
+    attempts,
+    audit,
+    clock,
+    crons,
+    events,
+    jobs,
+    podiums,
+    publishing,
+    receipts,
+    workers,
+)
 from airward.store.database import Database
 from airward.store.errors import StoreUnavailable
 from worker.settings import Settings
@@ -26,9 +37,12 @@ def sweep(database: Database, settings: Settings) -> None:
         moment = clock.read(session)
         podiums.remove_old(session, moment)
         receipts.remove_expired(session, moment)
+        events.remove_old(session, moment)
         missed = crons.miss_expired(session, moment)
     for job_id in missed:
         log.warning("job missed its period", extra={"job": job_id})
+    # Also while nobody listens, so that whoever resumes hears of each plan that was in force.
+    publishing.publish(database)
     if settings.retention_days is not None:
         before = moment - timedelta(days=settings.retention_days)
         with database.write() as session:

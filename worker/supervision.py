@@ -21,6 +21,7 @@ from worker.solver import COMPILE_SECONDS, Solver
 log = logging.getLogger(__name__)
 
 _RENEW_SECONDS = 0.25
+_REPORT_SECONDS = 1.0
 # How long a cancelled solve may take to end by itself, which saves warming a new process.
 _CANCEL_SECONDS = 1.0
 # The time limit is for the search. These stages take as long as the game's size asks.
@@ -42,6 +43,8 @@ class Supervision:
         self._attempt = attempt
         self._closing = closing
         self._progress: dict[str, Any] | None = None
+        self._reported: dict[str, Any] | None = None
+        self._report_due = 0.0
         self._stopping = False
         # When the last report of progress came, and the untimed seconds before that.
         self._heard = self._untimed = 0.0
@@ -64,6 +67,7 @@ class Supervision:
                 return self._fail(Failed("time_limit_exceeded", message))
             if not self._renew():
                 return self._abandon()
+            self._report()
         return None
 
     def _follow(self, seconds: float) -> bool:
@@ -106,6 +110,14 @@ class Supervision:
                 self._stop()
             return stop is not None
         return True
+
+    def _report(self) -> None:
+        if not self._progress or self._progress == self._reported:
+            return
+        if time.monotonic() >= self._report_due:
+            self._reported, self._report_due = self._progress, time.monotonic() + _REPORT_SECONDS
+            with suppress(StoreUnavailable), self._database.write() as session:
+                attempts.report(session, self._attempt, self._progress)
 
     def _stop(self) -> None:
         if not self._stopping:

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, and_, select, update
 from sqlalchemy.orm import Session
 
-from airward.store import chains, clock, jobs, tallies
+from airward.store import chains, clock, events, jobs, tallies
 from airward.store.tables import Job, JobGame, JobPlan
 
 MAX_LOSSES = 3
@@ -60,6 +60,12 @@ def renew(
     until = clock.in_sql(connection, lease)
     renewal = update(Job).where(attempt.held).values(lease_until=until, progress=progress)
     return connection.scalars(renewal.returning(Job.stop_requested)).one_or_none()
+
+
+def report(session: Session, attempt: Attempt, progress: dict[str, Any]) -> None:
+    """Tell listeners of progress. The lock keeps it from following the job's end."""
+    if job := _held(session, attempt):
+        events.add(session, "job.progress", job, attempt=attempt.number, progress=progress)
 
 
 def keep_built(session: Session, attempt: Attempt, game: bytes, warnings: list[str]) -> bool:

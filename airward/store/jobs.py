@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import delete, func, or_, select
 from sqlalchemy.orm import Session
 
-from airward.store import chains, clock, tallies
+from airward.store import chains, clock, events, tallies
 from airward.store.errors import Conflict, NotFound
 from airward.store.pages import page
 from airward.store.tables import UNFINISHED, Cron, Job, JobGame, JobPlan, Status
@@ -84,6 +84,11 @@ def end(session: Session, job: Job, status: Status, error: dict[str, str] | None
     job.finished_at = clock.read(session)
     job.status, job.error, job.lease_until = status, error, None
     tallies.count(session, "jobs", status)
+    _report_end(session, job, status, error["code"] if error else None)
+
+
+def _report_end(session: Session, job: Job, status: Status, code: str | None) -> None:
+    events.add(session, "job.ended", job, parent=job.parent_id, status=status, error=code)
 
 
 def cancel(session: Session, job_id: str) -> Job:
@@ -112,6 +117,8 @@ def remove(session: Session, job_id: str) -> None:
     if job.status == "succeeded" and current and session.get(Cron, job.cron_id) is not None:
         why = "that later periods carry on from" if job.chained else "that is not over"
         raise Conflict("in_use", f"the job holds a cron's plan for a period {why}")
+    if job.status in UNFINISHED:
+        _report_end(session, job, "cancelled", "deleted")
     session.delete(job)
 
 

@@ -3,9 +3,10 @@
 import hashlib
 import re
 import secrets
+from collections.abc import Set
 from datetime import timedelta
 
-from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy import Connection, bindparam, delete, select, union_all
 from sqlalchemy.orm import Session
 
 from airward.errors import InvalidInput
@@ -64,6 +65,19 @@ def signed_in(connection: Connection, token: str) -> tuple[str, Role] | None:
     unexpired = _BY_SIGN_IN.where(SignIn.expires_at > clock.in_sql(connection))
     row = connection.execute(unexpired, {"digest": digest(token)}).first()
     return row and (row.name, row.role)
+
+
+def valid(connection: Connection, credentials: Set[str]) -> set[str]:
+    """Those that are a live key's secret or sign-in. The empty one is valid until a key exists."""
+    by_digest = {digest(credential): credential for credential in credentials}
+    live = Key.revoked_at.is_(None)
+    unexpired = SignIn.expires_at > clock.in_sql(connection)
+    query = union_all(
+        select(Key.digest).where(Key.digest.in_(by_digest), live),
+        select(SignIn.digest).join(Key).where(SignIn.digest.in_(by_digest), live, unexpired),
+    )
+    found = {by_digest[each] for each in connection.scalars(query)}
+    return found | {""} if "" in credentials and not any_exists(connection) else found
 
 
 def sign_in(session: Session, name: str, lasts: timedelta) -> str:

@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, and_, select
 from sqlalchemy.orm import Session
 
-from airward.store import audit, clock, jobs
+from airward.store import audit, clock, events, jobs
 from airward.store.database import upsert
 from airward.store.errors import Conflict
 from airward.store.tables import Cron, Job, Official
@@ -83,6 +83,15 @@ def any_current(session: Session, cron_id: str) -> bool:
     )
 
 
+def report(session: Session, name: events.Name, official: Official) -> None:
+    """Tell listeners which draw and revision to read. No reason is given: it may name people."""
+    job = jobs.get(session, official.job_id)
+    what_if = job.changes is not None
+    events.add(
+        session, name, job, draw=official.number, revision=official.revision, what_if=what_if
+    )
+
+
 def _in_force_during(session: Session, job: Job) -> set[Official]:
     # Which draw is in force changes only where one starts, ends or is replaced.
     edges = {job.period_start}
@@ -137,6 +146,7 @@ def _add(
     if official:
         action = "deployment.draw" if reason is None else "deployment.redraw"
         audit.record(session, actor, action, shift.job.id, reason)
+        report(session, "deployment.drawn" if reason is None else "deployment.revised", official)
     return official
 
 

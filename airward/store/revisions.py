@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, undefer
 
-from airward.store import audit, chains, clock
+from airward.store import audit, chains, clock, officials
 from airward.store.pages import page
 from airward.store.tables import Job, Official, Revision
 
@@ -40,6 +40,7 @@ def add(session: Session, actor: str, official: Official, draft: Draft) -> Revis
     session.add(revision)
     detail = f"revision {official.revision}: {draft.summary}"
     audit.record(session, actor, "deployment.change", official.job_id, detail)
+    officials.report(session, "deployment.revised", official)
     return revision
 
 

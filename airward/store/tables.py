@@ -364,7 +364,7 @@ class Event(Base):
     id: Mapped[int] = mapped_column(_Serial, primary_key=True)
     # Its place in the stream, given after it has been committed.
     position: Mapped[int | None] = mapped_column(BigInteger, unique=True)
-    at: Mapped[datetime] = mapped_column(index=True)
+    at: Mapped[datetime]
     name: Mapped[str]
     data: Mapped[dict[str, Any]]
 

@@ -12,6 +12,7 @@ from airward.store import audit, jobs
 from airward.store.database import Database
 from airward.store.tables import Job
 from app.api.access import Principal, confirm
+from app.api.feed import Feed
 from app.api.plan_cache import PlanCache
 from app.api.podiums import Podiums
 from worker.settings import Settings
@@ -35,6 +36,7 @@ class Service:
         self.dispatcher = dispatcher
         self.plans = PlanCache(database)
         self.podiums = Podiums(database, self.plans, flush=settings.durable_samples)
+        self.feed = Feed(database)
         self.closing = threading.Event()
         self._heavy = anyio.CapacityLimiter(2)
         self._long_writes = anyio.CapacityLimiter(2)

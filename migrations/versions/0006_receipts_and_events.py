@@ -39,7 +39,6 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_events"),
         sa.UniqueConstraint("position", name="uq_events_position"),
     )
-    op.create_index("ix_events_at", "events", ["at"])
     op.create_table(
         "announced_plans",
         sa.Column("subject", sa.Text(), nullable=False),

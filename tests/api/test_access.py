@@ -12,7 +12,8 @@ from tests.api.client import INFEASIBLE, Api, last, refusal
 
 OPEN = {"GET /healthz", "GET /readyz", "POST /v1/session"}
 FOR_OPERATORS = re.compile(
-    r"GET /(metrics|v1/session|v1/(jobs|crons)(/x(/sample)?)?|v1/crons/x/runs)|DELETE /v1/session"
+    r"GET /(metrics|v1/(session|events)|v1/(jobs|crons)(/x(/sample)?)?|v1/crons/x/runs)"
+    r"|DELETE /v1/session"
     r"|(GET|POST(?!.*/changes)) /v1/(jobs|crons)/x/deployment(?!/redraw)\b.*"
 )
 FOR_PODIUMS = re.compile(
@@ -25,6 +26,7 @@ def test_every_route_asks_for_the_role_it_should(api):
     paths = api.get("/openapi.json").json()["paths"]
     routes = {f"{m.upper()} {re.sub('{.*?}', 'x', p)}" for p in paths for m in paths[p]} - OPEN
     planner, operator = api.key("planner"), api.key("operator")
+    api.service.closing.set()  # So that the stream of events ends.
 
     def refused(headers, status):
         answers = {route: api.request(*route.split(), headers=headers) for route in routes}
