@@ -15,6 +15,7 @@ from airward.store import (
     podiums,
     publishing,
     receipts,
+    totals,
     workers,
 )
 from airward.store.database import Database
@@ -27,7 +28,7 @@ _DELETIONS_A_SWEEP = 100
 
 
 def sweep(database: Database, settings: Settings) -> None:
-    """Reclaim lost jobs, drop those whose period has passed, and delete the old."""
+    """Reclaim lost jobs, drop those whose period has passed, delete the old, and merge totals."""
     with database.write() as session:
         workers.remove_lapsed(session)
         lost = attempts.reclaim(session)
@@ -49,6 +50,8 @@ def sweep(database: Database, settings: Settings) -> None:
             for job_id in jobs.remove_older(session, before, _DELETIONS_A_SWEEP):
                 audit.record(session, audit.CLOCK, "job.delete", job_id, "retention")
             crons.remove_older_runs(session, before)
+    with database.write() as session:
+        totals.merge(session)
 
 
 def keep_doing(chore: Callable[[], object], closing: threading.Event) -> threading.Thread:

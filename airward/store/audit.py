@@ -3,7 +3,7 @@
 from sqlalchemy import Connection, false, insert, select
 from sqlalchemy.orm import Session
 
-from airward.store.pages import page
+from airward.store.pages import newest_page
 from airward.store.tables import AuditEntry
 
 # Actors that are no key. A key's name cannot hold brackets.
@@ -26,6 +26,4 @@ def require_writable(connection: Connection) -> None:
 def newest(
     session: Session, offset: int, limit: int, **equal: str | None
 ) -> tuple[int, list[AuditEntry]]:
-    wanted = {column: value for column, value in equal.items() if value is not None}
-    query = select(AuditEntry).filter_by(**wanted).order_by(AuditEntry.id.desc())
-    return page(session, query, offset, limit)
+    return newest_page(session, AuditEntry, [AuditEntry.id], equal, offset, limit)

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from airward.store import jobs, tallies
 from airward.store.errors import Conflict, NotFound
-from airward.store.pages import page
+from airward.store.pages import newest_page, page
 from airward.store.tables import UNFINISHED, Cron, Job, Run
 
 
@@ -68,8 +68,7 @@ def runs(
     session: Session, cron_id: str, offset: int, limit: int
 ) -> tuple[int, list[tuple[Run, Job | None]]]:
     """The latest runs first, each with its job."""
-    query = select(Run).filter_by(cron_id=cron_id).order_by(Run.due.desc())
-    total, rows = page(session, query, offset, limit)
+    total, rows = newest_page(session, Run, [Run.due], {"cron_id": cron_id}, offset, limit)
     found = session.scalars(select(Job).where(Job.id.in_([run.job_id for run in rows])))
     by_id: dict[str | None, Job] = {job.id: job for job in found}
     return total, [(run, by_id.get(run.job_id)) for run in rows]

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from airward.store import chains, clock, events, tallies
 from airward.store.errors import Conflict, NotFound
-from airward.store.pages import page
+from airward.store.pages import newest_page
 from airward.store.tables import UNFINISHED, Cron, Job, JobGame, JobPlan, Status
 
 # The parts of a result that are kept with its plan.
@@ -32,9 +32,7 @@ def get(session: Session, job_id: str, *, lock: bool = False) -> Job:
 
 
 def newest(session: Session, offset: int, limit: int, **equal: str | None) -> tuple[int, list[Job]]:
-    wanted = {column: value for column, value in equal.items() if value is not None}
-    query = select(Job).filter_by(**wanted).order_by(Job.created_at.desc(), Job.id)
-    return page(session, query, offset, limit)
+    return newest_page(session, Job, [Job.created_at, Job.id], equal, offset, limit)
 
 
 def backlog(session: Session, status: str = "queued") -> tuple[int, datetime | None]:

@@ -76,7 +76,11 @@ class Job(Base):
     __table_args__ = (
         UniqueConstraint("submitted_by", "idempotency_key"),
         Index(None, "status", "priority", "created_at"),
-        Index(None, "cron_id", "period_end"),
+        Index(None, "cron_id", "period_end", "period_start"),
+        # A page of the list is found in one of these alone, however deep it is.
+        Index(None, "created_at", "id"),
+        Index(None, "status", "created_at", "id"),
+        Index(None, "cron_id", "created_at", "id", "status"),
     )
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
@@ -94,7 +98,7 @@ class Job(Base):
     # These three outlive what they name, so they are no foreign keys.
     timetable_id: Mapped[str | None]
     cron_id: Mapped[str | None]
-    after_id: Mapped[str | None]
+    after_id: Mapped[str | None] = mapped_column(index=True)
     # One of a cron's periods that carry on from one another. They are solved one at a time.
     chained: Mapped[bool] = mapped_column(server_default=false())
     # By job, the nearest first: the draw and revision of each deployment that it carried on from.
@@ -114,7 +118,7 @@ class Job(Base):
     warnings: Mapped[list[str]] = mapped_column(default=list)
     result: Mapped[dict[str, Any] | None]
     error: Mapped[dict[str, Any] | None]
-    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
 
@@ -291,7 +295,10 @@ class Cron(Base):
 
 class Run(Base):
     __tablename__ = "runs"
-    __table_args__ = (UniqueConstraint("cron_id", "due"), Index(None, "cron_id", "period_end"))
+    __table_args__ = (
+        UniqueConstraint("cron_id", "due"),
+        Index(None, "cron_id", "period_end", "period_start"),
+    )
 
     id: Mapped[int] = mapped_column(_Serial, primary_key=True)
     cron_id: Mapped[str] = mapped_column(ForeignKey("crons.id", ondelete="CASCADE"))
@@ -328,6 +335,7 @@ class SignIn(Base):
 
 class AuditEntry(Base):
     __tablename__ = "audit"
+    __table_args__ = (Index(None, "actor", "id"), Index(None, "action", "id"))
 
     id: Mapped[int] = mapped_column(_Serial, primary_key=True)
     at: Mapped[datetime] = mapped_column(default=now)
@@ -335,6 +343,19 @@ class AuditEntry(Base):
     action: Mapped[str]
     subject: Mapped[str] = mapped_column(index=True)
     detail: Mapped[str | None]
+
+
+class Subtotal(Base):
+    """Part of the number of jobs or audit entries. Triggers write it: see `totals`."""
+
+    __tablename__ = "subtotals"
+
+    id: Mapped[int] = mapped_column(_Serial, primary_key=True)
+    # The table, then a job's status and cron, or an entry's action and actor.
+    source: Mapped[str]
+    kind: Mapped[str]
+    owner: Mapped[str | None]
+    count: Mapped[int] = mapped_column(BigInteger)
 
 
 class Receipt(Base):

@@ -3,7 +3,7 @@
 from airward.games import parse_game
 from airward.games.options import Options
 from airward.store import jobs
-from airward.store.tables import Base, Job
+from airward.store.tables import Base, Job, Subtotal
 from app.api.examples import FAMS
 from worker.submissions import pack_game
 
@@ -17,7 +17,8 @@ def add_job(database, game=FAMS, options=None, **columns):
 
 def clear(database, keeping=()):
     with database.write() as session:
-        for table in reversed(Base.metadata.sorted_tables):
+        # Deleting the others adds subtotals.
+        for table in [*reversed(Base.metadata.sorted_tables), Subtotal.__table__]:
             if table.name not in keeping:
                 session.execute(table.delete())
 
