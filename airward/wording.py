@@ -17,3 +17,11 @@ def listed(items: Iterable[object], total: int | None = None, *, separator: str 
     if more <= 0:
         return shown
     return f"{shown}{' ' if separator == ', ' else separator}and {more:,} more"
+
+
+def amount(value: float, *, apart_from: float | None = None) -> str:
+    """A payoff to four digits, or to as many as tell it from another."""
+    for digits in range(4, 12):
+        if apart_from is None or f"{value:.{digits}g}" != f"{apart_from:.{digits}g}":
+            break
+    return f"{float(f'{value:.{digits}g}'):z,.12g}"

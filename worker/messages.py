@@ -14,6 +14,8 @@ class Task:
     timetable: bytes | None
     changes: dict[str, Any] | None
     around: Surroundings | None = None
+    # For a what-if.
+    parent_warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,10 @@ def prepare(database: Database, job: Job, lease: timedelta) -> Task:
         game = jobs.submitted_game(session, job.id)
         uploaded = job.timetable_id not in (None, DEMO)
         data = timetables.get(session, str(job.timetable_id)).data if uploaded else None
-    return Task(job.id, game, job.options, data, job.changes, around)
+        is_what_if = job.parent_id is not None and job.changes is not None
+        parent = session.get(Job, job.parent_id) if is_what_if else None
+    warnings = tuple(parent.warnings) if parent else ()
+    return Task(job.id, game, job.options, data, job.changes, around, warnings)
 
 
 @contextmanager

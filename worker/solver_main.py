@@ -4,7 +4,6 @@ It opens no database connection, so killing it at any moment loses only its own 
 """
 
 import ctypes
-import json
 import logging
 import os
 import pickle
@@ -13,18 +12,20 @@ import sys
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
-
-from pydantic import BaseModel
+from typing import Any
 
 import airward
 from airward.errors import AirwardError
 from airward.games import Game
 from airward.planning import apply_changes
+from airward.planning.what_if import input_warnings
+from airward.plans.plan import Plan, with_warnings
 from airward.solvers.warm_up import warm_up
 from airward.timetables import Timetable, TimetableGame, demo_timetable
 from airward.timetables.builders.surroundings import Surroundings
 from worker.logs import configure_logs
 from worker.messages import Built, Failed, Progressed, Ready, Report, Solved, Stop, Task
+from worker.outcome import headline, plain
 from worker.submissions import pack_game, unpack_game
 
 log = logging.getLogger("worker.solver")
@@ -78,11 +79,11 @@ def _answer(task: Task, stop: threading.Event, send: Send) -> Solved | Failed:
         plan = airward.solve(
             game,
             **task.options,
-            on_progress=lambda progress: send(Progressed(_plain(progress))),
+            on_progress=lambda progress: send(Progressed(plain(progress))),
             should_stop=stop.is_set,
         )
-        warnings = list(dict.fromkeys(warnings + plan.warnings))
-        return Solved(plan.to_bytes(), _plain(plan.result), warnings)
+        plan = with_warnings(plan, warnings)
+        return Solved(plan.to_bytes(), plain(plan.result) | _headline(task, plan), plan.warnings)
     except AirwardError as error:
         return Failed(error.code, str(error))
     except MemoryError:
@@ -103,15 +104,20 @@ def _explicit_game(task: Task, send: Send) -> tuple[Game, list[str]]:
         built = game._build_within(timetable, task.around or Surroundings())
         game, warnings = built.game, list(built.warnings)
     if task.changes is not None:
+        warnings += input_warnings(game, list(task.parent_warnings))
         game = apply_changes(game, task.changes)
     if game is not submitted:
         send(Built(pack_game(game), warnings))
     return game, warnings
 
 
-def _plain(model: BaseModel) -> dict[str, object]:
-    # Through JSON text, where a bound that is still infinite becomes null.
-    return json.loads(model.model_dump_json())
+def _headline(task: Task, plan: Plan) -> dict[str, Any]:
+    try:
+        return headline(plan)
+    except Exception:
+        # A verified plan is not thrown away for want of its summary.
+        log.exception("summarizing raised", extra={"job": task.job_id})
+        return {}
 
 
 if __name__ == "__main__":

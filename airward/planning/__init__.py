@@ -1,4 +1,4 @@
-"""From a plan to a shift: rosters, exports, what-ifs, comparisons and sweeps."""
+"""From a plan to a shift: summaries, rosters, exports, what-ifs, comparisons and sweeps."""
 
 from airward.planning.changes import Changes
 from airward.planning.comparison import Comparison, compare
@@ -7,6 +7,7 @@ from airward.planning.exports import coverage_table, deployment_table, plan_tabl
 from airward.planning.podium.policy import NoPolicy, Policy
 from airward.planning.rosters import roster
 from airward.planning.sheets import Sheets
+from airward.planning.summary import Summary, exposure, summarize
 from airward.planning.sweeps import SweepPoint, sweep
 from airward.planning.table import Table
 from airward.planning.what_if import apply_changes
@@ -17,6 +18,7 @@ __all__ = [
     "NoPolicy",
     "Policy",
     "Sheets",
+    "Summary",
     "SweepPoint",
     "Table",
     "apply_changes",
@@ -24,8 +26,10 @@ __all__ = [
     "coverage_table",
     "deal",
     "deployment_table",
+    "exposure",
     "plan_table",
     "roster",
     "roster_table",
+    "summarize",
     "sweep",
 ]

@@ -1,12 +1,15 @@
 """Two plans side by side."""
 
 import heapq
+import math
 
 from pydantic import BaseModel, Field
 
+from airward.planning.summary import Summary, summarize
 from airward.plans.explanation import ResourceUse
 from airward.plans.plan import Plan
 from airward.plans.result import Quality, Result
+from airward.wording import amount
 
 _LISTED_TARGETS = 20
 # Smaller changes of coverage are rounding.
@@ -35,8 +38,14 @@ class TargetComparison(BaseModel):
 
 
 class Comparison(BaseModel):
-    """Figures are over each plan's reachable targets. A positive change favours `after`."""
+    """`verdict` and the summaries count every target, and the rest only the reachable ones.
 
+    A positive change favours `after`.
+    """
+
+    verdict: str = Field("", description="How `after` differs, at its worst target and below.")
+    before_summary: Summary | None = None
+    after_summary: Summary | None = None
     before: Quality
     after: Quality
     change: float | None = Field(description="After minus before; null if either has no value.")
@@ -69,7 +78,11 @@ def compare(before: Plan, after: Plan) -> Comparison:
     moved = [name for name in was if name in now and abs(now[name] - was[name]) > _NOTICEABLE]
     largest = heapq.nlargest(_LISTED_TARGETS, moved, key=lambda name: abs(now[name] - was[name]))
     lost = len(was.keys() & set(after.result.unreachable or ()))
+    first, second = summarize(before), summarize(after)
     return Comparison(
+        verdict=_verdict(first, second, before.result, after.result),
+        before_summary=first,
+        after_summary=second,
         before=old,
         after=new,
         change=change,
@@ -84,6 +97,34 @@ def compare(before: Plan, after: Plan) -> Comparison:
     )
 
 
+def _verdict(old: Summary | None, new: Summary | None, before: Result, after: Result) -> str:
+    if old is None or new is None:
+        return "One of the plans has no targets, so their values cannot be compared."
+    change = new.value - old.value
+    if math.isclose(new.value, old.value, rel_tol=_NOTICEABLE):
+        worst = f"The value over {new.over} stays at {amount(new.value)}"
+    else:
+        was, now = amount(old.value, apart_from=new.value), amount(new.value, apart_from=old.value)
+        moves = "rises" if change > 0 else "falls"
+        worst = f"The value over {new.over} {moves} from {was} to {now}"
+        lower = before if change > 0 else after
+        if abs(change) <= (lower.bound or 0) - (lower.value or 0):
+            worst += ", which is within the searches' gaps and may be no real difference"
+    was, now = f"{old.risk_covered:.1%}", f"{new.risk_covered:.1%}"
+    moves = "rises" if new.risk_covered > old.risk_covered else "falls"
+    below = f"stays at {now}" if was == now else f"{moves} from {was} to {now}"
+    return f"{worst}. The share of all risk that is covered {below}.{_at_the_podium(old, new)}"
+
+
+def _at_the_podium(old: Summary, new: Summary) -> str:
+    """A plan can gain over the forecast passengers while it loses over the rest."""
+    if old.podium_value is None or new.podium_value is None or not (old.caution or new.caution):
+        return ""
+    was, now = amount(old.podium_value), amount(new.podium_value)
+    moves = f"stays at {now}" if was == now else f"goes from {was} to {now}"
+    return f" The podium policy's value, over every flight, {moves}."
+
+
 def _resources(before: Plan, after: Plan) -> list[ResourceComparison]:
     was, now = ({(r.id, r.window): r for r in p.explanation.resources} for p in (before, after))
     return [
@@ -96,6 +137,6 @@ def _warnings(*, same_targets: bool, lost: int) -> list[str]:
     if lost:
         return [
             f"Flights that fall out of reach ({lost:,}) are never covered and no longer count "
-            "in the value, which may therefore flatter the second plan."
+            "in the value over the reachable ones, which may therefore flatter the second plan."
         ]
     return [] if same_targets else ["The two values are over different sets of targets."]

@@ -8,6 +8,7 @@ from airward.errors import LimitExceeded
 from airward.games import Game, parse_game
 from airward.planning.adapters import adapter_of
 from airward.planning.adapters.base import JsonObject
+from airward.planning.adapters.marshals import LABELS
 from airward.planning.table import MAX_ROWS, Table
 from airward.plans.plan import Plan
 
@@ -51,8 +52,12 @@ def plan_table(plan: Plan) -> Table:
 
 
 def coverage_table(plan: Plan) -> Table:
-    """Each target's coverage and utility, the most exposed first."""
+    """Each target's coverage and utility, with its airports and times, the most exposed first."""
+    flights = {flight.id: vars(flight) for flight in getattr(plan.game, "flights", ())}
+    labels = [label for label in LABELS if any(flight.get(label) for flight in flights.values())]
     targets = [vars(target) for target in sorted(plan.targets(), key=lambda t: t.utility)]
     category = [field for field in _CATEGORY if targets and targets[0][field] is not None]
     his = ["attacker_utility"] if targets and targets[0]["attacker_utility"] is not None else []
-    return Table.from_records("Coverage", ["id", *category, *_FIGURES, *his], targets)
+    rows = (flights.get(target["flight"] or target["id"], {}) | target for target in targets)
+    # The labels come last, since programs may read the other columns by position.
+    return Table.from_records("Coverage", ["id", *category, *_FIGURES, *his, *labels], rows)

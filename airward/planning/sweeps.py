@@ -12,6 +12,7 @@ from airward.games.fields import Capacity, Id, Model
 from airward.games.reading import validated
 from airward.planning.changes import Changes, ResourceChange
 from airward.planning.comparison import reachable_quality
+from airward.planning.summary import Summary, summarize
 from airward.planning.what_if import apply_changes
 from airward.plans.result import Quality, Result
 
@@ -49,16 +50,18 @@ def swept_amount(changes: Mapping[str, Any], resource: str | None) -> int | None
 
 
 class SweepPoint(Quality):
-    """The figures at one amount, over the reachable targets."""
+    """`summary` counts every target. The other figures are over the reachable ones."""
 
     amount: int
     unreachable: int = Field(0, description="Flights out of reach, which the figures leave out.")
     error: str | None = Field(None, description="Why this amount has no plan.")
+    summary: Summary | None = None
 
     @classmethod
-    def of(cls, amount: int, result: Result) -> Self:
+    def of(cls, amount: int, result: Result, summary: Summary | None = None) -> Self:
         quality = reachable_quality(result).model_dump()
-        return cls(amount=amount, unreachable=len(result.unreachable or ()), **quality)
+        unreachable = len(result.unreachable or ())
+        return cls(amount=amount, unreachable=unreachable, summary=summary, **quality)
 
 
 def sweep(
@@ -83,6 +86,7 @@ def _point(game: Game, amount: int, changes: Changes, options: dict[str, Any]) -
     except InvalidInput as error:
         return SweepPoint(amount=amount, error=str(error))
     try:
-        return SweepPoint.of(amount, airward.solve(changed, **options).result)
+        plan = airward.solve(changed, **options)
     except (Infeasible, MethodNotApplicable, NoPlanFound) as error:
         return SweepPoint(amount=amount, error=str(error))
+    return SweepPoint.of(amount, plan.result, summarize(plan))

@@ -34,3 +34,9 @@ def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str
         # These places are in the game, so they must not pass for places in the changes.
         faults = (Fault((), f"in the changed game, {fault}") for fault in error.faults)
         raise type(error)(faults) from None
+
+
+def input_warnings(game: Game, warnings: list[str]) -> list[str]:
+    """Those of a plan's warnings that a what-if repeats. The changed game gives the rest anew."""
+    own = game.warnings() if warnings else []
+    return [warning for warning in warnings if warning not in own]

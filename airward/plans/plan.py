@@ -1,6 +1,7 @@
 """A verified plan, as its users see it."""
 
 import random
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -180,3 +181,9 @@ class Plan:
 def record_of(plan: Plan) -> Record:
     """For the layers above. It is no method, because it is no part of the public interface."""
     return plan._record
+
+
+def with_warnings(plan: Plan, about_inputs: list[str]) -> Plan:
+    """The same plan, which then also keeps these warnings when it is saved."""
+    warnings = list(dict.fromkeys(about_inputs + plan.warnings))
+    return Plan(replace(plan._record, warnings=warnings))

@@ -9,6 +9,9 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from airward.games.options import Options
+from airward.planning.change_names import name_changes
+from airward.planning.summary import Summary
+from airward.planning.summary.appraisal import Planned
 from airward.plans.result import Progress, Result
 from airward.store import chains, workers
 from airward.store.errors import StoreUnavailable
@@ -31,7 +34,7 @@ class Period(BaseModel):
 
 
 class JobView(BaseModel):
-    """For an operator, `progress`, `result` and `changes` are null and `warnings` is empty."""
+    """An operator gets no `progress`, `result`, `summary`, `change`, `changes` or `warnings`."""
 
     id: str
     status: Status
@@ -44,12 +47,14 @@ class JobView(BaseModel):
     label: str | None
     parent: str | None
     changes: dict[str, Any] | None = Field(description="What a what-if changes in its parent.")
+    change: str | None = Field(description="The same, in a few words.")
     after: str | None = Field(description="The job that it was told to carry on from.")
     outdated: bool = Field(
         description="A deployment that it carried on from has since been redrawn or repaired."
     )
     cron: str | None
     period: Period | None
+    planned: Planned | None = Field(description="Once it has a plan, if its game has dates.")
     options: Options
     attempts: int
     stop_requested: bool
@@ -59,6 +64,10 @@ class JobView(BaseModel):
     finished_at: datetime | None
     progress: Progress | None
     warnings: list[str]
+    summary: Summary | None = Field(
+        description="The figures to report. A job from release 1.0.0 has them, and `planned`, "
+        "once its `/summary` has been read."
+    )
     result: Result | None
     error: ErrorView | None
 
@@ -100,11 +109,13 @@ def _standing(service: Service, found: Sequence[Job]) -> _Standing:
 def _view(job: Job, reader: Principal, standing: _Standing, unreachable: dict[str, Any]) -> JobView:
     secrets = {
         "changes": job.changes,
+        "change": None if job.changes is None else name_changes(job.changes),
+        "summary": job.result and job.result.get("summary"),
         "progress": job.progress,
         "warnings": job.warnings,
         "result": job.result and job.result | unreachable,
     }
-    withheld: dict[str, Any] = {"changes": None, "progress": None, "warnings": [], "result": None}
+    withheld: dict[str, Any] = dict.fromkeys(secrets) | {"warnings": []}
     return JobView(
         id=job.id,
         status=job.status,
@@ -117,6 +128,7 @@ def _view(job: Job, reader: Principal, standing: _Standing, unreachable: dict[st
         outdated=job.id in standing.outdated,
         cron=job.cron_id,
         period=period_of(job),
+        planned=(job.result or {}).get("planned"),
         options=Options(**job.options),
         attempts=job.attempt,
         stop_requested=job.stop_requested,

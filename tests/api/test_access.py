@@ -212,7 +212,10 @@ def test_every_reading_of_a_game_or_a_plan_is_audited(api):
         *("/v1/crons/x", "/v1/crons/x/runs", "/v1/crons/x/podium"),
     }
     details = {entry["detail"] for entry in api.items("/v1/audit", action="plan.read")}
-    assert details == {"plan", "deployments", "explanation", "comparison", "policy", "checkpoint"}
+    assert details == {
+        *("plan", "deployments", "explanation", "comparison", "policy", "checkpoint"),
+        *("summary", "exposure", "routes"),
+    }
 
 
 def revoke(api, name):

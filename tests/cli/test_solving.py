@@ -16,7 +16,8 @@ def test_the_summary_is_readable_and_warnings_go_to_standard_error(airward):
     answer = airward("solve", marshal_game(), "--gap", 0)
     assert "-2.66667" in answer.out
     assert "proven optimal" in answer.out
-    assert "1 flight; counting them" in answer.out
+    assert "-8  (with no marshals)" in answer.out
+    assert "16.7%  (1 of 6 targets)" in answer.out
     assert "Warning: 1 of 6 flights" in answer.err
 
 

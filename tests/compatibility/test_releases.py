@@ -58,6 +58,17 @@ def test_its_plans_still_give_legal_draws(server):
         assert oracle.play(game, draw["assignments"])[0]
 
 
+def test_its_jobs_are_summarized_when_first_asked(server):
+    def succeeded():
+        return server.client.get("/v1/jobs", params={"status": "succeeded"}).json()["items"]
+
+    before = succeeded()
+    summaries = [server.client.get(f"/v1/jobs/{job['id']}/summary").json() for job in before]
+    assert [each["value"] for each in summaries] == [job["result"]["value"] for job in before]
+    assert [job["summary"] for job in succeeded()] == summaries
+    assert [job["result"] for job in succeeded()] == [job["result"] for job in before]
+
+
 def test_its_saved_plan_opens(release):
     plan = airward.Plan.from_bytes((release / "saved.plan").read_bytes())
     today = {"result": plan.result.model_dump(), "deployments": plan.deployments(limit=3)}

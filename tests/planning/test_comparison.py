@@ -22,10 +22,26 @@ def test_one_more_marshal_covers_the_third_trip():
     assert comparison.warnings == []
 
 
+def test_a_gain_below_the_worst_target_is_not_called_the_same():
+    game = marshal_game()
+    game["flights"][4]["undefended"] = -10
+    more = apply_changes(game, {"resources": [{"id": "ATL", "add": 1}]})
+    comparison = compare(airward.solve(game, gap=0), airward.solve(more, gap=0))
+    # Of 44 at stake, JFK's marshal covers 6, and ATL's cover two thirds of 28 and then all of it.
+    assert comparison.verdict == (
+        "The value over every flight stays at -10. "
+        "The share of all risk that is covered rises from 56.1% to 77.3%."
+    )
+    points = list(sweep(game, [2, 3], resource="ATL", gap=0))
+    assert [point.summary.value for point in points] == [-10, -10]
+    assert [point.summary.coverage for point in points] == pytest.approx([11 / 18, 5 / 6])
+
+
 def test_flights_that_fall_out_of_reach_do_not_pass_for_a_gain():
     comparison = compared({"resources": [{"id": "ATL", "set": 0}]})
     assert comparison.targets_removed == 4
     assert "out of reach (4)" in comparison.warnings[0]
+    assert "falls from -2.667 to -8" in comparison.verdict
 
 
 def test_a_sweep_gives_the_curve_of_value_against_head_count():

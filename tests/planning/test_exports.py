@@ -66,6 +66,15 @@ def test_screening_exports_hold_every_passenger():
     assert len(records(roster_table(plan.game, roster(plan.game, drawn)))) == 37
 
 
+def test_coverage_keeps_each_flights_airports_and_times():
+    game = marshal_game()
+    game["flights"][2] |= {"destination": "BOS", "arrival": "2025-03-01T11:00-05:00"}
+    rows = {row["id"]: row for row in records(coverage_table(airward.solve(game)))}
+    for flight in game["flights"]:
+        for label in "origin", "destination", "departure", "arrival":
+            assert rows[flight["id"]][label] == flight[label]
+
+
 @pytest.mark.parametrize("game", [marshal_game, screening_game, general_game])
 def test_plan_exports_agree_with_the_plan(game):
     plan = airward.solve(game())

@@ -77,6 +77,11 @@ def find_airport(text: str, zones: Mapping[str, str]) -> Airport | None:
     return airport
 
 
+def positions() -> list[tuple[float, float]]:
+    """The latitude and longitude of every known airfield."""
+    return [(each.latitude or 0, each.longitude or 0) for each in set(_known().values())]
+
+
 def distance_km(start: Airport, end: Airport) -> float:
     """The great-circle distance, or NaN where a position is unknown."""
     lat1, lon1, lat2, lon2 = (

@@ -1,19 +1,46 @@
-"""A plan's explanation and its spreadsheets."""
+"""A plan's summary, its explanation and its spreadsheets."""
 
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 
-from airward.planning import coverage_table, plan_table
+from airward.planning import Summary, coverage_table, exposure, plan_table
+from airward.planning.route_map import RouteMap, route_map
+from airward.planning.summary import ExposurePoint
 from airward.planning.table import Format
 from airward.plans.explanation import Explanation
 from app.api.access import Planner
 from app.api.downloads import SPREADSHEETS, download
 from app.api.service import ServiceDep
+from app.api.summaries import summary_of
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["plans"])
 
 _TABLES = {"coverage": coverage_table, "deployments": plan_table}
+
+
+@router.get("/summary")
+def get_summary(caller: Planner, service: ServiceDep, job_id: str) -> Summary | None:
+    """The value over every target, the shares covered, and the limit. Null if it has no targets."""
+    summary = summary_of(service, service.job(job_id))
+    service.record_reading(caller, "plan.read", job_id, "summary")
+    return summary
+
+
+@router.get("/exposure")
+def get_exposure(caller: Planner, service: ServiceDep, job_id: str) -> list[ExposurePoint]:
+    """The curve of the targets' payoffs, the most exposed first, with the plan and without."""
+    curve = exposure(service.plan(job_id))
+    service.record_reading(caller, "plan.read", job_id, "exposure")
+    return curve
+
+
+@router.get("/routes")
+def get_routes(caller: Planner, service: ServiceDep, job_id: str) -> RouteMap:
+    """Coverage by pair of airports, with their positions."""
+    routes = route_map(service.plan(job_id))
+    service.record_reading(caller, "plan.read", job_id, "routes")
+    return routes
 
 
 @router.get("/explanation")

@@ -23,6 +23,7 @@ from app.api.bodies import JsonBody
 from app.api.retries import Retry
 from app.api.service import Service, ServiceDep
 from app.api.submitting import add_jobs, read_job
+from app.api.summaries import summary_of
 from app.api.views import JobView, job_view
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["what-ifs"])
@@ -202,7 +203,7 @@ def _point(service: Service, amount: int, job: Job) -> CurvePoint:
     if job.result:
         with service.database.read() as session:
             result = Result(**job.result | jobs.unreachable(session, job.id))
-        point = SweepPoint.of(amount, result)
+        point = SweepPoint.of(amount, result, summary_of(service, job))
     else:
         point = SweepPoint(amount=amount, error=job.error["message"] if job.error else None)
     return CurvePoint(**dict(point), job=job.id, status=job.status)

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from airward import Plan
+    from airward.planning import Summary
     from airward.plans.result import Quality, Result
 
+SHARE_COLUMNS = ["value", "coverage", "risk covered", "never covered"]
+
+_WIDTH = 100
 _STOP_REASONS = {
     "optimal": "the plan is proven optimal",
     "gap_reached": "the gap asked for was reached",
@@ -57,35 +63,81 @@ def print_section(title: str, columns: Sequence[str], rows: Sequence[Sequence[ob
         print_rows([row[k] for k in used] for row in [columns, *rows])
 
 
-def print_result(result: Result) -> None:
-    value, bound, gap = quality_cells(result.reachable or result)
-    scope = ", over the reachable flights" if result.reachable else ""
-    rows = [
-        ("Value", f"{value}  (expected utility if the attacker knows the plan{scope})"),
-        ("Bound", f"{bound}  (no plan can do better)"),
-        ("Gap", gap),
+def print_sentence(text: str) -> None:
+    print(f"\n{textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)}")
+
+
+def share_cells(summary: Summary | None) -> list[str]:
+    """The value over every target and the shares covered, under `SHARE_COLUMNS`."""
+    if summary is None:
+        return ["-"] * len(SHARE_COLUMNS)
+    shares = summary.coverage, summary.risk_covered, summary.never_covered / summary.targets
+    return [number(summary.value), *map(percent, shares)]
+
+
+def print_plan(plan: Plan) -> None:
+    """The summary, and then the search's own figures."""
+    from airward.planning.summary import planned, summarize
+
+    summary, rows = summarize(plan), []
+    if when := planned(plan):
+        days = f"{when.first}" + f" to {when.last}" * (when.last != when.first)
+        rows.append(("Planned for", f"{days}, {when.hours}" if when.hours else days))
+    if summary is None:
+        print_rows([*rows, ("Value", "none: the game has no targets"), *_search_rows(plan.result)])
+        return
+    print_rows(rows + _summary_rows(summary))
+    print_sentence(summary.limit)
+    if summary.caution:
+        print_sentence(summary.caution)
+    print()
+    print_rows(_quality_rows(plan.result) + _search_rows(plan.result))
+
+
+def _summary_rows(summary: Summary) -> list[tuple[str, str]]:
+    bare = summary.baseline
+    value, coverage, risk, never = share_cells(summary)
+
+    def without(share: float) -> str:
+        return f"; {percent(share)} without the plan" if share else ""
+
+    count = f"{summary.never_covered:,} of {summary.targets:,} targets"
+    return [
+        ("Value", f"{value}  (expected payoff if the attacker knows the plan: {summary.over})"),
+        ("Without it", f"{number(bare.value)}  (with {bare.name})"),
+        ("Coverage", f"{coverage}  (the mean over the targets{without(bare.coverage)})"),
+        ("Risk covered", f"{risk}  (weighted by what is at stake{without(bare.risk_covered)})"),
+        ("Never covered", f"{never}  ({count}{' get nothing more' * bool(bare.coverage)})"),
     ]
-    if result.value is None:
-        rows = [("Value", "none: the game has no targets")]
-    if (worst := (result.reachable or result).worst_case) is not None:
-        rows.append(("Worst case", f"{number(worst)}  (if he picks your worst target instead)"))
+
+
+def _quality_rows(result: Result) -> list[tuple[str, str]]:
+    _, bound, gap = quality_cells(result)
+    rows = [("Bound", f"{bound}  (no plan can do better)"), ("Gap", gap)]
+    if result.worst_case is not None:
+        worst = number(result.worst_case)
+        rows.append(("Worst case", f"{worst}  (if he picks your worst target instead)"))
     if result.bound_covers:
         rows.append(("Bound covers", result.bound_covers))
-    if result.unreachable:
-        count = len(result.unreachable)
-        flights = f"{count:,} flight{'s' * (count > 1)}"
-        rows.append(
-            ("Unreachable", f"{flights}; counting them, the value is {number(result.value)}")
-        )
+    if result.reachable and result.reachable.value is not None:
+        value, bound, gap = quality_cells(result.reachable)
+        rows.append(("Reachable only", f"value {value}, bound {bound}, gap {gap}"))
+    return rows
+
+
+def _search_rows(result: Result) -> list[tuple[str, str]]:
+    rows = []
+    if count := len(result.unreachable or ()):
+        rows.append(("Unreachable", f"{count:,} flight{'s' * (count > 1)}"))
     reasons = result.unreachable_reasons or {}
     rows += [("", f"{len(ids):,} because {why}") for why, ids in reasons.items()]
     if orders := result.orders:
         without = number(orders.value_without)
-        rows.append(
-            ("Orders cost", f"{number(orders.cost)}  (the value without them is {without})")
-        )
+        scope = " over the reachable flights" * bool(result.reachable)
+        cost = f"{number(orders.cost)}  (the value{scope} without them is {without})"
+        rows.append(("Orders cost", cost))
     rows += [
         ("Deployments", f"{result.deployments:,}"),
         ("Search", f"{result.method}, {result.seconds:.1f} s: {_STOP_REASONS[result.stop_reason]}"),
     ]
-    print_rows(rows)
+    return rows

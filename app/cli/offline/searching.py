@@ -5,13 +5,13 @@ from __future__ import annotations
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from app.cli.offline import files
-from app.cli.offline.printing import print_json, print_result, print_warnings, quality_cells
+from app.cli.offline.printing import print_json, print_plan, print_warnings, quality_cells
 
 if TYPE_CHECKING:
     from airward import Plan
@@ -77,21 +77,29 @@ def _overwrite(line: str) -> None:
     print(f"\r{line:<79.79}\r", end="", file=sys.stderr, flush=True)
 
 
-def search(game: Game, options: dict[str, Any], save: Path | None) -> Plan:
+def search(
+    game: Game, options: dict[str, Any], save: Path | None, warnings: Sequence[str] = ()
+) -> Plan:
+    """`warnings` are about the inputs that the game was built from. The plan keeps them."""
     import airward
+    from airward.plans.plan import with_warnings
 
     files.check_plan_path(save)
     with watched() as callbacks:
-        plan = airward.solve(game, **options, **callbacks)
+        plan = with_warnings(airward.solve(game, **options, **callbacks), list(warnings))
     if save:
         files.write_bytes(save, plan.to_bytes())
         print(f"Saved. `airward draw {save}` draws a deployment.", file=sys.stderr)
     return plan
 
 
-def report(plan: Plan, warnings: list[str], as_json: bool) -> None:
+def report(plan: Plan, as_json: bool) -> None:
+    from worker.outcome import headline
+
     if as_json:
-        print_json(plan.result.model_dump(mode="json") | {"warnings": warnings})
+        print_json(
+            plan.result.model_dump(mode="json") | headline(plan) | {"warnings": plan.warnings}
+        )
     else:
-        print_warnings(warnings)
-        print_result(plan.result)
+        print_warnings(plan.warnings)
+        print_plan(plan)

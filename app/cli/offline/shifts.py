@@ -11,31 +11,45 @@ from app.cli.offline.printing import (
     number,
     percent,
     print_json,
-    print_result,
+    print_plan,
     print_rows,
     print_section,
 )
 
+_CURVE_STRIDE = 20
+
 
 def explain(plan_file: PlanFile, as_json: Json = False) -> None:
     """Show the attacker's best targets, each resource's use and worth, and the plan's gain."""
+    from airward.planning import exposure
+
     plan = files.read_plan(plan_file)
     explanation = plan.explanation
     if as_json:
         print_json(explanation.model_dump(mode="json"))
         return
-    print_result(plan.result)
+    print_plan(plan)
+    print_section(
+        "Payoff along the targets, the most exposed first",
+        ["share of the way", "with the plan", "without"],
+        [
+            (percent(point.share, 0), number(point.payoff), number(point.baseline))
+            for point in exposure(plan)[::_CURVE_STRIDE]
+        ],
+    )
+    scope = " over the reachable flights" * bool(plan.result.reachable)
     if explanation.gain_over_even is not None:
         print(
             f"\nSpreading the same resources evenly gives {number(explanation.even_value)}, "
-            f"so the plan gains {number(explanation.gain_over_even)}."
+            f"so the plan gains {number(explanation.gain_over_even)}{scope}."
         )
+    among = " of the reachable flights" * bool(plan.result.reachable)
     for attack in explanation.attacks:
         who = "The attacker"
         if attack.attacker_type:
             who += f" of type {attack.attacker_type} ({percent(attack.probability)} likely)"
         print_section(
-            f"{who} does best at these; {attack.ties:,} tie for first",
+            f"{who} does best at these{among}; {attack.ties:,} tie for first",
             ["target", "stopped", "utility", "his own"],
             [
                 (t.id, percent(t.coverage), number(t.utility), None if his is None else number(his))

@@ -17,8 +17,7 @@ def solve(
 ) -> None:
     """Solve a game. Ctrl-C stops the search and keeps the best plan so far."""
     options = search_options(method=method, gap=gap, time_limit=time_limit, seed=seed)
-    plan = search(files.read_game(file), options, save)
-    report(plan, plan.warnings, as_json)
+    report(search(files.read_game(file), options, save), as_json)
 
 
 def validate(file: GameFile) -> None:

@@ -159,9 +159,8 @@ def plan(
             built = timed.build(table, staff=staff)
     else:
         built = timed.build(table)
-    solved = search(built.game, options, save)
-    warnings = [*_skipped(table), *table.report.warnings, *built.warnings, *solved.warnings]
-    report(solved, list(dict.fromkeys(warnings)), as_json)
+    warnings = [*_skipped(table), *table.report.warnings, *built.warnings]
+    report(search(built.game, options, save, warnings), as_json)
 
 
 def _read(file: str, read: list[str] | None) -> Timetable:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,13 +12,16 @@ from airward.errors import InvalidInput
 from app.cli.offline import files
 from app.cli.offline.flags import GameFile, Gap, Json, PlanFile, Save, TimeLimit, whole
 from app.cli.offline.printing import (
+    SHARE_COLUMNS,
     number,
     percent,
     print_json,
     print_rows,
     print_section,
+    print_sentence,
     print_warnings,
     quality_cells,
+    share_cells,
 )
 from app.cli.offline.searching import search, search_options, watched
 
@@ -45,17 +49,26 @@ def what_if(
     time_limit: TimeLimit = None,
 ) -> None:
     """Solve a saved plan's game again with changes, and compare the two plans."""
-    from airward.planning import apply_changes
+    from airward.games.reading import validated
+    from airward.planning import Changes, apply_changes
+    from airward.planning.change_names import name_changes
+    from airward.planning.what_if import input_warnings
 
     if not (add or close_lanes or cancel or changes):
         raise InvalidInput("give a change: --add, --close-lanes, --cancel or --changes")
     before = files.read_plan(plan_file)
     options = search_options(method=before.result.method, gap=gap, time_limit=time_limit)
-    game = apply_changes(before.game, files.read_object(changes)) if changes else before.game
+    steps = [files.read_object(changes)] if changes else []
     resources = _resource_changes("add", add) + _resource_changes("close_lanes", close_lanes)
     if resources or cancel:
-        game = apply_changes(game, {"resources": resources, "cancel_flights": cancel or []})
-    _print_comparison(before, search(game, options, save), as_json)
+        steps.append({"resources": resources, "cancel_flights": cancel or []})
+    game = reduce(apply_changes, steps, before.game)
+    after = search(game, options, save, input_warnings(before.game, before.warnings))
+    print_warnings(after.warnings)
+    if not as_json:
+        stated = (validated(Changes, step).model_dump(exclude_defaults=True) for step in steps)
+        print(f"What if: {', '.join(map(name_changes, stated))}\n")
+    _print_comparison(before, after, as_json)
 
 
 def _resource_changes(field: str, texts: list[str] | None) -> list[dict[str, Any]]:
@@ -83,15 +96,26 @@ def _print_comparison(before: Plan, after: Plan, as_json: bool) -> None:
     print_warnings(comparison.warnings)
     print_rows(
         [
-            ["", "value", "bound", "gap"],
+            ["Every target", *SHARE_COLUMNS],
+            ["Before", *share_cells(comparison.before_summary)],
+            ["After", *share_cells(comparison.after_summary)],
+        ]
+    )
+    print_sentence(comparison.verdict)
+    if comparison.after_summary:
+        print_sentence(f"In the second plan: {comparison.after_summary.limit}")
+    print_section(
+        "The searches, over the targets that are reachable and forecast",
+        ["", "value", "bound", "gap"],
+        [
             ["Before", *quality_cells(comparison.before)],
             ["After", *quality_cells(comparison.after)],
-        ]
+        ],
     )
     if comparison.change_range:
         low, high = (number(end, "+") for end in comparison.change_range)
         proven = "" if low == high else f" Between the best possible plans it is {low} to {high}."
-        print(f"\nThe value changes by {number(comparison.change, '+')}.{proven}")
+        print(f"\nOver those, the value changes by {number(comparison.change, '+')}.{proven}")
     if orders := after.result.orders:
         print(f"The second plan's standing orders cost {number(orders.cost)}.")
     print_section(
@@ -143,6 +167,23 @@ def sweep(
         return
     print_section(
         f"Value against {resource or 'head count'}",
-        ["amount", "value", "bound", "gap", "unreachable", "no plan because"],
-        [(f"{p.amount:,}", *quality_cells(p), p.unreachable or None, p.error) for p in points],
+        [
+            "amount",
+            *SHARE_COLUMNS,
+            "unreachable",
+            "value of the reachable",
+            "gap",
+            "no plan because",
+        ],
+        [
+            (
+                f"{point.amount:,}",
+                *share_cells(point.summary),
+                point.unreachable or None,
+                number(point.value) if point.unreachable else None,
+                percent(point.gap, 3),
+                point.error,
+            )
+            for point in points
+        ],
     )

@@ -1,0 +1,144 @@
+"""What limits a plan for marshals."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from airward.arrays import BoolArray
+from airward.games import FamsGame, ToursGame
+from airward.planning.summary.appraisal import Appraisal, Limit, Planned, most_coverage
+from airward.planning.summary.spare_marshals import SpareMarshals
+
+
+class MarshalAppraisal(Appraisal):
+    """`More marshals` means enough more at every base, even one that has none now."""
+
+    game: FamsGame | ToursGame
+    noun = "flight"
+    more = "more marshals"
+    bare_name = "no marshals"
+
+    def _zero_sum_limit(self) -> Limit:
+        best, allowed = most_coverage(self.game.flights)
+        worst = self.targets.utility <= self.stuck_below
+        if (stuck := self.covered(best).utility <= self.stuck_below).any():
+            return Limit(
+                False,
+                f"The value is set by {self.named(stuck)}, where even the fullest protection "
+                "gives no higher payoff, so more marshals would not raise it.",
+            )
+        unreached = worst & ~self.targets.reachable
+        if unreached.any() and (stuck := unreached & ~self._reachable_by_more()).any():
+            return Limit(
+                False,
+                f"The value is set by {self.named(stuck)}, which no marshal can reach"
+                f"{self._why_unreachable(stuck)}, so more marshals would not raise it: "
+                f"{self._wider_reach} could.",
+            )
+        if (stuck := self.covered(allowed).utility <= self.stuck_below).any():
+            return Limit(
+                False,
+                f"The value is set by {self.named(stuck)}, whose coverage a standing order caps, "
+                "so more marshals would not raise it unless that is lifted.",
+            )
+        return self._limit_of_head_count(worst)
+
+    def _too_few(self, worst: BoolArray) -> Limit:
+        if (unreached := worst & ~self.targets.reachable).any():
+            return Limit(
+                True,
+                f"The value is set by {self.named(unreached)}, which no marshal is free to reach, "
+                "so more marshals would raise it if every base had some to spare.",
+            )
+        return Limit(
+            True,
+            "The number of marshals limits the value, so enough more at each base would raise it.",
+        )
+
+    @property
+    @abstractmethod
+    def _wider_reach(self) -> str:
+        """What would bring more flights within reach."""
+
+    @abstractmethod
+    def _reachable_by_more(self) -> BoolArray: ...
+
+    @abstractmethod
+    def _limit_of_head_count(self, worst: BoolArray) -> Limit:
+        """The limit, given that each of the worst flights could by itself be covered more."""
+
+    def _why_unreachable(self, flights: BoolArray) -> str:
+        return ""
+
+
+class TripsAppraisal(MarshalAppraisal):
+    game: FamsGame
+    _wider_reach = "only other bases, longer trips or overnight tours"
+
+    def planned(self) -> Planned | None:
+        # A trip's later legs may leave after midnight.
+        later = {name for trip in self.game.schedules for name in trip.flights[1:]}
+        later -= {trip.flights[0] for trip in self.game.schedules}
+        return Planned.of(f.departure for f in self.game.flights if f.id not in later)
+
+    @cached_property
+    def _spare(self) -> SpareMarshals:
+        return SpareMarshals(self.game, self.record)
+
+    def _reachable_by_more(self) -> BoolArray:
+        return self._spare.reachable()
+
+    def _limit_of_head_count(self, worst: BoolArray) -> Limit:
+        if self._spare.can_beat(self.rises_above):
+            return self._too_few(worst)
+        ample = self._spare.enough() and self.rises_above <= self.stuck_below
+        if ample or self._spare.ceiling(worst) <= self.stuck_below:
+            return Limit(
+                False,
+                f"The value is set by {self.named(worst)}, whose trips need flights that can take "
+                "no further marshal, so more marshals would not raise it: other trips could.",
+            )
+        return self.undecided(f"The value is set by {self.named(worst)}")
+
+
+class ToursAppraisal(MarshalAppraisal):
+    game: ToursGame
+    _wider_reach = "only a change that brings such flights within reach"
+    caution = (
+        "Keep the deployment secret, and this plan too. Someone who sees which of a few flights "
+        "carry a marshal can learn much of the rest, and the value then no longer holds."
+    )
+
+    def planned(self) -> Planned | None:
+        return Planned.of(flight.departure for flight in self.game.flights)
+
+    def _reachable_by_more(self) -> BoolArray:
+        return self._reached_with_spares
+
+    @cached_property
+    def _reached_with_spares(self) -> BoolArray:
+        game = self.game
+        all_free = not game.standing and all(g.count and not g.absences for g in game.marshals)
+        if all_free or self.targets.reachable.all():
+            return self.targets.reachable
+        # A number above every standing tour's is a marshal who is free.
+        taken = max((tour.marshal for tour in game.standing), default=0)
+        groups = [g.model_copy(update={"count": max(g.count, taken) + 1}) for g in game.marshals]
+        missed = set(game.model_copy(update={"marshals": groups}).unreachable())
+        return np.array([flight.id not in missed for flight in game.flights])
+
+    def _why_unreachable(self, flights: BoolArray) -> str:
+        names = {self.game.flights[place].id for place in np.flatnonzero(flights).tolist()}
+        reasons = (self.plan.result.unreachable_reasons or {}).items()
+        return next((f" ({why})" for why, ids in reasons if names <= set(ids)), "")
+
+    def _limit_of_head_count(self, worst: BoolArray) -> Limit:
+        """Marshals may share a flight, so enough of them cover all that they can reach at once."""
+        allowed = most_coverage(self.game.flights)[1]
+        # A flight with a fractional cap may be the only way to others.
+        if not ((allowed > 0) & (allowed < 1)).any():
+            fullest = self.covered(allowed * self._reached_with_spares)
+            if fullest.utility.min() > self.rises_above:
+                return self._too_few(worst)
+        return self.undecided(f"The value is set by {self.named(worst)}")
