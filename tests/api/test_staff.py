@@ -13,7 +13,8 @@ from airward.store.tables import Base, JobStaff
 from tests.api.client import fields, last, refusal
 from tests.api.test_chains import QUICK, assert_rested, drawn, times
 
-NAMES = [f"Zed <b>{letter}" for letter in "ABCDEFGH"]
+# Long enough not to turn up by chance in compressed bytes.
+NAMES = [f"Zedekiah <b>{letter}" for letter in "ABCDEFGH"]
 
 
 def file(names=NAMES, off="Tue"):
@@ -76,12 +77,13 @@ def test_the_roster_names_everyone_and_keeps_their_days_off(api, job):
 def test_everyone_gets_a_sheet_and_a_calendar(api, job):
     url, roster = f"{job}/deployment/roster", duties(api, job)
     page = api.get(url, params={"format": "sheets"}).text
-    assert page.count("<section>") == 8 and "<b>" not in page and "Zed &lt;b&gt;A" in page
+    assert page.count("<section>") == 8 and "<b>" not in page and "Zedekiah &lt;b&gt;A" in page
     archive = zipfile.ZipFile(io.BytesIO(api.get(url, params={"format": "calendars"}).content))
     assert len(archive.namelist()) == 8
-    one = api.get(url, params={"format": "calendars", "base": "ATL", "marshal": 8}).content
-    flights = [leg for duty in roster if duty["marshal"] == 8 for leg in duty.get("flights", ())]
-    for calendar in one, archive.read("ATL/8 Zed bH.ics"):
+    who = max(duty["marshal"] for duty in roster if duty["schedule"])
+    one = api.get(url, params={"format": "calendars", "base": "ATL", "marshal": who}).content
+    flights = [leg for duty in roster if duty["marshal"] == who for leg in duty.get("flights", ())]
+    for calendar in one, archive.read(f"ATL/{who} Zedekiah b{NAMES[who - 1][-1]}.ics"):
         starts = [event.start for event in Calendar.from_ical(calendar).events]
         assert starts == [datetime.fromisoformat(leg["departure"]) for leg in flights] != []
     assert fields(api.get(url, params={"base": "ATL", "marshal": 9})) == ["marshal"]
@@ -117,7 +119,7 @@ def test_names_are_kept_nowhere_else_and_go_with_their_list(api, staff, caplog):
     drawn(api, job), drawn(api, more)
     assert {duty["name"] for duty in duties(api, more)} == {*NAMES, "ATL 9"}
     parts = "", "/game", "/request", "/plan", "/deployment"
-    assert "Zed" not in "".join(api.get(job + part).text for part in parts) + caplog.text
+    assert "Zedekiah" not in "".join(api.get(job + part).text for part in parts) + caplog.text
 
     assert api.delete(staff).status_code == 204
     assert {duty["name"] for duty in duties(api, job)} == {f"ATL {n}" for n in range(1, 9)}
@@ -128,7 +130,7 @@ def test_names_are_kept_nowhere_else_and_go_with_their_list(api, staff, caplog):
         ]
     cells = [cell for row in rows for cell in row]
     packed = [blobs.unpack(c) for c in cells if isinstance(c, bytes) and c[:1] == b"\x01"]
-    assert "Zed" not in json.dumps([*packed, *cells], default=str)
+    assert "Zedekiah" not in json.dumps([*packed, *cells], default=str)
 
 
 def test_a_cron_holds_its_list(api, staff):
