@@ -66,7 +66,14 @@ def test_the_us_day_goes_from_a_file_to_a_searchable_plan(user):
     expect(user.field("Longest trip (hours)")).to_have_value("12")
     user.field("Base").fill("ATL")
     user.press("Solve")
+    user.sees("your expected payoff is \u221228.1, the same as with no marshals")
+    user.sees("For Jan 2, 2015")
     user.sees("Unreachable flights")
+    routes = user.page.get_by_role("img", name="A map of routes").locator(".route")
+    expect(routes).to_have_count(1931)
+    user.field("Routes").select_option("HNL")
+    expect(routes.filter(has_not_text="HNL")).to_have_count(0)
+    expect(routes.filter(has_text="HNL \u2013 JFK: 4 flights, 0% covered")).to_have_count(1)
 
     user.follow("Coverage")
     user.sees("1 to 25 of 16,466")
@@ -134,7 +141,7 @@ def test_a_what_if_is_compared_and_a_sweep_is_drawn(user, server):
     user.page.get_by_role("group", name="Risk level high").get_by_label("basic").uncheck()
     user.press("Solve and compare")
     user.sees("scanner with 1 lane closed, high risk to full")
-    user.sees("worse by")
+    user.sees("The value over the forecast passengers falls")
     user.sees("Cost of orders")
 
     user.open(f"jobs/{job}/what-if")
@@ -142,6 +149,20 @@ def test_a_what_if_is_compared_and_a_sweep_is_drawn(user, server):
     user.press("Sweep")
     expect(user.rows().filter(has_text="Succeeded")).to_have_count(2)
     expect(user.page.get_by_role("img", name="Value against capacity")).to_be_visible()
+
+
+def test_no_page_leads_with_the_value_within_reach(user, server):
+    game = marshal_game()
+    game["flights"][4]["undefended"] = -10
+    job = server.solve(game, gap=0)["id"]
+    user.open(f"jobs/{job}/what-if")
+    user.field("Base").select_option("ATL")
+    user.field("How many").fill("1")
+    user.press("Solve and compare")
+    user.sees("stays at -10. The share of all risk that is covered rises from 56.1% to 77.3%")
+    expect(user.page.get_by_role("img", name="with the plan and without")).to_be_visible()
+    user.follow("Jobs")
+    expect(user.rows().first).to_have_text(re.compile("ATL \\+1.*Mar 1, 2025.*\u22121077.3%"))
 
 
 def test_an_infeasible_job_says_what_is_short_and_offers_a_change(user, server):

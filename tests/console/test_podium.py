@@ -10,11 +10,14 @@ def scan(user, text, end="Enter"):
     user.page.keyboard.press(end)
 
 
-def test_the_headline_is_the_policys_value(user, server):
+def test_the_policys_value_is_labelled_beside_the_plans(user, server):
     dear = {"id": "dear", "undefended": -1000, "passengers": {}}
     job = server.solve({**CHECKPOINT, "flights": [*CHECKPOINT["flights"], dear]})
     user.open(f"jobs/{job['id']}")
-    user.sees("your expected payoff is \N{MINUS SIGN}50. Over the forecast passengers alone")
+    user.sees("Over the forecast passengers")
+    user.sees("where he may present any flight, the policy's value is -50")
+    user.follow("Jobs")
+    user.sees("\N{MINUS SIGN}50 at the podium")
 
 
 def test_a_manager_closes_a_lane_and_sees_the_count(user, server):

@@ -83,6 +83,9 @@ export function localParts(text) {
 const SHORT_DATE = times({ day: "numeric", month: "short" }, "UTC");
 export const shortDate = (date) => SHORT_DATE.format(new Date(date));
 
+export const plannedDates = (first, last) =>
+  times(DAY, "UTC").formatRange(new Date(first), new Date(last));
+
 /** A flight's time as its airport's clock shows it. */
 export function localTime(text) {
   const parts = localParts(text);

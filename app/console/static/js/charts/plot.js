@@ -8,10 +8,10 @@ const MANY_DOTS = 300;
 
 export const seriesClass = (index) => `series-${index % 8}`;
 
-export const legend = (names) =>
+export const legend = (names, colours = []) =>
   h(
     "ul.legend",
-    names.map((name, index) => h("li", { class: seriesClass(index) }, name)),
+    names.map((name, index) => h("li", { class: seriesClass(colours[index] ?? index) }, name)),
   );
 
 /** Round tick values that span `values`. */
@@ -40,18 +40,20 @@ function axis(settings, values, wanted) {
 
 function marksOf(series, index, place) {
   const points = series.points.map(place);
-  const colour = seriesClass(index);
+  const colour = seriesClass(series.colour ?? index);
   // Dots on the same pixel are drawn once, so 16,000 flights cost no more than the picture.
   const dots = [...new Set(points.map(([x, y]) => `M${Math.round(x)} ${Math.round(y)}h0`))];
   const line = points.map(([x, y], k) =>
     k === 0 ? `M${x} ${y}` : series.steps ? `H${x}V${y}` : `L${x} ${y}`,
   );
   return [
-    series.line && svg("path.line", { class: colour, d: line.join("") }),
-    svg("path.dots", {
-      class: dots.length > MANY_DOTS ? `${colour} many` : colour,
-      d: (series.steps ? dots.slice(-1) : dots).join(""),
-    }),
+    series.line &&
+      svg("path.line", { class: series.dashed ? `${colour} dashed` : colour, d: line.join("") }),
+    series.dots !== false &&
+      svg("path.dots", {
+        class: dots.length > MANY_DOTS ? `${colour} many` : colour,
+        d: (series.steps ? dots.slice(-1) : dots).join(""),
+      }),
   ];
 }
 
@@ -87,17 +89,26 @@ function draw({ label, x, y, series }, width, height) {
   );
 }
 
-/** An axis is {label, format?, include?, whole?}; a series is {name, points, line?, steps?}. */
-export function plot(chart) {
-  if (!chart.series.some((series) => series.points.length)) return null;
+/** A frame that holds `drawAt(chart, width, height)`, drawn again when its size changes. */
+export function sized(drawAt, chart) {
   const frame = h(".plot");
   new ResizeObserver(([{ contentRect }], observer) => {
     if (!frame.isConnected) observer.disconnect();
-    else if (contentRect.width) fill(frame, draw(chart, contentRect.width, contentRect.height));
+    else if (contentRect.width) fill(frame, drawAt(chart, contentRect.width, contentRect.height));
   }).observe(frame);
+  return frame;
+}
+
+/**
+ * An axis is {label, format?, include?, whole?}.
+ * A series is {name, points, line?, steps?, dots?, dashed?, colour?}.
+ */
+export function plot(chart) {
+  if (!chart.series.some((series) => series.points.length)) return null;
+  const each = (field) => chart.series.map((series) => series[field]);
   return h(
     "figure.stack.tight",
-    frame,
-    chart.series.length > 1 && legend(chart.series.map((series) => series.name)),
+    sized(draw, chart),
+    chart.series.length > 1 && legend(each("name"), each("colour")),
   );
 }

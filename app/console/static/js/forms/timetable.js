@@ -4,6 +4,7 @@ import { fieldError } from "../api.js";
 import { card, more } from "../ui/blocks.js";
 import { h, uniqueId } from "../ui/dom.js";
 import { Form } from "../ui/form.js";
+import { attackerRows } from "./attackers.js";
 import { check } from "./checking.js";
 import { marshalFields } from "./marshals.js";
 import { unnested } from "./purposes.js";
@@ -49,13 +50,17 @@ function furtherSettings(form) {
   return settings;
 }
 
+const ruleConditions = (airports) => [
+  ["origin", "From", { list: airports, placeholder: "Anywhere" }],
+  ["destination", "To", { list: airports, placeholder: "Anywhere" }],
+  ["carrier", "Carrier", { placeholder: "Any" }],
+];
+
 const payoffRules = (form, airports) =>
   form.rows(
     "payoffs",
     [
-      ["origin", "From", { list: airports, placeholder: "Anywhere" }],
-      ["destination", "To", { list: airports, placeholder: "Anywhere" }],
-      ["carrier", "Carrier", { placeholder: "Any" }],
+      ...ruleConditions(airports),
       ["undefended", "Payoff if attacked", { type: "number", placeholder: "A loss is negative" }],
       ["factor", "Or multiply by", { type: "number" }],
     ],
@@ -85,10 +90,14 @@ export function timetableForm(purpose, timetable, defaults, choices) {
   const choose = (kind) =>
     Object.entries(parts).forEach(([name, part]) => (part.element.hidden = name !== kind));
   const chosen = () => parts[form.value("kind")];
+  const attackers = attackerRows(form, "payoffs", ruleConditions(airports.id), {
+    payoffs: true,
+    teams: true,
+  });
   const game = () =>
     JSON.stringify(
       merged(
-        { ...chosen().game(), timetable: timetable.id, payoffs: form.value("payoffs") },
+        { ...chosen().game(), timetable: timetable.id, payoffs: attackers.wholeList() },
         furtherSettings(form),
       ),
     );
@@ -105,6 +114,11 @@ export function timetableForm(purpose, timetable, defaults, choices) {
           "Without a payoff column or rules, a flight's loss is a stand-in that grows with seats and distance. It is no threat assessment.",
         ),
         payoffRules(form, airports.id),
+        h(
+          "p.muted.small",
+          "For day trips and screening, the attacker may value flights differently from you. For day trips, a flight may also carry a team of marshals.",
+        ),
+        attackers.element,
       ),
       more(
         "Further settings",
@@ -123,7 +137,7 @@ export function timetableForm(purpose, timetable, defaults, choices) {
     purpose.dated && ["Check without solving", () => check(game())],
   ];
   return form.element(content, actions.filter(Boolean), {
-    placeOf: (field) => chosen().placeOf(unnested(field)),
+    placeOf: (field) => chosen().placeOf(attackers.placeOf(unnested(field))),
     otherwise: () => form.value("further") && "further",
   });
 }

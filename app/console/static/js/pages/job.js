@@ -5,7 +5,7 @@ import { moment } from "../format.js";
 import { carryOnButton } from "../forms/tours.js";
 import { comparison } from "../plan/comparison.js";
 import { coverage } from "../plan/coverage.js";
-import { titleOf } from "../plan/describe.js";
+import { changeOf, plannedFor, titleOf } from "../plan/describe.js";
 import { kindOf } from "../plan/kinds.js";
 import { overview } from "../plan/overview.js";
 import { progress } from "../plan/progress.js";
@@ -58,7 +58,9 @@ function head(job, status = badge(job.status)) {
     titleOf(job),
     [
       status,
+      job.planned && h("strong", `For ${plannedFor(job)}`),
       h("span", `${kindOf(job.kind).label} · submitted ${moment(job.created_at)}`),
+      changeOf(job) && h("span", `· ${changeOf(job)}`),
       job.parent && h("a.screen-only", { href: `#/jobs/${job.parent}` }, "Original job"),
       job.outdated && h("span.badge.warn", "Outdated"),
       job.after && h("a.screen-only", { href: `#/jobs/${job.after}` }, "The job before it"),

@@ -1,8 +1,8 @@
 // Every job, the newest first.
 
 import { seesPlans } from "../api.js";
-import { amount, gap, moment, words } from "../format.js";
-import { titleOf } from "../plan/describe.js";
+import { amount, gap, moment, percent, words } from "../format.js";
+import { changeOf, plannedFor, titleOf } from "../plan/describe.js";
 import { kindOf, qualityOf } from "../plan/kinds.js";
 import { badge, empty, pageHead } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
@@ -12,8 +12,17 @@ import { demoButton } from "./home.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 
-const figuresOf = (job) =>
-  job.result ? qualityOf(job.result) : job.status === "running" ? job.progress : null;
+const gapOf = (job) =>
+  (job.result ? qualityOf(job.result) : job.status === "running" ? job.progress : null)?.gap;
+
+// A search in progress knows only the value within reach, so a running job shows none.
+function value(_, { result, summary }) {
+  const podium = amount(summary?.podium_value ?? result?.value);
+  return [
+    amount(result?.value),
+    podium !== amount(result?.value) && h(".muted.small", `${podium} at the podium`),
+  ];
+}
 
 export function jobTable(jobs, tab = "") {
   const name = (_, job) => [
@@ -21,7 +30,7 @@ export function jobTable(jobs, tab = "") {
     h(
       ".muted.small",
       kindOf(job.kind).label,
-      job.parent && " · what-if",
+      job.parent && ` · ${changeOf(job) || "what-if"}`,
       job.cron && " · cron",
       job.outdated && [" · ", h("span.badge.warn", "Outdated")],
       ` · ${job.id.slice(0, 8)}`,
@@ -30,15 +39,17 @@ export function jobTable(jobs, tab = "") {
   return table(
     [
       { label: "Job", show: name },
+      { label: "Planned for", value: plannedFor },
       { label: "Status", value: (job) => job.status, show: badge },
       { label: "Submitted", value: (job) => moment(job.created_at) },
+      seesPlans() && { label: "Value", show: value, number: true },
       seesPlans() && {
-        label: "Value",
-        value: (job) => figuresOf(job)?.value,
-        show: amount,
+        label: "Risk covered",
+        value: (job) => job.summary?.risk_covered,
+        show: percent,
         number: true,
       },
-      seesPlans() && { label: "Gap", value: (job) => figuresOf(job)?.gap, show: gap, number: true },
+      seesPlans() && { label: "Gap", value: gapOf, show: gap, number: true },
     ],
     jobs,
   );

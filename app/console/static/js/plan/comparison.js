@@ -6,25 +6,32 @@ import { card, empty, figures, loading, notice, warnings } from "../ui/blocks.js
 import { fill, h } from "../ui/dom.js";
 import { Form } from "../ui/form.js";
 import { searchTable, table } from "../ui/table.js";
-import { titleOf } from "./describe.js";
+import { plannedFor, titleOf } from "./describe.js";
 import { kindOf } from "./kinds.js";
+import { exposureCard, neverCovered } from "./summary.js";
 
 const ROWS = 10;
 
-function sentence({ before, change, change_range: range }) {
-  if (change === null)
-    return "One of the plans has no targets, so their values cannot be compared.";
-  if (Math.abs(change) <= 1e-9 * Math.abs(before.value))
-    return "The two plans have the same value.";
-  const unsure = range[0] <= 0 && range[1] >= 0;
-  return [
-    "This plan is ",
-    h("strong", `${change > 0 ? "better" : "worse"} by ${amount(Math.abs(change))}`),
-    before.value
-      ? `, which is ${percent(Math.abs(change / before.value))} of the other's value.`
-      : ".",
-    unsure && " That is within the two searches' gaps, so it may be no real difference.",
-  ];
+function headlines({ before_summary: before, after_summary: after }, kind) {
+  const points = (change) => `${signed(Number((change * 100).toFixed(1)))} points`;
+  const payoff = [amount, (change) => signed(Math.abs(change) < 1e-9 * Math.abs(before.value) ? 0 : change)];
+  const share = [percent, points];
+  const rows = [
+    [`Value over ${after.over}`, (each) => each.value, ...payoff],
+    ["The podium policy's value", (each) => each.podium_value, ...payoff],
+    [kind.covered, (each) => each.coverage, ...share],
+    ["Risk covered", (each) => each.risk_covered, ...share],
+    [kind.neverCovered, neverCovered, ...share],
+  ].filter(([, of]) => of(before) !== null && of(after) !== null);
+  return table(
+    [
+      { label: h("span.unseen", "Figure"), value: ([label]) => label },
+      { label: "Other plan", value: ([, of, show]) => show(of(before)), number: true },
+      { label: "This plan", value: ([, of, show]) => show(of(after)), number: true },
+      { label: "Change", value: ([, of, , show]) => show(of(after) - of(before)), number: true },
+    ],
+    rows,
+  );
 }
 
 const listed = (columns, rows) =>
@@ -70,29 +77,56 @@ function targetsCard({ targets, targets_changed: changed }, kind) {
   );
 }
 
-function report(found, job, kind) {
+function searchesCard(found, job, other) {
+  const scope = job.result.reachable || other.result.reachable;
+  return card(
+    {
+      title: scope ? "The searches, over the flights within reach" : "The searches",
+      note: "A change that is within the gaps may be no real difference.",
+    },
+    figures([
+      ["Other plan", amount(found.before.value), `Gap ${gap(found.before.gap)}`],
+      ["This plan", amount(found.after.value), `Gap ${gap(found.after.gap)}`],
+      [
+        "Change",
+        signed(found.change),
+        found.change_range && `Proven: ${found.change_range.map(signed).join(" to ")}`,
+      ],
+      job.result.orders && ["Cost of orders", amount(job.result.orders.cost), "In this plan"],
+    ]),
+  );
+}
+
+async function report({ job, kind, load }, other) {
+  const [found, own, theirs] = await Promise.all([
+    api.get(`jobs/${job.id}/comparison`, { query: { before: other.id } }),
+    load("exposure"),
+    api.get(`jobs/${other.id}/exposure`),
+  ]);
+  const summary = found.before_summary && found.after_summary;
+  const curves = [
+    ["This plan", own],
+    ["Other plan", theirs],
+  ];
   return [
     h(
       "section.card.stack",
-      h("p.lead", sentence(found)),
-      figures([
-        ["Other plan", amount(found.before.value), `Gap ${gap(found.before.gap)}`],
-        ["This plan", amount(found.after.value), `Gap ${gap(found.after.gap)}`],
-        [
-          "Change",
-          signed(found.change),
-          found.change_range && `Proven: ${found.change_range.map(signed).join(" to ")}`,
-        ],
-        job.result.orders && ["Cost of orders", amount(job.result.orders.cost), "In this plan"],
-      ]),
+      h("p.lead", found.verdict),
+      summary && [headlines(found, kind), h("p", `In this plan: ${summary.limit}`)],
     ),
-    // A plan that gains value by letting a queue grow must not pass for simply the better one.
-    warnings([...found.warnings, ...(kind.hasPodium ? job.warnings : [])]),
-    h(".columns", resourcesCard(found.resources, kind), targetsCard(found, kind)),
+    warnings([...found.warnings, ...job.warnings]),
+    h(
+      ".columns",
+      summary && exposureCard(curves, summary, kind),
+      targetsCard(found, kind),
+      resourcesCard(found.resources, kind),
+      searchesCard(found, job, other),
+    ),
   ];
 }
 
-export async function comparison({ job, kind }) {
+export async function comparison(context) {
+  const { job, kind } = context;
   const [{ items }, parent] = await Promise.all([
     api.get("jobs", { query: { status: "succeeded", limit: 200 } }),
     job.parent && api.get(`jobs/${job.parent}`),
@@ -114,17 +148,15 @@ export async function comparison({ job, kind }) {
   const form = new Form();
   const options = others.map((other) => [
     other.id,
-    `${other === parent ? "Original: " : ""}${titleOf(other)} · ${moment(other.created_at)}`,
+    `${other === parent ? "Original: " : ""}${titleOf(other)}${other.planned ? ` · for ${plannedFor(other)}` : ""} · submitted ${moment(other.created_at)}`,
   ]);
   const choice = form.field("before", "Compare with", { options });
   const outcome = h(".stack");
   async function draw() {
     const before = form.value("before");
     fill(outcome, loading());
-    const content = await api.get(`jobs/${job.id}/comparison`, { query: { before } }).then(
-      (found) => report(found, job, kind),
-      (error) => notice("bad", error.message),
-    );
+    const other = others.find(({ id }) => id === before);
+    const content = await report(context, other).catch((error) => notice("bad", error.message));
     if (before === form.value("before")) fill(outcome, content);
   }
   choice.addEventListener("change", draw);

@@ -13,7 +13,7 @@ export async function coverage({ job, kind, load }) {
     return h(".card", empty("No targets", "There is nobody to screen in this period."));
   const flights = new Map(game.flights?.map((flight) => [flight.id, flight]));
   const flightOf = (target) => flights.get(target.flight ?? target.id) ?? {};
-  const rows = plan.targets.toSorted((a, b) => b.reachable - a.reachable || a.utility - b.utility);
+  const rows = plan.targets.toSorted((a, b) => a.utility - b.utility);
   const optional = (label, value, rest) => rows.some(value) && { label, value, ...rest };
   const columns = [
     { label: flights.size ? "Flight" : "Target", value: (t) => t.flight ?? t.id },

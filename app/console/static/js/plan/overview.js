@@ -1,20 +1,23 @@
 // A plan at a glance: what it is worth, where it is thin, and what it uses.
 
+import { api } from "../api.js";
 import { bar, stackedBar } from "../charts/bars.js";
 import { legend, plot } from "../charts/plot.js";
 import { amount, count, percent, plural, words } from "../format.js";
-import { policyOf } from "../podium/headline.js";
-import { bullets, card, more, notice, warnings } from "../ui/blocks.js";
-import { h } from "../ui/dom.js";
+import { problemPage } from "../router.js";
+import { bullets, card, loading, more, notice, warnings } from "../ui/blocks.js";
+import { fill, h } from "../ui/dom.js";
 import { searchTable, table } from "../ui/table.js";
-import { verdict } from "./verdict.js";
+import { routesCard } from "./routes.js";
+import { searchCard } from "./search.js";
+import { exposureCard, summaryCard } from "./summary.js";
 
 const EXPOSED = 8;
 const LONG_LIST = 10;
 
 export const stakeOf = (target) => target.defended - target.undefended;
 
-function coverageCard(targets, kind) {
+function coverageCard(targets, kind, scope) {
   const byType = Map.groupBy(
     targets.filter((target) => target.reachable),
     (target) => target.attacker_type ?? "All",
@@ -26,7 +29,7 @@ function coverageCard(targets, kind) {
   return card(
     {
       title: "Coverage against what is at stake",
-      note: `A dot for each ${kind.target} within reach. Equal ones overlap.`,
+      note: `A dot for each ${kind.target}${scope}. Equal ones overlap.`,
     },
     plot({
       label: `Each ${kind.target}'s coverage against what is at stake on it`,
@@ -37,13 +40,16 @@ function coverageCard(targets, kind) {
   );
 }
 
-function exposedCard(attacks, kind) {
+function exposedCard(attacks, kind, scope) {
   const each = Math.max(1, Math.floor(EXPOSED / attacks.length));
   const rows = attacks.flatMap((attack) => attack.targets.slice(0, each));
   const ties = attacks.reduce((total, attack) => total + attack.ties, 0);
   const level = ties > attacks.length ? ` ${count(ties)} of them tie.` : "";
   return card(
-    { title: `Most exposed ${kind.target}s`, note: `Where an attacker does best.${level}` },
+    {
+      title: `Most exposed ${kind.target}s${scope}`,
+      note: `Where an attacker does best${scope && ", apart from the unreachable flights"}.${level}`,
+    },
     table(
       [
         { label: rows[0].flight ? "Flight" : words(kind.target), value: (t) => t.flight ?? t.id },
@@ -87,7 +93,7 @@ function resourceTable(resources, kind, byWindow) {
     : table(columns, resources);
 }
 
-function resourcesCard(resources, kind) {
+function resourcesCard(resources, kind, scope) {
   const sum = (own, field) => own.reduce((total, resource) => total + resource[field], 0);
   const totals = [...Map.groupBy(resources, (resource) => resource.id)].map(([id, own]) => ({
     id,
@@ -99,7 +105,7 @@ function resourcesCard(resources, kind) {
   return card(
     {
       title: kind.resources,
-      note: `Mean use, and an estimate of the value that one more ${kind.unit}${windows ? " in each window" : ""} would add. A what-if gives the true figure.`,
+      note: `Mean use, and an estimate of the value${scope} that one more ${kind.unit}${windows ? " in each window" : ""} would add. A what-if gives the true figure.`,
     },
     resourceTable(
       totals.toSorted((a, b) => b.estimated_worth - a.estimated_worth),
@@ -180,28 +186,54 @@ function unreachableCard(targets, reasons = {}) {
   );
 }
 
-export async function overview({ job, kind, load }) {
-  const [plan, explanation, policy] = await Promise.all([
+const podiumRefusal = (id) =>
+  api.get(`jobs/${id}/policy`, { query: { limit: 0, replans: false } }).then(
+    () => null,
+    (error) =>
+      error.status === 422
+        ? notice("warn", `This plan cannot be run at a podium. ${error.message}.`)
+        : Promise.reject(error),
+  );
+
+async function details({ job, kind, load }, summary) {
+  const [plan, explanation, curve, routes] = await Promise.all([
     load("plan"),
     load("explanation"),
-    kind.hasPodium ? policyOf(job.id) : {},
+    load("exposure"),
+    kind.hasRoutes && load("routes"),
   ]);
   const { attacks, resources } = explanation;
+  const scope = job.result.reachable ? " within reach" : "";
   return [
-    verdict(job.result, explanation, policy.value),
-    policy.refusal && notice("warn", `This plan cannot be run at a podium. ${policy.refusal}.`),
-    warnings(job.warnings),
-    job.parent &&
-      notice(
-        "info",
-        "This is a what-if, so the original job's warnings about its inputs still apply.",
-      ),
+    routes && routesCard(routes),
     h(
       ".columns",
-      attacks.length > 0 && [coverageCard(plan.targets, kind), exposedCard(attacks, kind)],
-      resources.length > 0 && resourcesCard(resources, kind),
-      teamMixCard(plan.expected_assignments),
+      summary && exposureCard([["With this plan", curve]], summary, kind),
       unreachableCard(plan.targets, job.result.unreachable_reasons),
+      attacks.length > 0 && [
+        exposedCard(attacks, kind, scope),
+        coverageCard(plan.targets, kind, scope),
+      ],
+      resources.length > 0 && resourcesCard(resources, kind, scope),
+      teamMixCard(plan.expected_assignments),
     ),
+    summary && searchCard(job.result, explanation),
+  ];
+}
+
+export async function overview(context) {
+  const { job, kind, load } = context;
+  // A game with no passengers has no summary, and the job's warning says so.
+  const summary = job.summary ?? (await load("summary"));
+  // A national plan takes seconds to fetch, and the headline need not wait for it.
+  const rest = h(".stack", loading());
+  details(context, summary)
+    .catch(problemPage)
+    .then((content) => fill(rest, content));
+  return [
+    summary && summaryCard(summary, kind, job.result.worst_case !== undefined),
+    kind.hasPodium && (summary?.podium_value ?? null) === null && (await podiumRefusal(job.id)),
+    warnings(job.warnings),
+    rest,
   ];
 }

@@ -44,7 +44,7 @@ function chart(history) {
 }
 
 /** `onUpdate(job)` hears of every reading of the job. */
-export function progress({ job: first, poll, signal }, onUpdate) {
+export function progress({ job: first, kind, poll, signal }, onUpdate) {
   const path = `jobs/${first.id}`;
   const history = [];
   const status = h("p", { role: "status" });
@@ -66,7 +66,7 @@ export function progress({ job: first, poll, signal }, onUpdate) {
     // A long step reports nothing, but its time still passes.
     const seconds = now.seconds + (performance.now() - heard) / 1000;
     const entries = [
-      ["Value", amount(now.value), "Best so far, not yet verified"],
+      [kind.hasRoutes ? "Value within reach" : "Value", amount(now.value), "Best so far, not yet verified"],
       ["Bound", amount(now.bound), "No plan can do better"],
       ["Gap", gap(now.gap), `Stops at ${gap(job.options.gap)}`],
       ["Time", duration(seconds), `Stops at ${duration(job.options.time_limit)}`],
@@ -94,5 +94,8 @@ export function progress({ job: first, poll, signal }, onUpdate) {
       "danger",
     ),
   ];
-  return [trouble, card({ title: "Solving", actions }, status, state)];
+  const note =
+    kind.hasRoutes &&
+    "These figures leave out any flight that no marshal can reach, so the plan's value may be lower.";
+  return [trouble, card({ title: "Solving", note: seesPlans() && note, actions }, status, state)];
 }

@@ -2,12 +2,13 @@
 
 import { api, fieldError } from "../api.js";
 import { plot } from "../charts/plot.js";
-import { amount, count, gap, plural } from "../format.js";
+import { amount, count, gap, percent } from "../format.js";
 import { badge, card } from "../ui/blocks.js";
 import { h, painter } from "../ui/dom.js";
 import { Form } from "../ui/form.js";
 import { isUnfinished } from "../ui/live-list.js";
 import { table } from "../ui/table.js";
+import { neverCovered } from "./summary.js";
 
 const around = (now) => [
   ...new Set(
@@ -17,22 +18,25 @@ const around = (now) => [
 
 function curve({ points }, kind) {
   if (!points.length) return null;
-  const solved = points.filter((point) => point.value !== null);
-  const fewest = Math.min(...solved.map((point) => point.unreachable));
-  const note = (point) =>
-    point.error ??
-    (point.unreachable > fewest
-      ? `Leaves out ${plural(point.unreachable - fewest, "more flight")}, now out of reach`
-      : "");
-  return [
+  const solved = points.filter((point) => point.summary);
+  const chart = (name, field, format) =>
     plot({
-      label: `Value against ${kind.amount.toLowerCase()}`,
+      label: `${name} against ${kind.amount.toLowerCase()}`,
       x: { label: kind.amount, format: count, whole: true },
-      y: { label: "Value" },
+      y: { label: name, format },
       series: [
-        { name: "Value", points: solved.map((point) => [point.amount, point.value]), line: true },
+        { name, points: solved.map((point) => [point.amount, point.summary[field]]), line: true },
       ],
-    }),
+    });
+  const figure = (label, of, show) => ({
+    label,
+    value: (point) => point.summary && of(point.summary),
+    show,
+    number: true,
+  });
+  const outOfReach = points.some((point) => point.unreachable);
+  return [
+    h(".columns", chart("Value", "value", amount), chart("Risk covered", "risk_covered", percent)),
     table(
       [
         {
@@ -41,9 +45,20 @@ function curve({ points }, kind) {
         },
         {
           label: "Status",
-          show: (_, point) => [badge(point.status), h(".muted.small", note(point))],
+          show: (_, point) => [badge(point.status), h(".muted.small", point.error)],
         },
-        { label: "Value", value: (point) => point.value, show: amount, number: true },
+        figure("Value", (summary) => summary.value, amount),
+        solved.some(({ summary }) => summary.podium_value !== null) &&
+          figure("At the podium", (summary) => summary.podium_value, amount),
+        figure(kind.covered, (summary) => summary.coverage, percent),
+        figure("Risk covered", (summary) => summary.risk_covered, percent),
+        figure(kind.neverCovered, neverCovered, percent),
+        outOfReach && {
+          label: "Value within reach",
+          value: (point) => point.value,
+          show: amount,
+          number: true,
+        },
         { label: "Gap", value: (point) => point.gap, show: gap, number: true },
       ],
       points,
@@ -61,7 +76,7 @@ export function sweepCard({ job, kind, poll }, resources, options) {
   });
   const suggested = () =>
     around(resources.find(({ id }) => id === (form.value("resource") ?? "")).amount).join(" ");
-  const outcome = h(".columns");
+  const outcome = h(".stack");
   const paint = painter(outcome, (found) => curve(found, kind));
   const trouble = h("div");
   let turn = 0;
@@ -93,7 +108,7 @@ export function sweepCard({ job, kind, poll }, resources, options) {
   return card(
     {
       title: `Value against ${kind.amount.toLowerCase()}`,
-      note: "Solves the game once for each amount.",
+      note: "Solves the game once for each amount. The value follows the worst target, and the risk covered shows gains below it.",
     },
     form.element(h(".fields", choice, amounts), [["Sweep", submit]]),
     trouble,

@@ -2,6 +2,7 @@
 
 import { api, fieldError } from "../api.js";
 import { count, plural, words } from "../format.js";
+import { attackerRows } from "../forms/attackers.js";
 import { jobTable } from "../pages/jobs.js";
 import { go } from "../router.js";
 import { card } from "../ui/blocks.js";
@@ -97,6 +98,14 @@ export function whatIfCard(job, kind, game) {
   const { list, listeners } = suggester(targets.map((target) => target.id));
   const orders = teamOrders(form, game);
   const hasOrders = targets.some((target) => target.min_coverage > 0 || target.max_coverage < 1);
+  const targetFields = targetColumns(game, words(noun), list.id);
+  // Every target has the attacker's own payoffs or none does, so a row can only change them.
+  const offered = {
+    payoffs: job.result?.worst_case !== undefined,
+    teams: game.kind !== "tours" && !game.risk_levels,
+  };
+  const attackers =
+    (offered.payoffs || offered.teams) && attackerRows(form, "targets", [targetFields[0]], offered);
   const ways = [
     resources.some((resource) => resource.lanes) && ["close_lanes", "Close lanes"],
     resources.some((resource) => resource.lanes) && ["open_lanes", "Open more lanes"],
@@ -120,7 +129,7 @@ export function whatIfCard(job, kind, game) {
       resources: form
         .value("resources")
         .map(({ id, window, way, amount }) => ({ id, window, [way]: amount })),
-      targets: form.value("targets"),
+      targets: attackers ? attackers.wholeList() : form.value("targets"),
       risk_levels: orders.read(),
       cancel_flights: form.value("cancel_flights").map((row) => row.id),
       demand: form.value("demand") === undefined ? undefined : form.value("demand") / 100,
@@ -131,7 +140,7 @@ export function whatIfCard(job, kind, game) {
     go(`/jobs/${(await api.post(`jobs/${job.id}/what-if`, { json: changes })).id}/compare`);
   }
   const placeOf = (field) =>
-    field
+    (attackers ? attackers.placeOf(field) : field)
       .replace(/\.(add|set|close_lanes|open_lanes)$/, ".amount")
       .replace(/^cancel_flights\[\d+\]$/, "$&.id");
   const content = h(
@@ -155,9 +164,10 @@ export function whatIfCard(job, kind, game) {
     orders.fields,
     hasOrders &&
       form.checks("lift_orders", "Present orders", [["lift", "Lift them all first"]], []),
-    form.rows("targets", targetColumns(game, words(noun), list.id), {
+    form.rows("targets", targetFields, {
       add: game.risk_levels ? "Change a flight's payoff" : `Add an order or payoff for a ${noun}`,
     }),
+    attackers.element,
     h("h3", "Cancellations"),
     form.rows(
       "cancel_flights",

@@ -64,10 +64,10 @@ function summary(view) {
           `${worst.id ? `From ${worst.id}. ` : ""}${stated ? `The aim is ${minutes(stated)}` : "No aim was stated"}`,
         ],
         [
-          "Value",
+          "Value at the podium",
           amount(view.value),
           view.job === view.base
-            ? "Over every flight and risk level"
+            ? "The policy's, over every flight, forecast or not"
             : `First planned: ${amount(view.planned_value)}`,
         ],
         saved > 0 && ["Lane-hours", count(hours), `${count(saved)} fewer than with all open`],
