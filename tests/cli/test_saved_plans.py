@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from tests.oracle import play
-from tests.planning.games import marshal_game
+from tests.planning.games import marshal_game, screening_game
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +50,13 @@ def test_a_what_if_shows_what_an_order_costs(airward):
     order = {"targets": [{"id": "F1", "min_coverage": 1}]}
     answer = airward("what-if", "day.plan", "--changes", order, "--gap", 0)
     assert "standing orders cost 1.33333" in answer.out
+
+
+def test_only_screening_has_a_column_for_the_podium(airward):
+    assert "podium" not in airward("compare", "day.plan", "day.plan").out
+    airward("solve", screening_game(), "--save", "hour.plan")
+    assert "at the podium" in airward("sweep", "hour.plan", 8, "--resource", "scanner").out
+    assert "at the podium" in airward("compare", "hour.plan", "hour.plan").out
 
 
 def test_a_sweep_lists_a_value_for_each_amount(airward):

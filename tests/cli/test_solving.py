@@ -71,7 +71,7 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*COMMAND, *arguments], **pipes) as process:
         try:
-            assert "bound" in process.stderr.readline()
+            assert "within reach" in process.stderr.readline()
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=120)
         finally:

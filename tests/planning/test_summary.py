@@ -49,7 +49,7 @@ def test_the_figures_count_every_flight():
     assert (summary.targets, summary.never_covered) == (6, 1)
     assert (summary.coverage, summary.risk_covered) == pytest.approx((5 / 6, 34 / 44))
     assert (summary.baseline.name, summary.baseline.risk_covered) == ("no marshals", 0)
-    assert "flight F5, which no marshal can reach" in summary.limit
+    assert "flight F5 from ATL to JFK, which no marshal can reach" in summary.limit
 
 
 def test_the_curve_ranks_each_side_by_itself():

@@ -134,10 +134,12 @@ class Appraisal(ABC):
         """The worst of these targets, and how many others there are."""
         places = np.flatnonzero(chosen)
         worst = places[np.lexsort((self.targets.undefended[places], self.targets.utility[places]))]
-        name = naming_of(self.game).target(self.targets.keys[worst[0]].tolist())["id"]
         others = len(places) - 1
         rest = f" and {others:,} other{'s' * (others > 1)}" if others else ""
-        return f"{self.noun} {name}{rest}"
+        return f"{self.noun} {self._name(int(worst[0]))}{rest}"
+
+    def _name(self, place: int) -> str:
+        return str(naming_of(self.game).target(self.targets.keys[place].tolist())["id"])
 
     def undecided(self, cause: str) -> Limit:
         """`cause` is what limits the value, if the search has found the best plan."""

@@ -19,6 +19,12 @@ class MarshalAppraisal(Appraisal):
     more = "more marshals"
     bare_name = "no marshals"
 
+    def _name(self, place: int) -> str:
+        flight = self.game.flights[place]
+        if flight.origin and flight.destination:
+            return f"{flight.id} from {flight.origin} to {flight.destination}"
+        return flight.id
+
     def _zero_sum_limit(self) -> Limit:
         best, allowed = most_coverage(self.game.flights)
         worst = self.targets.utility <= self.stuck_below
@@ -49,7 +55,7 @@ class MarshalAppraisal(Appraisal):
             return Limit(
                 True,
                 f"The value is set by {self.named(unreached)}, which no marshal is free to reach, "
-                "so more marshals would raise it if every base had some to spare.",
+                "so enough more marshals at each base would raise it.",
             )
         return Limit(
             True,
@@ -74,7 +80,7 @@ class MarshalAppraisal(Appraisal):
 
 class TripsAppraisal(MarshalAppraisal):
     game: FamsGame
-    _wider_reach = "only other bases, longer trips or overnight tours"
+    _wider_reach = "other bases, longer trips or overnight tours"
 
     def planned(self) -> Planned | None:
         # A trip's later legs may leave after midnight.

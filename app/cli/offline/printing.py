@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from airward.planning import Summary
     from airward.plans.result import Quality, Result
 
-SHARE_COLUMNS = ["value", "coverage", "risk covered", "never covered"]
+SHARE_COLUMNS = ["value", "at the podium", "coverage", "risk covered", "never covered"]
 
 _WIDTH = 100
 _STOP_REASONS = {
@@ -55,24 +55,30 @@ def print_rows(rows: Iterable[Sequence[object]]) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Leaves out the empty columns."""
+    used = [k for k in range(len(columns)) if any(row[k] is not None for row in rows)]
+    print_rows([row[k] for k in used] for row in [columns, *rows])
+
+
 def print_section(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """A titled table without its empty columns, or nothing if it has no rows."""
+    """A titled table, or nothing if it has no rows."""
     if rows:
         print(f"\n{title}")
-        used = [k for k in range(len(columns)) if any(row[k] is not None for row in rows)]
-        print_rows([row[k] for k in used] for row in [columns, *rows])
+        print_table(columns, rows)
 
 
 def print_sentence(text: str) -> None:
     print(f"\n{textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)}")
 
 
-def share_cells(summary: Summary | None) -> list[str]:
+def share_cells(summary: Summary | None) -> list[str | None]:
     """The value over every target and the shares covered, under `SHARE_COLUMNS`."""
     if summary is None:
-        return ["-"] * len(SHARE_COLUMNS)
+        return ["-", None, "-", "-", "-"]
+    podium = None if summary.podium_value is None else number(summary.podium_value)
     shares = summary.coverage, summary.risk_covered, summary.never_covered / summary.targets
-    return [number(summary.value), *map(percent, shares)]
+    return [number(summary.value), podium, *map(percent, shares)]
 
 
 def print_plan(plan: Plan) -> None:
@@ -96,7 +102,7 @@ def print_plan(plan: Plan) -> None:
 
 def _summary_rows(summary: Summary) -> list[tuple[str, str]]:
     bare = summary.baseline
-    value, coverage, risk, never = share_cells(summary)
+    value, _, coverage, risk, never = share_cells(summary)
 
     def without(share: float) -> str:
         return f"; {percent(share)} without the plan" if share else ""

@@ -33,12 +33,14 @@ def search_options(**flags: Any) -> dict[str, Any]:
 
 
 @contextmanager
-def watched() -> Iterator[dict[str, Any]]:
+def watched(game: Game) -> Iterator[dict[str, Any]]:
     """The `on_progress` and `should_stop` options for the solves inside the block."""
     stop = threading.Event()
     terminal = sys.stderr.isatty()
     logged: Progress | None = None
     logged_compiling = False
+    # A search leaves out the flights that no marshal can reach, so the plan's value may be lower.
+    value_name = "within reach" if hasattr(game, "marshals") else "value"
 
     def interrupt(*_: object) -> None:
         stop.set()
@@ -48,9 +50,8 @@ def watched() -> Iterator[dict[str, Any]]:
     def show(progress: Progress) -> None:
         nonlocal logged, logged_compiling
         value, bound, gap = quality_cells(progress)
-        line = (
-            f"{progress.seconds:5.1f} s  value {value}  bound {bound}  gap {gap}  {progress.stage}"
-        )
+        figures = f"{value_name} {value}  bound {bound}  gap {gap}"
+        line = f"{progress.seconds:5.1f} s  {figures}  {progress.stage}"
         compiling = progress.stage == "compiling"
         if terminal:
             _overwrite(_COMPILING if compiling else line)
@@ -85,7 +86,7 @@ def search(
     from airward.plans.plan import with_warnings
 
     files.check_plan_path(save)
-    with watched() as callbacks:
+    with watched(game) as callbacks:
         plan = with_warnings(airward.solve(game, **options, **callbacks), list(warnings))
     if save:
         files.write_bytes(save, plan.to_bytes())

@@ -58,7 +58,7 @@ def explain(plan_file: PlanFile, as_json: Json = False) -> None:
             ],
         )
     print_section(
-        "Resources",
+        "Resources" + f", and their worth{scope}" * bool(scope),
         ["id", "window", "used", "capacity", "one more is worth (estimate)"],
         [
             (r.id, r.window, f"{r.used:,.1f}", f"{r.capacity:,}", number(r.estimated_worth))

@@ -16,9 +16,9 @@ from app.cli.offline.printing import (
     number,
     percent,
     print_json,
-    print_rows,
     print_section,
     print_sentence,
+    print_table,
     print_warnings,
     quality_cells,
     share_cells,
@@ -94,12 +94,12 @@ def _print_comparison(before: Plan, after: Plan, as_json: bool) -> None:
         print_json(comparison.model_dump(mode="json"))
         return
     print_warnings(comparison.warnings)
-    print_rows(
+    print_table(
+        ["Every target", *SHARE_COLUMNS],
         [
-            ["Every target", *SHARE_COLUMNS],
             ["Before", *share_cells(comparison.before_summary)],
             ["After", *share_cells(comparison.after_summary)],
-        ]
+        ],
     )
     print_sentence(comparison.verdict)
     if comparison.after_summary:
@@ -117,7 +117,8 @@ def _print_comparison(before: Plan, after: Plan, as_json: bool) -> None:
         proven = "" if low == high else f" Between the best possible plans it is {low} to {high}."
         print(f"\nOver those, the value changes by {number(comparison.change, '+')}.{proven}")
     if orders := after.result.orders:
-        print(f"The second plan's standing orders cost {number(orders.cost)}.")
+        scope = " over the reachable flights" * bool(after.result.reachable)
+        print(f"The second plan's standing orders cost {number(orders.cost)}{scope}.")
     print_section(
         "Resources that changed",
         ["id", "window", "before", "after"],
@@ -157,7 +158,7 @@ def sweep(
     options = search_options(gap=gap, time_limit=time_limit)
     game = files.read_game(file)
     points = []
-    with watched() as callbacks:
+    with watched(game) as callbacks:
         for point in planning.sweep(game, amounts, resource=resource, **options, **callbacks):
             points.append(point)
             if callbacks["should_stop"]():
