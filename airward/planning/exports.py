@@ -36,7 +36,7 @@ def plan_table(plan: Plan) -> Table:
     if some and fmean(len(each["assignments"]) for each in some) * len(plan) > MAX_ROWS:
         raise LimitExceeded(
             f"the plan's {len(plan):,} deployments are over an export's limit of {MAX_ROWS:,} "
-            "rows; export its coverage or one deployment"
+            "rows; export its coverage or one deployment, or take the plan's own file"
         )
 
     def assignments() -> Iterator[JsonObject]:

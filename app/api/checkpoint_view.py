@@ -2,15 +2,17 @@
 
 from collections import Counter
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from airward.planning.podium.conditions import Conditions
 from airward.planning.podium.outlook import ResourceOutlook, WindowOutlook
 from airward.planning.podium.policy import Policy
 from airward.store import podiums
 from airward.store.podiums import Count
 from airward.store.tables import Job, Replan, Status, now
+from app.api.openapi import described_as
 from app.api.podiums import InForce
 from app.api.service import Service
 from app.api.views import ErrorView, Period, period_of
@@ -33,7 +35,7 @@ class ReplanView(BaseModel):
     job: str
     status: Status
     error: ErrorView | None
-    conditions: dict[str, Any]
+    conditions: Annotated[dict[str, Any], described_as(Conditions)]
     by: str
     at: datetime
 

@@ -1,24 +1,30 @@
-"""Tables as files to save."""
+"""Files to save."""
 
 from typing import Any
 
 from fastapi import Response
 
 from airward.planning.table import Format, Table
+from app.api.openapi import FILE
 
-_MEDIA_TYPES: dict[Format, str] = {
+BYTES = "application/octet-stream"
+SPREADSHEETS: dict[Format, str] = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
-# A route's `responses`, for the API reference.
-SPREADSHEETS: dict[int | str, dict[str, Any]] = {
-    200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}
-}
+
+def files(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses`. Generated clients go by the first type, so list `BYTES` there."""
+    return {200: {"content": {media_type: {"schema": FILE} for media_type in media_types}}}
+
+
+def attachment(data: bytes, media_type: str, name: str) -> Response:
+    """`name` goes into a header, so it must hold nothing that a user wrote."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(data, media_type=media_type, headers=headers)
 
 
 def download(table: Table, format: Format, stem: str) -> Response:
-    """`stem` goes into a header, so it must hold nothing that a user wrote."""
     name = f"{table.title.lower()}-{stem}.{format}"
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(table.to_bytes(format), media_type=_MEDIA_TYPES[format], headers=headers)
+    return attachment(table.to_bytes(format), SPREADSHEETS[format], name)

@@ -14,6 +14,7 @@ from airward.store.officials import Shift
 from airward.store.tables import Job, Official, now
 from app.api import retries
 from app.api.access import Principal
+from app.api.assignments import Assignment
 from app.api.problems import Refusal
 from app.api.retries import Retry
 from app.api.service import Service
@@ -43,7 +44,7 @@ class OfficialView(BaseModel):
     revision: int = Field(description="0 as drawn, and one more for each repair.")
     cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
     delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
-    assignments: list[dict[str, Any]]
+    assignments: list[Assignment]
 
 
 def in_force(session: Session, shift: Shift) -> Official:

@@ -6,13 +6,14 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, WithJsonSchema
 
 from app.api import retries
 from app.api.problems import MEDIA_TYPE, Problem
 
 # For a route that needs no key.
 OPEN: dict[str, Any] = {"security": [{}]}
+FILE = {"type": "string", "format": "binary"}
 
 _REFERENCE = "#/components/schemas/{model}"
 _FIRST_TAGS = ("jobs", "plans", "deployments", "timetables", "crons")
@@ -31,12 +32,21 @@ _IDEMPOTENCY_KEY = {
 _shapes: list[Any] = [Problem]
 
 
+def _stand_in(shape: Any) -> dict[str, Any]:
+    """`describe` replaces it with the shape's schema. Making that now would slow every start."""
+    _shapes.append(shape)
+    return {"x-shape": len(_shapes) - 1}
+
+
+def described_as(shape: Any) -> WithJsonSchema:
+    """An annotation for plain data that has this shape, and is sent without being parsed."""
+    return WithJsonSchema(_stand_in(shape))
+
+
 def json_body(shape: Any, examples: Mapping[str, Any]) -> dict[str, Any]:
     """A route's `openapi_extra` for a JSON body."""
-    _shapes.append(shape)
     content = {
-        # A stand-in until `describe`, since making schemas would slow every start.
-        "schema": {"x-shape": len(_shapes) - 1},
+        "schema": _stand_in(shape),
         "examples": {name: {"value": value} for name, value in examples.items()},
     }
     return {"requestBody": {"required": True, "content": {"application/json": content}}}

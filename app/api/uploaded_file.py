@@ -9,12 +9,12 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from airward.errors import InvalidInput
 from app.api.bodies import limited
+from app.api.openapi import FILE
 
-_FILE = {"type": "string", "format": "binary"}
-_FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+_FORM = {"type": "object", "properties": {"file": FILE}, "required": ["file"]}
 # For the API reference.
 FILE_CONTENT: dict[str, Any] = {
-    "application/octet-stream": {"schema": _FILE},
+    "application/octet-stream": {"schema": FILE},
     "multipart/form-data": {"schema": _FORM},
 }
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
 from airward.games.options import Options
+from airward.planning import Changes
 from airward.planning.change_names import name_changes
 from airward.planning.summary import Summary
 from airward.planning.summary.appraisal import Planned
@@ -18,6 +19,7 @@ from airward.store.errors import StoreUnavailable
 from airward.store.tables import Job, Status
 from airward.store.workers import Wait
 from app.api.access import Principal
+from app.api.openapi import described_as
 from app.api.service import Service
 
 
@@ -46,7 +48,9 @@ class JobView(BaseModel):
     kind: str
     label: str | None
     parent: str | None
-    changes: dict[str, Any] | None = Field(description="What a what-if changes in its parent.")
+    changes: Annotated[dict[str, Any], described_as(Changes)] | None = Field(
+        description="What a what-if changes in its parent."
+    )
     change: str | None = Field(description="The same, in a few words.")
     after: str | None = Field(description="The job that it was told to carry on from.")
     outdated: bool = Field(

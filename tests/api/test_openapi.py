@@ -3,6 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
+from app.api.assignments import ASSIGNMENT, EXPECTED, ROSTER_ENTRY
 from app.api.examples import FAMS, TIMETABLE, TSG
 from benchmarks.server import embedded_server
 from tests.api.client import last
@@ -19,6 +22,13 @@ def test_every_reference_in_the_schema_resolves(api):
     referred = set(re.findall(r'"\$ref":"([^"]*)"', schema.text))
     defined = {f"#/components/schemas/{name}" for name in schema.json()["components"]["schemas"]}
     assert referred == defined
+
+
+def test_the_schema_leaves_no_object_or_file_untyped(api):
+    assert '"additionalProperties":true' not in api.get("/openapi.json").text
+    for _, path, operation in operations(api):
+        content = operation["responses"].get("200", {}).get("content", {})
+        assert path == "/v1/events" or all(each.get("schema") for each in content.values()), path
 
 
 def test_every_example_runs_as_it_is(api):
@@ -58,6 +68,18 @@ def test_every_example_runs_as_it_is(api):
         *("fams", "tsg", "ara", "fams_timetable", "tsg_timetable", "tours", "fams_tours")
     }
     assert [job for job in api.items("/v1/jobs", status="failed") if not job["parent"]] == []
+    for job in api.items("/v1/jobs", status="succeeded"):
+        has_the_declared_shapes(api, f"/v1/jobs/{job['id']}")
+
+
+def has_the_declared_shapes(api, job):
+    """Nothing but this compares them with what is sent, so a field that they lack fails too."""
+    drawn = api.post(f"{job}/deployment").json()["assignments"]
+    expected = api.get(f"{job}/plan").json()["expected_assignments"]
+    # A general game has no roster.
+    roster = api.get(f"{job}/deployment/roster").json().get("roster", [])
+    for shape, sent in (ASSIGNMENT, drawn), (EXPECTED, expected), (ROSTER_ENTRY, roster):
+        TypeAdapter(list[shape]).validate_python(sent, strict=True, extra="forbid")
 
 
 def test_the_reference_page_needs_nothing_from_the_internet(api):

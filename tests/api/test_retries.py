@@ -91,6 +91,7 @@ def every_post(api, secret):
             f"redraw_{noun}_deployment": (f"{url}/redraw{at}", REDRAW, ["deployment.redraw"]),
             f"change_{noun}_deployment": (f"{url}/changes{at}", sick, ["deployment.change"]),
             f"deal_{noun}_roster": (f"{url}/roster{at}", {"names": {"ATL": ["A", "B"]}}, []),
+            f"export_named_{noun}_roster": (f"{url}/roster/export{at}", {}, []),
             f"screen_{noun}_passenger": (f"{podium}/passengers", PASSENGER, ["scan"]),
             f"replan_{noun}_checkpoint": (
                 f"{podium}/checkpoint/replans",

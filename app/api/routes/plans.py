@@ -13,6 +13,7 @@ from airward.plans.explanation import TargetReport
 from airward.plans.plan import Plan
 from airward.plans.result import Result
 from app.api.access import Planner
+from app.api.assignments import Assignment, ExpectedAssignment
 from app.api.paging import Limit, Offset, Page
 from app.api.service import ServiceDep
 
@@ -25,14 +26,14 @@ _CELLS_A_CHUNK = 10_000
 class PlanView(BaseModel):
     result: Result
     targets: list[TargetReport]
-    expected_assignments: list[dict[str, Any]] = Field(
+    expected_assignments: list[ExpectedAssignment] = Field(
         description="Each assignment's ids, and under `expected` its mean over the deployments."
     )
 
 
 class Deployment(BaseModel):
     probability: float
-    assignments: list[dict[str, Any]]
+    assignments: list[Assignment]
 
 
 @router.get("", response_model=PlanView)

@@ -18,6 +18,7 @@ from airward.store.officials import Shift
 from airward.store.tables import Official, Revision
 from app.api import official, repairs, retries
 from app.api.access import Operator, Planner, Principal
+from app.api.assignments import Assignment
 from app.api.bodies import JsonBody
 from app.api.crew_names import crew_names
 from app.api.paging import Limit, Offset, Page
@@ -67,7 +68,7 @@ class ChangeView(BaseModel):
 class RevisionView(BaseModel):
     revision: int
     latest: int
-    assignments: list[dict[str, Any]]
+    assignments: list[Assignment]
 
 
 def _view(caller: Principal, people: CrewNames, entry: Entry, **about: Any) -> ChangeView:

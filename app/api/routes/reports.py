@@ -1,4 +1,4 @@
-"""A plan's summary, its explanation and its spreadsheets."""
+"""A plan's summary, its explanation and its files."""
 
 from typing import Literal
 
@@ -9,8 +9,9 @@ from airward.planning.route_map import RouteMap, route_map
 from airward.planning.summary import ExposurePoint
 from airward.planning.table import Format
 from airward.plans.explanation import Explanation
+from airward.store import jobs
 from app.api.access import Planner
-from app.api.downloads import SPREADSHEETS, download
+from app.api.downloads import BYTES, SPREADSHEETS, attachment, download, files
 from app.api.service import ServiceDep
 from app.api.summaries import summary_of
 
@@ -51,7 +52,7 @@ def get_explanation(caller: Planner, service: ServiceDep, job_id: str) -> Explan
     return explanation
 
 
-@router.get("/plan/export", response_class=Response, responses=SPREADSHEETS)
+@router.get("/plan/export", response_class=Response, responses=files(BYTES, *SPREADSHEETS.values()))
 async def export_plan(
     caller: Planner,
     service: ServiceDep,
@@ -68,3 +69,18 @@ async def export_plan(
         return file
 
     return await service.heavy(request, export)
+
+
+@router.get("/plan/file", response_class=Response, responses=files(BYTES))
+async def download_plan(
+    caller: Planner, service: ServiceDep, request: Request, job_id: str
+) -> Response:
+    """The whole plan with its game, as stored, for `Plan.from_bytes` and the command line."""
+
+    def read() -> Response:
+        with service.database.read() as session:
+            data = jobs.plan(session, job_id)
+        service.record_reading(caller, "plan.export", job_id, "file")
+        return attachment(data, BYTES, f"{job_id}.plan")
+
+    return await service.heavy(request, read)

@@ -20,9 +20,10 @@ from airward.store.officials import Shift
 from airward.store.tables import Official
 from app.api import official
 from app.api.access import Operator, Principal
+from app.api.assignments import RosterEntry
 from app.api.bodies import JsonBody
 from app.api.crew_names import staff_names
-from app.api.downloads import SPREADSHEETS, download
+from app.api.downloads import BYTES, SPREADSHEETS, attachment, download, files
 from app.api.official import OfficialView
 from app.api.routes.officials import shift_of_cron, shift_of_job
 from app.api.service import Service, ServiceDep
@@ -30,10 +31,7 @@ from worker import chaining
 
 router = APIRouter(prefix="/v1", tags=["deployments"])
 
-_HANDOUTS: dict[str, Any] = {"text/html": {}, "application/zip": {}, "text/calendar": {}}
-_ROSTERS: dict[int | str, dict[str, Any]] = {
-    200: {"content": SPREADSHEETS[200]["content"] | _HANDOUTS}
-}
+_ROSTER_FILES = *SPREADSHEETS.values(), "text/html", "application/zip", "text/calendar"
 _SHEETS_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
 # A calendar's sequence number is the draw's times this, plus the revision's.
 _REVISIONS_A_DRAW = 100_000
@@ -47,20 +45,25 @@ class RosterQuery:
 
     format: Annotated[
         Literal["json", Format, "sheets", "calendars"],
-        Query(
-            description="For tours, `sheets` is a page to print for each person. `calendars` is a "
-            "zip of iCalendar files, or with `marshal` the one file."
-        ),
+        Query(description="A generated client expects JSON here: use `/roster/export` for files."),
     ] = "json"
     base: Annotated[str | None, Query(description="Only this group's marshals.")] = None
     marshal: Annotated[int | None, Query(description="Only this number at `base`.")] = None
 
 
+@dataclass(frozen=True)
+class RosterFileQuery(RosterQuery):
+    format: Annotated[
+        Literal[Format, "sheets", "calendars"],
+        Query(
+            description="For tours, `sheets` is a page to print for each person. `calendars` is a "
+            "zip of iCalendar files, or with `marshal` the one file."
+        ),
+    ] = "csv"
+
+
 class RosterView(OfficialView):
-    roster: list[dict[str, Any]] = Field(
-        description="For marshals, each assignment with a `name`; a null `schedule` is standby. "
-        "For screening, each category with `teams`, one for each passenger in order of arrival."
-    )
+    roster: list[RosterEntry]
     clashes: list[str] = Field(
         description="For tours, those whose itinerary a later change has made illegal, counting "
         "their tours in the other periods."
@@ -142,20 +145,25 @@ def _handout(sheets: Sheets, query: RosterQuery, stem: str) -> Response:
         headers = {"Content-Security-Policy": _SHEETS_POLICY}
         return Response(sheets.to_html(), media_type="text/html", headers=headers)
     if query.marshal is None:
-        data, media_type, name = sheets.to_calendars(), "application/zip", f"calendars-{stem}.zip"
-    else:
-        data, media_type, name = sheets.calendar(sheets.people[0]), "text/calendar", f"{stem}.ics"
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(data, media_type=media_type, headers=headers)
+        return attachment(sheets.to_calendars(), "application/zip", f"calendars-{stem}.zip")
+    return attachment(sheets.calendar(sheets.people[0]), "text/calendar", f"{stem}.ics")
 
 
 def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
     path = f"/{noun}s/{{{noun}_id}}/deployment"
     found = Depends(find)
-    route = partial(router.api_route, responses=SPREADSHEETS)
-    roster_route = partial(route, f"{path}/roster", response_model=RosterView, responses=_ROSTERS)
+    as_file = partial(router.api_route, response_class=Response)
+    spreadsheets = files(BYTES, *SPREADSHEETS.values())
+    roster_route = partial(
+        router.api_route,
+        f"{path}/roster",
+        response_model=RosterView,
+        responses=files(*_ROSTER_FILES),
+    )
+    # A generated client reads an operation's answer in one way only, so files have their own.
+    file_route = partial(as_file, f"{path}/roster/export", responses=files(BYTES, *_ROSTER_FILES))
 
-    @route(f"{path}/export", name=f"export_{noun}_deployment", response_class=Response)
+    @as_file(f"{path}/export", name=f"export_{noun}_deployment", responses=spreadsheets)
     async def export(
         caller: Operator,
         service: ServiceDep,
@@ -187,6 +195,29 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         query: Annotated[RosterQuery, Depends()],
     ) -> Any:
         """Deal the trips to named marshals. The same names get the same deal; none is stored."""
+        return await _roster(service, request, caller, shift, crew, query)
+
+    @file_route(name=f"export_{noun}_roster")
+    async def unnamed_file(
+        caller: Operator,
+        service: ServiceDep,
+        request: Request,
+        shift: Annotated[Shift, found],
+        query: Annotated[RosterFileQuery, Depends()],
+    ) -> Any:
+        """The roster as a file."""
+        return await _roster(service, request, caller, shift, Crew(), query)
+
+    @file_route(methods=["POST"], name=f"export_named_{noun}_roster", openapi_extra=_CREW.openapi)
+    async def named_file(
+        caller: Operator,
+        service: ServiceDep,
+        crew: Annotated[Crew, Depends(_CREW)],
+        request: Request,
+        shift: Annotated[Shift, found],
+        query: Annotated[RosterFileQuery, Depends()],
+    ) -> Any:
+        """The roster as a file, with the trips dealt to named marshals."""
         return await _roster(service, request, caller, shift, crew, query)
 
 

@@ -16,6 +16,7 @@ from airward.store import crons, samples
 from airward.store.errors import NotFound
 from airward.store.tables import now
 from app.api.access import Principal, authorize, bearer
+from app.api.assignments import Assignment
 from app.api.service import Service
 from app.api.views import Period, period_of
 
@@ -25,7 +26,7 @@ Listed = Annotated[bool, Query(description="Draw only from the deployments that 
 
 
 class Sample(BaseModel):
-    assignments: list[dict[str, Any]]
+    assignments: list[Assignment]
 
 
 class CronSample(Sample):
