@@ -7,7 +7,6 @@ a few minutes. A git URL installs the last commit, not the working tree.
 import json
 import re
 import shutil
-import subprocess
 import sys
 
 import pytest
@@ -16,6 +15,7 @@ from benchmarks import server
 from tests import oracle
 from tests.faults.stack import Stack
 from tests.needs import ROOT, real_data
+from tests.package.commands import run
 from tests.package.pythons import newest_python
 from tests.tiny_games import KNOWN
 
@@ -27,12 +27,6 @@ INSTALLS = [
     ("wheel", "latest", "newest Python"),
     ("git", "pinned", "newest Python"),
 ]
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
