@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from datetime import timedelta
 
-import fastapi.routing
 import httpx
 import pytest
 import uvicorn
@@ -24,7 +23,7 @@ from worker.housekeeping import sweep
 
 
 def blocks(lines):
-    """Each block of the stream as a dict, with a comment under the empty name."""
+    """Each block of the stream as a dict."""
     block = {}
     for line in lines:
         if line:
@@ -40,6 +39,7 @@ def listening(url, after=None, headers=()):
     headers = dict(headers) | ({} if after is None else {"Last-Event-ID": str(after)})
     with httpx.stream("GET", f"{url}/v1/events", headers=headers, timeout=60, trust_env=False) as r:
         assert r.raise_for_status().headers["Content-Type"].startswith("text/event-stream")
+        assert r.headers["Cache-Control"] == "no-store"
         yield blocks(r.iter_lines())
 
 
@@ -54,7 +54,7 @@ def told(stream, *names):
 
 
 @pytest.fixture
-def listen(api):
+def listen(api, caplog):
     """Opens a stream, and gives it with its first event."""
     config = uvicorn.Config(api.app, port=free_port(), log_config=None, lifespan="off", ws="none")
     server = uvicorn.Server(config)
@@ -72,6 +72,7 @@ def listen(api):
     server.should_exit = True
     thread.join(60)
     assert not thread.is_alive(), "a stream outlived its client"
+    assert not [r.exc_info for r in caplog.get_records("call") + caplog.records if r.exc_info]
 
 
 def cancelled(api):
@@ -146,14 +147,14 @@ def test_a_single_jobs_replan_is_told_and_so_is_its_deletion(api, listen):
 
 
 def test_only_planners_hear_progress_and_an_operators_id_keeps_up(api, listen, monkeypatch):
-    monkeypatch.setattr(route, "_LAG_SECONDS", 0)
+    monkeypatch.setattr(route, "_QUIET_SECONDS", 0)
     job, planner, operator = last(api.submit()), api.key("planner"), api.key("operator")
     (plans, _), (operates, _) = listen(headers=planner), listen(headers=operator)
     with api.database.write() as session:
         attempt = attempts.Attempt(job, attempts.claim(session, timedelta(hours=1)).attempt)
         attempts.report(session, attempt, {"value": -7.5})
-    assert next(plans)["data"]["progress"] == {"value": -7.5}
-    assert next(operates) == {"id": "1"}
+    assert next(b for b in plans if "event" in b)["data"]["progress"] == {"value": -7.5}
+    assert next(b for b in operates if b != {"id": "0"}) == {"id": "1"}
 
 
 def test_resuming_loses_and_doubles_nothing(api, listen, monkeypatch):
@@ -217,10 +218,27 @@ def test_a_stream_ends_with_the_right_to_hear_it(api, listen):
     assert told(staying, "job") == ("job.ended", job)
 
 
+def test_an_empty_last_id_starts_from_now(api, listen):
+    cancelled(api)
+    _, ready = listen("")
+    assert (ready["event"], ready["id"]) == ("ready", "1")
+
+
 def test_an_idle_stream_is_kept_alive(listen, monkeypatch):
-    monkeypatch.setattr(fastapi.routing, "_PING_INTERVAL", 0.01)
-    stream, _ = listen()
-    assert any("" in block for block in stream)
+    monkeypatch.setattr(route, "_QUIET_SECONDS", 0)
+    stream, ready = listen()
+    assert [next(stream), next(stream)] == [{"id": ready["id"]}] * 2
+
+
+def test_hanging_up_while_events_are_waiting_logs_no_error(api, listen):
+    """The `listen` fixture hangs up, and then reads the log."""
+    job = last(api.submit())
+    with api.database.write() as session:
+        # More than the sockets' buffers hold.
+        for _ in range(400):
+            events.add(session, "job.progress", jobs.get(session, job), progress="x" * 50_000)
+    publishing.publish(api.database)
+    assert listen(0)[1]["event"] == "ready"
 
 
 def test_behind_pgbouncer_a_crowd_hears_another_process_and_delays_no_shutdown(postgres, tmp_path):

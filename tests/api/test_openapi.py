@@ -28,7 +28,7 @@ def test_the_schema_leaves_no_object_or_file_untyped(api):
     assert '"additionalProperties":true' not in api.get("/openapi.json").text
     for _, path, operation in operations(api):
         content = operation["responses"].get("200", {}).get("content", {})
-        assert path == "/v1/events" or all(each.get("schema") for each in content.values()), path
+        assert all(each.get("schema") for each in content.values()), path
 
 
 def test_every_example_runs_as_it_is(api):
@@ -118,10 +118,13 @@ def test_schemathesis_finds_no_server_error(postgres, tmp_path):
                 *("--phases=fuzzing", "--max-examples=8", "--seed=1", "--no-shrink"),
                 # What exists must go on existing.
                 "--exclude-method=DELETE",
+                # Its answer never ends.
+                "--exclude-path=/v1/events",
             ],
             cwd=tmp_path,
             capture_output=True,
             text=True,
         )
         assert run.returncode == 0, run.stdout[-6000:] + run.stderr
-        assert '"level": "error"' not in server.log
+        errors = [line for line in server.log.splitlines() if '"level": "error"' in line]
+        assert not errors, "\n".join(errors)

@@ -1,65 +1,83 @@
-"""Server-sent events."""
+"""Server-sent events.
+
+The route makes its own response. FastAPI's support for generators logs an error whenever a
+listener hangs up while events are waiting.
+"""
 
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, Response
-from fastapi.sse import EventSourceResponse, ServerSentEvent
+from fastapi import APIRouter, Header, Response
+from fastapi.sse import EventSourceResponse, format_sse_event
+from pydantic import BeforeValidator, Field
 from pydantic_core import to_json
 
 from airward.store.errors import StoreUnavailable
 from airward.store.tables import Event
-from app.api.access import Operator
-from app.api.service import ServiceDep
+from app.api.access import Operator, Principal
+from app.api.service import Service, ServiceDep
 
 router = APIRouter(tags=["events"])
 
 _FOR_OPERATORS = "job.ended", "plan.in_force", "deployment.drawn", "deployment.revised"
 _RECONNECT_MILLISECONDS = 2000
-# How long a listener's last id may lag behind events that were not for them.
-_LAG_SECONDS = 15
+_QUIET_SECONDS = 15
 
 
-async def _unstored(response: Response) -> None:
-    response.headers["Cache-Control"] = "no-store"
-
-
-@router.get("/v1/events", response_class=EventSourceResponse, dependencies=[Depends(_unstored)])
+@router.get(
+    "/v1/events",
+    response_class=Response,
+    responses={200: {"content": {EventSourceResponse.media_type: {"schema": {"type": "string"}}}}},
+)
 async def stream_events(
     caller: Operator,
     service: ServiceDep,
     last_event_id: Annotated[
-        int | None, Header(ge=0, lt=2**63, description="Resume after this event.")
+        Annotated[int, Field(ge=0, lt=2**63)] | None,
+        # The standard's id is empty until an event sets it, and some clients send that.
+        BeforeValidator(lambda text: text or None),
+        Header(description="Resume after this event."),
     ] = None,
-) -> AsyncIterator[ServerSentEvent]:
+) -> Response:
     """`job.ended`, `plan.in_force`, `deployment.drawn`, `deployment.revised` and, for planners,
     `job.progress`. It opens with `ready`, or with `reset` if events since that id are lost.
     """
-    position, told, told_at = last_event_id, None, 0.0
+    unbuffered = {"X-Accel-Buffering": "no"}
+    return EventSourceResponse(_stream(service, caller, last_event_id), headers=unbuffered)
+
+
+async def _stream(
+    service: Service, caller: Principal, position: int | None
+) -> AsyncIterator[bytes]:
+    sent_at = None
     # The client reconnects when the stream ends, and is then told what is wrong.
     with suppress(StoreUnavailable):
         while not service.closing.is_set() and (news := await service.feed.after(caller, position)):
-            if news.missed or told is None:
-                told = news.position - len(news.events)
-                name = "reset" if news.missed else "ready"
-                yield ServerSentEvent(
-                    event=name, data={}, id=str(told), retry=_RECONNECT_MILLISECONDS
-                )
-            for event in news.events:
-                if caller.sees_plans or event.name in _FOR_OPERATORS:
-                    told = event.position
-                    yield _sent(event)
             position = news.position
-            if told == position:
-                told_at = time.monotonic()
-            elif time.monotonic() - told_at > _LAG_SECONDS:
-                told = position
-                yield ServerSentEvent(id=str(position))
+            blocks = [
+                _block(event)
+                for event in news.events
+                if caller.sees_plans or event.name in _FOR_OPERATORS
+            ]
+            if news.missed or sent_at is None:
+                opening = format_sse_event(
+                    event="reset" if news.missed else "ready",
+                    data_str="{}",
+                    id=str(position - len(news.events)),
+                    retry=_RECONNECT_MILLISECONDS,
+                )
+                blocks.insert(0, opening)
+            elif not blocks and time.monotonic() - sent_at > _QUIET_SECONDS:
+                # Keeps the connection open, and moves the listener's id past others' events.
+                blocks.append(format_sse_event(id=str(position)))
+            if blocks:
+                yield b"".join(blocks)
+                sent_at = time.monotonic()
             await service.feed.pause(news)
 
 
-def _sent(event: Event) -> ServerSentEvent:
+def _block(event: Event) -> bytes:
     data = to_json({"at": event.at, **event.data}).decode()
-    return ServerSentEvent(event=event.name, raw_data=data, id=str(event.position))
+    return format_sse_event(event=event.name, data_str=data, id=str(event.position))
