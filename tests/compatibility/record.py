@@ -6,94 +6,99 @@ python -m tests.compatibility.record
 import gzip
 import json
 import sqlite3
+import subprocess
 import tempfile
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
+from typing import get_args
 
 import airward
-from benchmarks.server import Server
+from airward.store import events
+from benchmarks.server import AIRWARD, Server
+from tests.api.test_events import listening
+from tests.compatibility.filling import EXAMPLES, STAFF, TIMETABLE, fill
 from tests.compatibility.surface import surface
-from tests.needs import ROOT
 
 RELEASES = Path(__file__).with_name("releases")
-EXAMPLES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "examples").glob("*.json")}
+# A checkpoint's answers follow the clock, and its passengers are forgotten after two days.
+_PASSING = {"rehearsal", "now", "forecast_so_far"}
+_PASSING |= {"passengers", "screened", "on_unknown_flights", "repeated_scans"}
+_FAR_OFF = "2999-01-01 00:00:00.000000"
 
 
-def fill(server):
-    """Store one of everything. Returns the key, and the paths that read it all back."""
-    client = server.client
-
-    def post(path, **request):
-        return client.post(path, **request).raise_for_status().json()
-
-    key = post("/v1/keys", json={"name": "fixture", "role": "admin"})["key"]
-    client.headers["Authorization"] = f"Bearer {key}"
-    timetable = post("/v1/timetables", content=(ROOT / "examples" / "timetable.csv").read_bytes())
-    bases = [{"airport": "ATL", "marshals": 2}]
-    day = {
-        "kind": "fams_timetable",
-        "timetable": timetable["id"],
-        "date": "2030-06-14",
-        "bases": bases,
-    }
-    solved = [server.solve(game, method="exact")["id"] for game in EXAMPLES.values()]
-    solved.append(server.solve(day, method="rand", samples=5)["id"])
-    order = {"targets": [{"id": "ATL-MIA", "min_coverage": 0.5}]}
-    parent = solved[list(EXAMPLES).index("marshals")]
-    solved.append(post(f"/v1/jobs/{parent}/what-if", json=order)["id"])
-    cron = post(
-        "/v1/crons", json={"name": "yearly", "cron": "@yearly", "game": EXAMPLES["marshals"]}
-    )
-    cron_path = f"/v1/crons/{cron['id']}"
-    run = client.get(f"{cron_path}/runs").json()["items"][0]
-    solved.append(run["job"])
-    failed = server.solve(
-        EXAMPLES["marshals"]
-        | {
-            "flights": [f | {"min_coverage": 1} for f in EXAMPLES["marshals"]["flights"]],
-            "marshals": [],
-        }
-    )
-
-    paths = ["/v1/keys", f"/v1/jobs/{failed['id']}", "/v1/audit?action=deployment.redraw"]
-    for job in solved:
-        path = f"/v1/jobs/{job}"
-        assert client.get(path, params={"wait": 60}).json()["status"] == "succeeded"
-        post(f"{path}/deployment")
-        parts = "", "/request", "/game", "/plan", "/plan/deployments?limit=3", "/explanation"
-        paths += [path + part for part in (*parts, "/deployment", "/deployment/history")]
-    post(f"/v1/jobs/{parent}/deployment/redraw", json={"reason": "the roster leaked"})
-    client.patch(cron_path, json={"paused": True}).raise_for_status()
-    at = run["period"]["start"].replace("+", "%2B")
-    paths += [cron_path + part for part in ("", "/game", "/runs", f"/deployment?at={at}")]
-    paths += [f"/v1/timetables/{timetable['id']}{part}" for part in ("", "/flights?limit=1000")]
-    rostered = parent, solved[list(EXAMPLES).index("screening")]
-    return key, paths + [f"/v1/jobs/{job}/deployment/roster" for job in rostered]
+def described(plan):
+    return {"result": plan.result.model_dump(), "deployments": plan.deployments(limit=3)}
 
 
-def main():
-    folder = RELEASES / version("airward")
+def run(folder, *arguments):
+    """What an `airward` command prints."""
+    return subprocess.check_output([AIRWARD, *arguments], cwd=folder)
+
+
+def first_events(server, names):
+    """The first event of each name, without its time. It gives up once the stream is idle."""
+    first = {}
+    with listening(server.url, 0, server.client.headers) as stream:
+        while first.keys() != set(names) and "event" in (block := next(stream)):
+            if block["event"] in names:
+                del block["data"]["at"]
+                first.setdefault(block["event"], block)
+    return first
+
+
+def _answer(client, path):
+    # A cron lists the offsets of the years round the present one.
+    passing = _PASSING if path.endswith(("/checkpoint", "/podium")) else {"utc_offsets"}
+    answer = client.get(path).raise_for_status()
+    return answer.json(object_hook=lambda each: {k: each[k] for k in each if k not in passing})
+
+
+def _record_database(folder, scratch):
+    """Returns the key with the answers, the events, and the OpenAPI schema."""
+    server = Server(scratch, data_dir=scratch)
+    try:
+        key, paths = fill(server)
+        answers = {path: _answer(server.client, path) for path in paths}
+        heard = first_events(server, get_args(events.Name))
+        schema = server.client.get("/openapi.json").json()
+    finally:
+        server.stop()
+    with closing(sqlite3.connect(scratch / "airward.db")) as database:
+        # These would be swept away within days, and the fixture must last.
+        database.execute("UPDATE receipts SET expires_at = ? WHERE job_id IS NULL", [_FAR_OFF])
+        database.execute("UPDATE events SET at = ?", [_FAR_OFF])
+        database.commit()
+        database.execute("VACUUM INTO ?", [str(scratch / "copy.db")])
+    (folder / "airward.db.gz").write_bytes(gzip.compress((scratch / "copy.db").read_bytes()))
+    return {"key": key, "answers": answers}, heard, schema
+
+
+def _record_files(folder, scratch):
+    """Saved plans, and a draw that the command line has repaired. Returns what the plans hold."""
+    for name, example in {"saved": "screening_windows", "attacker": "attacker"}.items():
+        (folder / f"{name}.plan").write_bytes(airward.solve(EXAMPLES[example]).to_bytes())
+    (scratch / "flights.csv").write_text(TIMETABLE)
+    (scratch / "staff.csv").write_text(STAFF, encoding="utf-8")
+    plan, drawn, staff = folder / "tours.plan", folder / "repaired.json", "--staff=staff.csv"
+    settings = "--read=repeat=daily", "--date=2030-06-14", "--time-limit=2"
+    run(scratch, "plan", "flights.csv", *settings, staff, "--save", plan)
+    drawn.write_bytes(run(scratch, "draw", plan, staff, "--roster", "--json"))
+    news = "--at=2030-06-14T06:00-04:00", "--reason=sick", "--absent=Marshal B"
+    run(scratch, "repair", plan, drawn, *news)
+    plans = sorted(folder.glob("*.plan"))
+    return {path.stem: described(airward.Plan.from_bytes(path.read_bytes())) for path in plans}
+
+
+def record(folder):
     folder.mkdir(parents=True)
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        server = Server(scratch, data_dir=scratch)
-        try:
-            key, paths = fill(server)
-            answers = {path: server.client.get(path).raise_for_status().json() for path in paths}
-            schema = server.client.get("/openapi.json").json()
-        finally:
-            server.stop()
-        with closing(sqlite3.connect(scratch / "airward.db")) as database:
-            database.execute("VACUUM INTO ?", [str(scratch / "copy.db")])
-        (folder / "airward.db.gz").write_bytes(gzip.compress((scratch / "copy.db").read_bytes()))
-    plan = airward.solve(EXAMPLES["screening_windows"])
-    (folder / "saved.plan").write_bytes(plan.to_bytes())
-    saved = {"result": plan.result.model_dump(), "deployments": plan.deployments(limit=3)}
-    stored = {"key": key, "answers": answers, "saved": saved}
-    for name, data in {"openapi": schema, "surface": surface(), "stored": stored}.items():
+    with tempfile.TemporaryDirectory() as scratch:
+        stored, heard, schema = _record_database(folder, Path(scratch))
+        stored |= _record_files(folder, Path(scratch))
+    files = {"openapi": schema, "surface": surface(), "stored": stored, "events": heard}
+    for name, data in files.items():
         (folder / f"{name}.json").write_text(json.dumps(data, separators=(",", ":")) + "\n")
 
 
 if __name__ == "__main__":
-    main()
+    record(RELEASES / version("airward"))

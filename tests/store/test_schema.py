@@ -1,5 +1,3 @@
-import gzip
-import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
@@ -7,7 +5,7 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import MetaData, insert, select, text
+from sqlalchemy import MetaData, insert, text
 
 from airward.errors import InvalidInput
 from airward.store import blobs, jobs, officials, schema
@@ -15,12 +13,7 @@ from airward.store.database import Database
 from airward.store.errors import WrongSchema
 from airward.store.officials import Shift
 from airward.store.tables import Base
-from tests.api.client import Api
-from tests.compatibility.breaks import lost
-from tests.needs import ROOT
 from worker.settings import Settings
-
-FIRST_RELEASE = ROOT / "tests" / "compatibility" / "releases" / "1.0.0"
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -82,31 +75,6 @@ def first_release(empty):
     database.close()
 
 
-def test_the_first_releases_data_gives_the_same_answers_once_migrated(first_release, tmp_path):
-    database, tables = first_release
-    recorded = tmp_path / "recorded.db"
-    recorded.write_bytes(gzip.decompress((FIRST_RELEASE / "airward.db.gz").read_bytes()))
-    with Database(f"sqlite:///{recorded}").read() as source, database.write() as session:
-        for table in tables.sorted_tables:
-            # Today's column types, which keep times in UTC, but only the old columns.
-            today = Base.metadata.tables[table.name]
-            rows = source.execute(select(*(today.c[column.name] for column in table.c)))
-            for row in rows.mappings():
-                session.execute(insert(today).values(dict(row)))
-        if not database.is_sqlite:
-            session.execute(text("SELECT setval('audit_id_seq', max(id)) FROM audit"))
-    with pytest.raises(WrongSchema):
-        schema.require_current(database)
-
-    schema.migrate(database)
-
-    stored = json.loads((FIRST_RELEASE / "stored.json").read_text())
-    with Api(database, None) as api:
-        api.headers["Authorization"] = f"Bearer {stored['key']}"
-        answers = {path: api.get(path).json() for path in stored["answers"]}
-    assert list(lost(stored["answers"], answers)) == []
-
-
 def test_migrating_keeps_in_force_what_the_first_release_had_in_force(first_release):
     database, tables = first_release
 
@@ -127,6 +95,8 @@ def test_migrating_keeps_in_force_what_the_first_release_had_in_force(first_rele
             row = {"subject": name, "job_id": name, "number": number, "drawn_at": hour(order)}
             row |= {"assignments": b"", "seed": "", "drawn_by": ""}
             session.execute(insert(tables.tables["officials"]).values(row))
+    with pytest.raises(WrongSchema, match="airward migrate"):
+        schema.require_current(database)
 
     schema.migrate(database)
 
