@@ -1,6 +1,10 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import until
+from tests.tour_oracle import tours_game
 
 STAFF = "name,base,days_off\n" + "".join(f"<b>Marshal {n},ATL,Sun\n" for n in range(6))
 
@@ -32,7 +36,6 @@ def test_a_staff_list_goes_to_sheets_and_on_to_the_next_period(user):
     user.press("Solve")
     user.sees_error("Days", "28")
     user.field("Days").fill("2")
-    user.choose("Duty and rest rules")
     user.field("No tour starts before").fill("2030-03-04T09:00")
     solve(user)
     user.sees("flights, because")
@@ -68,3 +71,20 @@ def test_the_operators_page_has_the_roster_and_points_to_the_coming_periods(user
         user.open(f"crons/{cron}/now")
     user.sees("Hand these periods out now")
     user.sees("ATL 4")
+
+
+@pytest.mark.parametrize(("back", "missed"), [(24, 1), (-12, 0), (72, 0)])
+def test_a_tour_that_left_before_the_draw_is_pointed_out(user, server, back, missed):
+    """The one tour takes two days. Wholly in the past it is a rehearsal."""
+    now = datetime.now(UTC).replace(second=0, microsecond=0)
+
+    def flight(origin, destination, hours):
+        times = [(now + timedelta(hours=hours + late)).isoformat() for late in (0, 1)]
+        ends = {"id": origin, "origin": origin, "destination": destination}
+        return ends | {"departure": times[0], "arrival": times[1], "undefended": -1}
+
+    game = tours_game([flight("A", "B", back - 48), flight("B", "A", back)])
+    user.open(f"jobs/{server.solve(game, gap=0)['id']}/deployment")
+    user.press("Draw the official deployment")
+    user.sees("Everyone's sheets")
+    expect(user.page.get_by_text("1 of 1 tour left before this was drawn")).to_have_count(missed)

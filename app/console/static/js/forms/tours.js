@@ -72,6 +72,12 @@ export function tourFields(form, defaults, { choices, date }) {
       options: HANDOVER,
       hint: "Brings some marshals home early for it. Choose Yes to start a series.",
     }),
+    date &&
+      form.field("not_before", "No tour starts before", {
+        type: "datetime-local",
+        hint: "By each base's clock. Without it, tours may leave days before the date, even in the past.",
+        size: "double",
+      }),
     earlier,
   );
   const rules = more(
@@ -81,11 +87,6 @@ export function tourFields(form, defaults, { choices, date }) {
       RULES.map(([name, label]) =>
         form.field(`tour_rules.${name}`, label, { type: "number", value: defaults.rules[name] }),
       ),
-      date &&
-        form.field("not_before", "No tour starts before", {
-          type: "datetime-local",
-          hint: "By each base's clock.",
-        }),
     ),
   );
   return {

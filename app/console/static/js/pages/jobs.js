@@ -15,6 +15,11 @@ const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 const gapOf = (job) =>
   (job.result ? qualityOf(job.result) : job.status === "running" ? job.progress : null)?.gap;
 
+const searchGap = (_, job) => [
+  gap(gapOf(job)),
+  job.result?.reachable && h(".muted.small", "within reach"),
+];
+
 // A search in progress knows only the value within reach, so a running job shows none.
 function value(_, { result, summary }) {
   const podium = amount(summary?.podium_value ?? result?.value);
@@ -41,7 +46,6 @@ export function jobTable(jobs, tab = "") {
       { label: "Job", show: name },
       { label: "Planned for", value: plannedFor },
       { label: "Status", value: (job) => job.status, show: badge },
-      { label: "Submitted", value: (job) => moment(job.created_at) },
       seesPlans() && { label: "Value", show: value, number: true },
       seesPlans() && {
         label: "Risk covered",
@@ -49,7 +53,8 @@ export function jobTable(jobs, tab = "") {
         show: percent,
         number: true,
       },
-      seesPlans() && { label: "Gap", value: gapOf, show: gap, number: true },
+      seesPlans() && { label: "Gap", show: searchGap, number: true },
+      { label: "Submitted", value: (job) => moment(job.created_at) },
     ],
     jobs,
   );

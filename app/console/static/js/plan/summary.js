@@ -33,6 +33,7 @@ export function summaryCard(summary, kind, ownPayoffs) {
     h(
       "p.lead",
       `If an attacker knows this plan and picks the best ${kind.target}`,
+      kind.hasPodium && ` among ${summary.over}`,
       ownPayoffs && " by his own payoffs",
       ", your expected payoff is ",
       h("strong", value),

@@ -59,7 +59,12 @@ function curve({ points }, kind) {
           show: amount,
           number: true,
         },
-        { label: "Gap", value: (point) => point.gap, show: gap, number: true },
+        {
+          label: outOfReach ? "Its gap" : "Gap",
+          value: (point) => point.gap,
+          show: gap,
+          number: true,
+        },
       ],
       points,
     ),

@@ -8,7 +8,7 @@ import { card, more, notice } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { exportButtons } from "../ui/downloads.js";
 import { Form } from "../ui/form.js";
-import { clashNotice, outdatedNotice } from "./tours.js";
+import { clashNotice, missedNotice, outdatedNotice } from "./tours.js";
 import { shiftView } from "./views.js";
 
 export const drawnBy = (official, zone) =>
@@ -95,6 +95,7 @@ export function officialCard(path, official, kind, { zone, actions } = {}) {
     official.reason &&
       notice("warn", h("strong", "This replaces an earlier draw. "), official.reason),
     official.earlier_changed && outdatedNotice(),
+    kind.handouts && !official.cron && missedNotice(official),
     clashes,
     official.outdated &&
       !official.earlier_changed &&

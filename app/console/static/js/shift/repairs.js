@@ -121,6 +121,7 @@ function changeForm(path, official) {
           type: "datetime-local",
           value: nowIfLive(legs, offsets[0]?.[0] ?? "+00:00"),
           hint: "Flights that left before this stay as they are.",
+          size: "double",
         }),
         form.field("clock", "By the clock of", { options: offsets }),
         form.field("reason", "Reason"),
