@@ -72,12 +72,12 @@ def compare(before: Plan, after: Plan) -> Comparison:
     old, new = reachable_quality(before.result), reachable_quality(after.result)
     change = change_range = None
     if not (old.value is None or old.bound is None or new.value is None or new.bound is None):
-        change = new.value - old.value
-        change_range = (min(new.value - old.bound, change), max(new.bound - old.value, change))
+        change = _rise(old.value, new.value)
+        least, most = _rise(old.bound, new.value), _rise(old.value, new.bound)
+        change_range = (min(least, change), max(most, change))
     was, now = ({t.id: t.coverage for t in p.targets() if t.reachable} for p in (before, after))
     moved = [name for name in was if name in now and abs(now[name] - was[name]) > _NOTICEABLE]
     largest = heapq.nlargest(_LISTED_TARGETS, moved, key=lambda name: abs(now[name] - was[name]))
-    lost = len(was.keys() & set(after.result.unreachable or ()))
     first, second = summarize(before), summarize(after)
     return Comparison(
         verdict=_verdict(first, second, before.result, after.result),
@@ -92,9 +92,14 @@ def compare(before: Plan, after: Plan) -> Comparison:
         targets_changed=len(moved),
         targets=[TargetComparison(id=name, before=was[name], after=now[name]) for name in largest],
         resources=_resources(before, after),
-        warnings=_warnings(same_targets=was.keys() == now.keys(), lost=lost)
+        warnings=_warnings(before, after, set(was), set(now))
         + [_OTHER_ATTACKER] * ((old.worst_case is None) != (new.worst_case is None)),
     )
+
+
+def _rise(old: float, new: float) -> float:
+    """The difference, without floating point's last digits."""
+    return 0.0 if math.isclose(old, new, rel_tol=1e-12) else new - old
 
 
 def _verdict(old: Summary | None, new: Summary | None, before: Result, after: Result) -> str:
@@ -133,10 +138,20 @@ def _resources(before: Plan, after: Plan) -> list[ResourceComparison]:
     ]
 
 
-def _warnings(*, same_targets: bool, lost: int) -> list[str]:
-    if lost:
-        return [
+def _warnings(before: Plan, after: Plan, was: set[str], now: set[str]) -> list[str]:
+    """`was` and `now` are each plan's reachable targets."""
+    was_out, now_out = (set(plan.result.unreachable or ()) for plan in (before, after))
+    found = []
+    if lost := len(was & now_out):
+        found.append(
             f"Flights that fall out of reach ({lost:,}) are never covered and no longer count "
             "in the value over the reachable ones, which may therefore flatter the second plan."
-        ]
-    return [] if same_targets else ["The two values are over different sets of targets."]
+        )
+    if won := len(was_out & now):
+        found.append(
+            f"Flights that come within reach ({won:,}) now count in the value over the reachable "
+            "ones, which may therefore understate the second plan."
+        )
+    if was | was_out != now | now_out:
+        found.append("The two values are over different sets of targets.")
+    return found

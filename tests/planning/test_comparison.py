@@ -62,3 +62,13 @@ def test_a_bad_sweep_is_refused_before_any_solve():
         sweep(marshal_game(), range(21))
     with pytest.raises(InvalidInput, match="resource: unknown group"):
         sweep(marshal_game(), [1], resource="LAX")
+
+
+def test_only_other_targets_make_the_values_unlike():
+    empty = apply_changes(marshal_game(), {"resources": [{"id": "ATL", "set": 0}]})
+    (warning,) = compare(airward.solve(empty), airward.solve(marshal_game())).warnings
+    assert "come within reach (4)" in warning
+    # F5 is out of reach, but it counts in the value.
+    assert compared({"cancel_flights": ["F5"]}).warnings == [
+        "The two values are over different sets of targets."
+    ]

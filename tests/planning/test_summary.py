@@ -4,6 +4,7 @@ import os
 import pytest
 
 import airward
+from airward.games.generators import random_fams
 from airward.planning import Policy, apply_changes, compare, exposure, summarize
 from airward.planning.summary import planned
 from tests import oracle, tiny_games, tour_oracle
@@ -183,6 +184,16 @@ def test_a_general_games_limit_needs_no_more_than_its_targets_can_have():
 def test_a_plan_far_from_its_bound_does_not_blame_the_head_count():
     plan = airward.solve(fams(["ab", "a", "b", "bc", "c"], [9]), method="rand", seed=0)
     assert summarize(plan).more_helps is not True
+
+
+def test_a_search_cut_short_is_named_beside_the_head_count():
+    game = random_fams(100, marshals=5)
+    plan = airward.solve(game, method="rand", samples=20, seed=0)
+    summary = summarize(plan)
+    assert plan.gap > 0.01
+    assert summary.more_helps
+    assert "the search ended short of its bound" in summary.limit
+    assert "search" not in summarize(airward.solve(game, gap=0.05)).limit
 
 
 def test_only_tours_ask_for_secrecy():

@@ -16,6 +16,7 @@ from airward.plans.naming import naming_of
 from airward.plans.plan import Plan, record_of
 from airward.plans.result import gap_scale
 from airward.plans.targets import Targets
+from airward.wording import amount
 
 # A value that could rise by no more than this share, the default gap, counts as unable to rise.
 _NEGLIGIBLE = 0.001
@@ -96,7 +97,7 @@ class Appraisal(ABC):
 
     def limit(self) -> Limit:
         if not self.targets.general_sum:
-            return self._zero_sum_limit()
+            return self._with_the_search(self._zero_sum_limit())
         picks = self.targets.replies(np.ones(len(self.targets.keys), bool))
         return Limit(
             None,
@@ -104,6 +105,15 @@ class Appraisal(ABC):
             f"may only send him elsewhere, so it takes a what-if to tell whether {self.more} "
             "would raise the value.",
         )
+
+    def _with_the_search(self, limit: Limit) -> Limit:
+        """Adds that the search was cut short, which is cheaper to mend than a shortage."""
+        finished = self.plan.result.stop_reason in ("optimal", "gap_reached")
+        if finished or not limit.more_helps or self.rises_above <= self.stuck_below:
+            return limit
+        bound = amount(self.plan.bound or 0.0, apart_from=self.value)
+        short = f"So might a better plan, since the search ended short of its bound of {bound}."
+        return Limit(True, f"{limit.sentence} {short}")
 
     @abstractmethod
     def _zero_sum_limit(self) -> Limit: ...

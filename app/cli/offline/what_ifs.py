@@ -95,7 +95,7 @@ def _print_comparison(before: Plan, after: Plan, as_json: bool) -> None:
         return
     print_warnings(comparison.warnings)
     print_table(
-        ["Every target", *SHARE_COLUMNS],
+        ["", *SHARE_COLUMNS],
         [
             ["Before", *share_cells(comparison.before_summary)],
             ["After", *share_cells(comparison.after_summary)],
