@@ -1,9 +1,8 @@
 """`GET /v1/events`. The test client cannot stream, so these tests serve the app on loopback."""
 
-import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from datetime import timedelta
 
 import httpx
@@ -17,30 +16,10 @@ from app.api.routes import events as route
 from benchmarks.backends import PgBouncer, Redis
 from benchmarks.server import free_port, until
 from tests.api.client import INFEASIBLE, fields, last
+from tests.api.streams import blocks, listening
 from tests.faults.stack import Stack, hard_game, started
 from tests.planning.passes import CHECKPOINT
 from worker.housekeeping import sweep
-
-
-def blocks(lines):
-    """Each block of the stream as a dict."""
-    block = {}
-    for line in lines:
-        if line:
-            name, _, value = line.partition(": ")
-            block[name] = json.loads(value) if name == "data" else value
-        else:
-            yield block
-            block = {}
-
-
-@contextmanager
-def listening(url, after=None, headers=()):
-    headers = dict(headers) | ({} if after is None else {"Last-Event-ID": str(after)})
-    with httpx.stream("GET", f"{url}/v1/events", headers=headers, timeout=60, trust_env=False) as r:
-        assert r.raise_for_status().headers["Content-Type"].startswith("text/event-stream")
-        assert r.headers["Cache-Control"] == "no-store"
-        yield blocks(r.iter_lines())
 
 
 def heard(stream):

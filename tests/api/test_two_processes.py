@@ -10,7 +10,8 @@ import pytest
 
 from airward.store.database import Database
 from app.api.examples import FAMS, TIMETABLE
-from tests.api.test_events import listening, told
+from tests.api.streams import listening
+from tests.api.test_events import told
 from tests.api.test_retries import PASSENGER, REDRAW, actions, replayed
 from tests.faults.stack import Stack
 from tests.planning.passes import CHECKPOINT

@@ -16,7 +16,7 @@ from typing import get_args
 import airward
 from airward.store import events
 from benchmarks.server import AIRWARD, Server
-from tests.api.test_events import listening
+from tests.api.streams import listening
 from tests.compatibility.filling import EXAMPLES, STAFF, TIMETABLE, fill
 from tests.compatibility.surface import surface
 
