@@ -22,7 +22,7 @@ def reasons(game: "ToursGame", layout: Layout, reach: Reach) -> dict[str, list[s
     if game.standing:
         busy = (
             "no marshal is home and rested in time to reach them: "
-            "plan the earlier period with `handover`"
+            "plan the earlier period with `handover`, or add marshals"
         )
     elif any(group.not_before for group in game.marshals):
         busy = "their tours would start before `not_before`"
