@@ -43,6 +43,19 @@ def test_the_readmes_commands_with_no_server():
     assert output.lower().count("bound") >= len(script.splitlines())
 
 
+def test_the_staff_example_gives_everyone_a_sheet(tmp_path):
+    if not shutil.which("curl"):
+        missing("curl is not installed")
+    (script,), (staff,) = blocks("docs/staff.md", "sh"), blocks("docs/staff.md", "csv")
+    (tmp_path / "staff.csv").write_text(staff)
+    with embedded_server() as server:
+        script = script.replace("/v1/jobs ", "/v1/jobs?time_limit=2 ")
+        script = script.replace("localhost:8000", f"localhost:{server.port}")
+        subprocess.check_output(["sh", "-ec", script], cwd=tmp_path)
+    sheets = (tmp_path / "sheets.html").read_text()
+    assert all(f"Marshal {letter}" in sheets for letter in "ABC")
+
+
 def test_the_python_example(monkeypatch, capsys, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
