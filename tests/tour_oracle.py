@@ -41,6 +41,17 @@ def tours_game(flights, marshals=None, standing=(), **rules):
     }
 
 
+def long_tour(start):
+    """A game whose one tour leaves at `start`, and comes home on its one target two days later."""
+
+    def flight(origin, destination, hours):
+        times = [(start + timedelta(hours=hours + h)).isoformat(timespec="minutes") for h in (0, 1)]
+        ends = {"id": origin, "origin": origin, "destination": destination}
+        return ends | {"departure": times[0], "arrival": times[1]}
+
+    return tours_game([flight("A", "B", 0), flight("B", "A", 48) | {"undefended": -1}])
+
+
 def _hours(earlier, later):
     return (datetime.fromisoformat(later) - datetime.fromisoformat(earlier)) / timedelta(hours=1)
 

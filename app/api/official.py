@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 
 from airward.games.tours.disruptions import Disruptions
 from airward.games.tours.parts import Leg
+from airward.planning.missed_tours import missed_in_draw
+from airward.planning.summary.appraisal import Planned
 from airward.store import audit, blobs, chains, jobs, officials
 from airward.store.officials import Shift
 from airward.store.tables import Job, Official, now
@@ -44,6 +46,7 @@ class OfficialView(BaseModel):
     revision: int = Field(description="0 as drawn, and one more for each repair.")
     cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
     delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
+    warnings: list[str] = Field(description="Such as that some tours left before it was drawn.")
     assignments: list[Assignment]
 
 
@@ -132,9 +135,18 @@ def _original_if_drawn(session: Session, job: Job) -> str | None:
     return original.id if officials.in_force(session, Shift.nearest(original, now())) else None
 
 
+def _warnings(job: Job, official: Official, assignments: list[dict[str, Any]]) -> list[str]:
+    # A cron sets `not_before` itself.
+    if job.cron_id:
+        return []
+    planned = (job.result or {}).get("planned")
+    return missed_in_draw(assignments, Planned(**planned) if planned else None, official.drawn_at)
+
+
 def _view(session: Session, official: Official) -> OfficialView:
     source, known = jobs.get(session, official.job_id), disruptions_of(official)
     earlier_changed = bool(chains.outdated(session, [source]))
+    assignments = assignments_of(official)
     return OfficialView(
         job=source.id,
         kind=source.kind,
@@ -151,5 +163,6 @@ def _view(session: Session, official: Official) -> OfficialView:
         revision=official.revision,
         cancelled=known.cancelled,
         delayed=known.delayed,
-        assignments=assignments_of(official),
+        warnings=_warnings(source, official, assignments),
+        assignments=assignments,
     )

@@ -7,6 +7,7 @@ from sqlalchemy import select
 from airward.store.tables import Official, now
 from app.api.examples import FAMS
 from tests.api.client import fields, last, refusal
+from tests.tour_oracle import long_tour
 from worker.firing import fire_due
 
 
@@ -36,6 +37,15 @@ def test_a_redraw_needs_a_reason_and_keeps_the_earlier_draw(api):
         seeds = set(session.scalars(select(Official.seed)))
     assert len(seeds) == 2
     assert not any(seed in api.get(f"{url}/history").text for seed in seeds)
+
+
+@pytest.mark.parametrize(("days", "warned"), [(1, False), (-1, True), (-4, False)])
+def test_a_draw_warns_of_tours_that_have_left_unless_the_period_is_over(api, days, warned):
+    url = f"{api.solve(long_tour(now() + timedelta(days)))}/deployment"
+    operator = api.key("operator")
+    drawn = api.post(url, headers=operator).json()
+    assert ["`not_before`" in warning for warning in drawn["warnings"]] == [True] * warned
+    assert api.get(url, headers=operator).json() == drawn
 
 
 def test_a_job_with_no_plan_has_no_deployment(api):

@@ -1,8 +1,12 @@
 import json
 import zipfile
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import pytest
+
 from tests.api.test_chains import assert_rested, times
+from tests.tour_oracle import long_tour
 
 QUICK = ["--gap", 0.5, "--time-limit", 1]
 
@@ -35,6 +39,16 @@ def test_named_people_go_from_one_period_to_the_next(airward):
     assert "was made with" in airward("draw", "old", "--staff", "new.csv", status=1).err
     new["assignments"][0]["marshal"] = 9
     assert "not drawn from" in airward("sheets", "new", new, "x.html", status=1).err
+
+
+@pytest.mark.parametrize(("days", "warned"), [(1, False), (-1, True), (-4, False)])
+def test_tours_that_have_left_get_a_warning_unless_the_period_is_over(airward, days, warned):
+    game = long_tour(datetime.now(UTC) + timedelta(days))
+    assert ("start in the past" in airward("solve", game, "--save", "plan").err) == warned
+    assert len(airward("solve", game, "--json").json()["warnings"]) == warned
+    drawn = airward("draw", "plan", "--json")
+    assert ("1 of 1 tour left before" in drawn.err) == ("`not_before`" in drawn.err) == warned
+    assert list(drawn.json()) == ["assignments"]
 
 
 def test_days_means_tours_and_says_why_flights_are_out_of_reach(airward):

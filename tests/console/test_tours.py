@@ -1,10 +1,9 @@
 from datetime import UTC, datetime, timedelta
 
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.server import until
-from tests.tour_oracle import tours_game
+from tests.tour_oracle import long_tour
 
 STAFF = "name,base,days_off\n" + "".join(f"<b>Marshal {n},ATL,Sun\n" for n in range(6))
 
@@ -73,18 +72,8 @@ def test_the_operators_page_has_the_roster_and_points_to_the_coming_periods(user
     user.sees("ATL 4")
 
 
-@pytest.mark.parametrize(("back", "missed"), [(24, 1), (-12, 0), (72, 0)])
-def test_a_tour_that_left_before_the_draw_is_pointed_out(user, server, back, missed):
-    """The one tour takes two days. Wholly in the past it is a rehearsal."""
-    now = datetime.now(UTC).replace(second=0, microsecond=0)
-
-    def flight(origin, destination, hours):
-        times = [(now + timedelta(hours=hours + late)).isoformat() for late in (0, 1)]
-        ends = {"id": origin, "origin": origin, "destination": destination}
-        return ends | {"departure": times[0], "arrival": times[1], "undefended": -1}
-
-    game = tours_game([flight("A", "B", back - 48), flight("B", "A", back)])
-    user.open(f"jobs/{server.solve(game, gap=0)['id']}/deployment")
+def test_a_tour_that_left_before_the_draw_is_pointed_out(user, server):
+    job = server.solve(long_tour(datetime.now(UTC) - timedelta(days=1)), gap=0)
+    user.open(f"jobs/{job['id']}/deployment")
     user.press("Draw the official deployment")
-    user.sees("Everyone's sheets")
-    expect(user.page.get_by_text("1 of 1 tour left before this was drawn")).to_have_count(missed)
+    user.sees("1 of 1 tour left before this was drawn")

@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -95,12 +96,12 @@ def search(
 
 
 def report(plan: Plan, as_json: bool) -> None:
+    from airward.planning.missed_tours import missed_in_plan
     from worker.outcome import headline
 
+    warnings = plan.warnings + missed_in_plan(plan, datetime.now(UTC))
     if as_json:
-        print_json(
-            plan.result.model_dump(mode="json") | headline(plan) | {"warnings": plan.warnings}
-        )
+        print_json(plan.result.model_dump(mode="json") | headline(plan) | {"warnings": warnings})
     else:
-        print_warnings(plan.warnings)
+        print_warnings(warnings)
         print_plan(plan)

@@ -1,5 +1,6 @@
 """Commands that take a saved plan to a shift."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from app.cli.offline.printing import (
     print_plan,
     print_rows,
     print_section,
+    print_warnings,
 )
 
 _CURVE_STRIDE = 20
@@ -88,6 +90,8 @@ def draw(
 ) -> None:
     """Draw a fresh deployment. Use the first: drawing until you like one voids the guarantee."""
     from airward.planning import deal, deployment_table, roster, roster_table
+    from airward.planning.missed_tours import missed_in_draw, missed_in_plan
+    from airward.planning.summary import planned
 
     plan, staff = files.read_plan(plan_file), crews.read_staff(staff_file, read_staff)
     crew = {group: files.read_names(Path(path)) for group, path in pairs("--names", names).items()}
@@ -103,6 +107,10 @@ def draw(
         print_json(drawn)
     elif not output:
         print_rows([table.columns, *table.rows])
+    now = datetime.now(UTC)
+    # The plan's value counts on its other deployments too, even if this one can be flown.
+    missed = missed_in_draw(drawn["assignments"], planned(plan), now)
+    print_warnings(missed or missed_in_plan(plan, now))
 
 
 def export(

@@ -75,7 +75,7 @@ export function tourFields(form, defaults, { choices, date }) {
     date &&
       form.field("not_before", "No tour starts before", {
         type: "datetime-local",
-        hint: "By each base's clock. Without it, tours may leave days before the date, even in the past.",
+        hint: "By each base's clock. Without it (not_before), tours may leave days before the date, even in the past.",
         size: "double",
       }),
     earlier,

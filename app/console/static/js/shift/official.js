@@ -4,11 +4,11 @@ import { api } from "../api.js";
 import { moment, plural } from "../format.js";
 import { reload } from "../router.js";
 import { actionButton } from "../ui/actions.js";
-import { card, more, notice } from "../ui/blocks.js";
+import { card, more, notice, warnings } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { exportButtons } from "../ui/downloads.js";
 import { Form } from "../ui/form.js";
-import { clashNotice, missedNotice, outdatedNotice } from "./tours.js";
+import { clashNotice, outdatedNotice } from "./tours.js";
 import { shiftView } from "./views.js";
 
 export const drawnBy = (official, zone) =>
@@ -95,7 +95,7 @@ export function officialCard(path, official, kind, { zone, actions } = {}) {
     official.reason &&
       notice("warn", h("strong", "This replaces an earlier draw. "), official.reason),
     official.earlier_changed && outdatedNotice(),
-    kind.handouts && !official.cron && missedNotice(official),
+    warnings(official.warnings),
     clashes,
     official.outdated &&
       !official.earlier_changed &&

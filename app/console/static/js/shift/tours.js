@@ -2,7 +2,7 @@
 
 import { api, serverNow } from "../api.js";
 import { timeline } from "../charts/timeline.js";
-import { count, period, plural } from "../format.js";
+import { period } from "../format.js";
 import { notice } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { downloadButton } from "../ui/downloads.js";
@@ -70,28 +70,6 @@ export const clashNotice = (names) =>
     h("strong", "These marshals cannot fly their tours as they stand. "),
     `A tour of theirs is too close to another, or falls in an absence: ${names.join("; ")}.`,
   );
-
-/**
- * A job may plan the past, but nobody can fly it. A deployment that is wholly past is a rehearsal.
- * @param {{drawn_at: string, assignments: Duty[]}} official
- */
-export function missedNotice({ drawn_at: drawnAt, assignments }) {
-  const drawn = Date.parse(drawnAt);
-  const missed = assignments.filter((duty) => start(duty) < drawn).length;
-  const flights = assignments.flatMap((duty) => duty.flights ?? []);
-  return (
-    missed > 0 &&
-    flights.some((leg) => Date.parse(leg.departure) >= drawn) &&
-    notice(
-      "warn",
-      h(
-        "strong",
-        `${count(missed)} of ${plural(assignments.length, "tour")} left before this was drawn. `,
-      ),
-      "The plan's figures count on them. Plan again, and fill in “No tour starts before”.",
-    )
-  );
-}
 
 export const outdatedNotice = () =>
   notice(
