@@ -19,7 +19,7 @@ def keys(server):
         return server.client.post("/v1/keys", json={"name": role, "role": role}).json()["key"]
 
     server.client.headers["Authorization"] = f"Bearer {create('admin')}"
-    return {role: create(role) for role in ("planner", "operator")}
+    return {role: create(role) for role in ("planner", "operator", "podium")}
 
 
 def sign_in(user, key):
@@ -109,6 +109,21 @@ def test_an_operator_sees_deployments_and_no_figures(user, server, keys):
     user.sees("The sheet was lost.")
     user.open("new")
     user.sees("Your key does not allow this")
+
+
+def test_an_operator_can_tell_a_what_if_from_its_plan(user, server, keys):
+    job = server.solve(screening_game())["id"]
+    changed = server.client.post(f"/v1/jobs/{job}/what-if", json={"demand": 0.5}).json()["id"]
+    user.open(f"jobs/{changed}")
+    sign_in(user, keys["operator"])
+    expect(user.page.get_by_role("heading", level=1)).to_have_text("Screening what-if")
+
+
+def test_a_live_list_that_the_key_may_not_read_does_not_keep_trying(user, keys):
+    user.open("jobs")
+    sign_in(user, keys["podium"])
+    user.sees("Your key does not allow this")
+    expect(user.page.get_by_text("Trying again")).to_have_count(0)
 
 
 def test_the_board_drops_an_expired_deployment_and_moves_on_by_itself(user, server, keys):

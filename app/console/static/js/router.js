@@ -42,6 +42,8 @@ function visit(signal) {
         pause = await step();
         fill(trouble);
       } catch (error) {
+        // A key's role never changes, so trying again cannot help.
+        if (error.status === 403) return fill(trouble, problemPage(error));
         const text = `${error.message.replace(/\.?$/, ".")} Trying again…`;
         if (trouble.textContent !== text) fill(trouble, notice("bad", text));
       }

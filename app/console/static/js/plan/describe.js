@@ -7,7 +7,9 @@ export function titleOf(job) {
   if (job.label) return job.period ? `${job.label}, ${moment(job.period.start)}` : job.label;
   if (job.change) return `What if: ${job.change}`;
   const { label } = kindOf(job.kind);
-  return job.period ? `${label} from ${moment(job.period.start)}` : `${label} plan`;
+  if (job.period) return `${label} from ${moment(job.period.start)}`;
+  // An operator is not told the change, but must not take it for the plan in force.
+  return `${label} ${job.parent ? "what-if" : "plan"}`;
 }
 
 /** What a what-if changes, unless its title already says so. */
