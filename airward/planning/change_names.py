@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from airward.planning.podium.wording import in_words
 from airward.wording import amount
 
 _NAMED = 3
@@ -26,7 +27,8 @@ def _parts(changes: Mapping[str, Any]) -> Iterator[str]:
         many = f"orders or payoffs for {len(targets):,} targets"
         yield _target(targets[0]) if len(targets) == 1 else many
     for level in changes.get("risk_levels", ()):
-        yield f"{level['id']} risk to {' or '.join(level.get('teams') or ['any team'])}"
+        teams = " or ".join(map(in_words, level.get("teams") or ["any team"]))
+        yield f"{level['id']} risk to {teams}"
     if flights := changes.get("cancel_flights"):
         yield f"{flights[0] if len(flights) == 1 else f'{len(flights):,} flights'} cancelled"
     if window := changes.get("from_window"):
@@ -45,7 +47,7 @@ def _resource(change: Mapping[str, Any]) -> str:
             count = change["open_lanes"]
             what = f"with {count:,} more lane{'s' * (count != 1)}"
     when = f" at {change['window']}" if change.get("window") else ""
-    return f"{change.get('id') or 'all marshals'} {what}{when}"
+    return f"{in_words(change.get('id') or 'all marshals')} {what}{when}"
 
 
 def _target(change: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ import re
 from airward.games import TsgGame
 from airward.games.tsg import Resource, Team
 
-_SPELLINGS = {"xray": "X-ray", "ct scanner": "CT scanner", "pat down": "pat-down"}
+_SPELLINGS = {"xray": "X-ray", "ct": "CT", "ct scanner": "CT scanner", "pat down": "pat-down"}
 
 
 def in_words(name: str) -> str:

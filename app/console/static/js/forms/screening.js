@@ -1,6 +1,7 @@
 // The screening part of the timetable form.
 
 import { fieldError } from "../api.js";
+import { inWords } from "../plan/names.js";
 import { more } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 
@@ -8,7 +9,7 @@ export function screeningFields(form, defaults, { timetable, airports, date }) {
   const { resources, teams, risk_levels: levels } = defaults.checkpoint;
   const everyTeam = teams.map((team) => team.id);
   const lanes = ({ id, rate }) =>
-    form.field(`checkpoint.lanes.${id}`, id, {
+    form.field(`checkpoint.lanes.${id}`, inWords(id), {
       type: "number",
       placeholder: "To fit demand",
       hint: `${rate} passengers an hour each`,
@@ -70,7 +71,7 @@ export function screeningFields(form, defaults, { timetable, airports, date }) {
         form.checks(
           `teams.${id}`,
           `Risk level ${id} may go to`,
-          everyTeam.map((team) => [team, team]),
+          everyTeam.map((team) => [team, inWords(team)]),
           everyTeam,
         ),
       ),

@@ -7,6 +7,7 @@ import { comparison } from "../plan/comparison.js";
 import { coverage } from "../plan/coverage.js";
 import { changeOf, plannedFor, titleOf } from "../plan/describe.js";
 import { kindOf } from "../plan/kinds.js";
+import { resourceNames } from "../plan/names.js";
 import { overview } from "../plan/overview.js";
 import { progress } from "../plan/progress.js";
 import { whatIf, whatIfCard } from "../plan/what-if.js";
@@ -95,7 +96,7 @@ async function withoutPlan(context) {
     ),
     back,
     warnings(job.warnings),
-    game && whatIfCard(job, kind, game),
+    game && whatIfCard(job, kind, game, await resourceNames(context)),
   ];
 }
 

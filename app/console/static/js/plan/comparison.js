@@ -8,6 +8,7 @@ import { Form } from "../ui/form.js";
 import { searchTable, table } from "../ui/table.js";
 import { plannedFor, titleOf } from "./describe.js";
 import { kindOf } from "./kinds.js";
+import { resourceNames } from "./names.js";
 import { exposureCard, neverCovered } from "./summary.js";
 
 const ROWS = 10;
@@ -39,14 +40,14 @@ const listed = (columns, rows) =>
     ? searchTable(columns, rows, { label: "Search", size: ROWS })
     : table(columns, rows);
 
-function resourcesCard(resources, kind) {
+function resourcesCard(resources, kind, nameOf) {
   const use = (side) => (side ? `${count(side.used)} of ${count(side.capacity)}` : "–");
   const resized = (row) => row.before?.capacity !== row.after?.capacity;
   const columns = [
     {
       label: kind.resource,
-      value: (row) => row.id,
-      show: (id, row) => [id, " ", resized(row) && h("span.badge.busy", "Changed")],
+      value: (row) => nameOf(row.id),
+      show: (name, row) => [name, " ", resized(row) && h("span.badge.busy", "Changed")],
     },
     resources.some((row) => row.window) && { label: "Window", value: (row) => row.window },
     { label: "Other plan", show: (_, row) => use(row.before), number: true },
@@ -98,10 +99,11 @@ function searchesCard(found, job, other) {
 }
 
 async function report({ job, kind, load }, other) {
-  const [found, own, theirs] = await Promise.all([
+  const [found, own, theirs, nameOf] = await Promise.all([
     api.get(`jobs/${job.id}/comparison`, { query: { before: other.id } }),
     load("exposure"),
     api.get(`jobs/${other.id}/exposure`),
+    resourceNames({ kind, load }),
   ]);
   const summary = found.before_summary && found.after_summary;
   const curves = [
@@ -119,7 +121,7 @@ async function report({ job, kind, load }, other) {
       ".columns",
       summary && exposureCard(curves, summary, kind),
       targetsCard(found, kind),
-      resourcesCard(found.resources, kind),
+      resourcesCard(found.resources, kind, nameOf),
       searchesCard(found, job, other),
     ),
   ];

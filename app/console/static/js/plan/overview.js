@@ -8,6 +8,7 @@ import { problemPage } from "../router.js";
 import { bullets, card, loading, more, notice, warnings } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { searchTable, table } from "../ui/table.js";
+import { inWords, resourceNames } from "./names.js";
 import { routesCard } from "./routes.js";
 import { searchCard } from "./search.js";
 import { exposureCard, summaryCard } from "./summary.js";
@@ -72,7 +73,7 @@ function exposedCard(attacks, kind, scope) {
 
 function resourceTable(resources, kind, byWindow) {
   const columns = [
-    { label: kind.resource, value: (r) => r.id },
+    { label: kind.resource, value: (r) => r.name },
     byWindow && { label: "Window", value: (r) => r.window },
     { label: "Use", show: (_, r) => bar(r.capacity ? r.used / r.capacity : 0) },
     {
@@ -95,8 +96,8 @@ function resourceTable(resources, kind, byWindow) {
 
 function resourcesCard(resources, kind, scope) {
   const sum = (own, field) => own.reduce((total, resource) => total + resource[field], 0);
-  const totals = [...Map.groupBy(resources, (resource) => resource.id)].map(([id, own]) => ({
-    id,
+  const totals = [...Map.groupBy(resources, (resource) => resource.id)].map(([, own]) => ({
+    name: own[0].name,
     used: sum(own, "used"),
     capacity: sum(own, "capacity"),
     estimated_worth: sum(own, "estimated_worth"),
@@ -119,6 +120,7 @@ function resourcesCard(resources, kind, scope) {
 function teamMixCard(expected) {
   if (!expected[0]?.team) return null;
   const teams = [...new Set(expected.map((assignment) => assignment.team))];
+  const names = teams.map(inWords);
   const levels = [...Map.groupBy(expected, (assignment) => assignment.risk_level)].map(
     ([id, own]) => {
       const sent = teams.map((team) =>
@@ -137,17 +139,17 @@ function teamMixCard(expected) {
     table(
       [
         level,
-        { label: "Teams", show: (_, row) => stackedBar(row.shares, teams) },
+        { label: "Teams", show: (_, row) => stackedBar(row.shares, names) },
         { label: "Passengers", value: (row) => row.passengers, show: count, number: true },
       ],
       levels,
     ),
-    legend(teams),
+    legend(names),
     more(
       "As figures",
       table(
         [
-          { label: "Team", value: (k) => teams[k] },
+          { label: "Team", value: (k) => names[k] },
           ...levels.map((row) => ({
             label: row.id,
             value: (k) => row.shares[k],
@@ -196,13 +198,15 @@ const podiumRefusal = (id) =>
   );
 
 async function details({ job, kind, load }, summary) {
-  const [plan, explanation, curve, routes] = await Promise.all([
+  const [plan, explanation, curve, routes, nameOf] = await Promise.all([
     load("plan"),
     load("explanation"),
     load("exposure"),
     kind.hasRoutes && load("routes"),
+    resourceNames({ kind, load }),
   ]);
-  const { attacks, resources } = explanation;
+  const { attacks } = explanation;
+  const resources = explanation.resources.map((each) => ({ ...each, name: nameOf(each.id) }));
   const scope = job.result.reachable ? " within reach" : "";
   return [
     routes && routesCard(routes),

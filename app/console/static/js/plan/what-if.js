@@ -8,15 +8,17 @@ import { go } from "../router.js";
 import { card } from "../ui/blocks.js";
 import { fill, h, uniqueId } from "../ui/dom.js";
 import { Form } from "../ui/form.js";
+import { inWords, resourceNames } from "./names.js";
 import { sweepCard } from "./sweep.js";
 
 const SUGGESTIONS = 30;
 
-/** What can be resized, each as {id, amount, lanes?}. An empty id is all marshals. */
-function resourcesOf(game) {
+/** What can be resized, each as {id, name?, amount, lanes?}. An empty id is all marshals. */
+function resourcesOf(game, nameOf) {
   if (game.resources)
     return game.resources.map(({ id, capacity, lanes }) => ({
       id,
+      name: nameOf(id),
       amount: Math.max(...[capacity].flat()),
       lanes,
     }));
@@ -30,9 +32,9 @@ function resourcesOf(game) {
   return groups.length > 1 ? [all, ...groups] : groups;
 }
 
-const optionOf = ({ id, amount, lanes }) => [
+const optionOf = ({ id, name = id, amount, lanes }) => [
   id,
-  `${id || "All marshals"} (${count(amount)}${lanes ? `, ${plural(lanes, "lane")}` : ""})`,
+  `${name || "All marshals"} (${count(amount)}${lanes ? `, ${plural(lanes, "lane")}` : ""})`,
 ];
 
 /** Suggests a few ids as one is typed, since a browser labours under thousands. */
@@ -76,7 +78,7 @@ function teamOrders(form, game) {
     form.checks(
       `teams${k}`,
       `Risk level ${level.id} may go to`,
-      teams.map((id) => [id, id]),
+      teams.map((id) => [id, inWords(id)]),
       allowed(level),
     ),
   );
@@ -90,9 +92,9 @@ function teamOrders(form, game) {
   return { fields, read };
 }
 
-export function whatIfCard(job, kind, game) {
+export function whatIfCard(job, kind, game, nameOf) {
   const form = new Form(`what-if ${job.id}`);
-  const resources = resourcesOf(game);
+  const resources = resourcesOf(game, nameOf);
   const targets = game.flights ?? game.targets;
   const noun = game.flights ? "flight" : "target";
   const { list, listeners } = suggester(targets.map((target) => target.id));
@@ -187,13 +189,14 @@ export function whatIfCard(job, kind, game) {
 
 export async function whatIf(context) {
   const { job, kind, load } = context;
-  const [game, derived] = await Promise.all([
+  const [game, nameOf, derived] = await Promise.all([
     load("game"),
+    resourceNames(context),
     api.get("jobs", { query: { parent: job.id, limit: 20 } }),
   ]);
-  const resources = resourcesOf(game);
+  const resources = resourcesOf(game, nameOf);
   return [
-    whatIfCard(job, kind, game),
+    whatIfCard(job, kind, game, nameOf),
     resources.length > 0 && sweepCard(context, resources, resources.map(optionOf)),
     derived.total > 0 && card({ title: "Earlier what-ifs" }, jobTable(derived.items, "/compare")),
   ];

@@ -3,6 +3,7 @@
 import { seriesClass } from "../charts/plot.js";
 import { timeline } from "../charts/timeline.js";
 import { count, localTime } from "../format.js";
+import { inWords } from "../plan/names.js";
 import { empty, figures } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { naturally, searchTable } from "../ui/table.js";
@@ -76,13 +77,13 @@ export function lanes(assignments) {
     sent: new Map(own.map((a) => [a.team, a.passengers])),
   }));
   const column = (team) => ({
-    label: team,
+    label: inWords(team),
     value: (row) => row.sent.get(team),
     show: count,
     number: true,
   });
   const total = (team) => [
-    team,
+    inWords(team),
     count(rows.reduce((sum, row) => sum + (row.sent.get(team) ?? 0), 0)),
     "passengers",
   ];
@@ -103,7 +104,7 @@ export function queues(roster) {
   const order = (_, queue) =>
     h(
       "ol.queue",
-      queue.teams.map((team) => h("li", { class: colours.get(team) }, team)),
+      queue.teams.map((team) => h("li", { class: colours.get(team) }, inWords(team))),
     );
   const columns = [
     ...categoryColumns(roster[0]),
