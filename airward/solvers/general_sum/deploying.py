@@ -89,7 +89,7 @@ class Deployer:
         region = lines.everywhere(replies)
         # Other targets may depend on the reply's coverage, so that it cannot be lowered.
         for low in lines.level(replies, lowered), region.low:
-            lp.aim(replace(region, low=low), margins=True)
+            lp.configure(replace(region, low=low), margins=True)
             if solution := lp.solve():
                 break
         if incumbent.monitor.expired() or solution is None:
@@ -110,7 +110,7 @@ class Deployer:
         # A slight reward for coverage anywhere puts spare capacity to work.
         reward = problem.feasible.cover.T @ problem.objective.payoffs.gain
         weight = tolerance / problem.feasible.targets
-        lp.aim(self._replies.everywhere(replies), margins=True, reward=reward * weight)
+        lp.configure(self._replies.everywhere(replies), margins=True, reward=reward * weight)
         if not (relaxed := lp.solve()):
             return
         priority = 1 + np.bincount(member, reward) / np.bincount(member)

@@ -34,10 +34,10 @@ class ReplyMaster(DeploymentColumns, ReplyProgram):
         region = self.replies.everywhere(replies)
         for _ in range(monitor.params.general_sum.pricing_rounds):
             monitor.report("column generation")
-            self.aim(region, margins=True)
+            self.configure(region, margins=True)
             solution = self.program.solve()
             if phase_one := solution is None:
-                self.aim(region, phase_one=True)
+                self.configure(region, phase_one=True)
                 solution = self.program.solve()
             if solution is None or monitor.expired():
                 return bound, False

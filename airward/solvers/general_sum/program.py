@@ -34,7 +34,7 @@ _DEVEX = 1
 
 
 class ReplyProgram:
-    """Call `aim` before each solve. Objectives and bounds are in scaled utility."""
+    """Call `configure` before each solve. Objectives and bounds are in scaled utility."""
 
     def __init__(
         self, replies: Replies, monitor: Monitor, lower: FloatArray, upper: FloatArray
@@ -84,7 +84,7 @@ class ReplyProgram:
         """What each of the caller's variables collects of these values."""
         return by_cell
 
-    def aim(
+    def configure(
         self,
         region: Region,
         envelopes: dict[int, Envelope] | None = None,

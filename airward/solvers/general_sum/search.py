@@ -98,7 +98,7 @@ class BranchAndPrice:
         self._monitor.report("linear program")
         objective = lp.problem.objective
         falling = Envelope(np.array([0.0, 1.0]), np.array([0.0, -1.0]))
-        lp.aim(region, {0: falling}, reward=objective.cost / objective.payoffs.units.size)
+        lp.configure(region, {0: falling}, reward=objective.cost / objective.payoffs.units.size)
         solution = lp.solve()
         return replace(region, low=np.clip([-lp.bound(solution)], 0, 1)) if solution else region
 
@@ -116,7 +116,7 @@ class BranchAndPrice:
         if replies.tobytes() in self._leaves:
             return
         lp, region = self._lp, self._replies.everywhere(replies)
-        lp.aim(region)
+        lp.configure(region)
         solution = self._solve(bound)
         if solution or lp.program.infeasible:
             self._leaves.add(replies.tobytes())
@@ -141,7 +141,7 @@ class BranchAndPrice:
             return
         undecided = np.flatnonzero(region.replies == OPEN).tolist()
         envelopes = {kind: lines.envelope(choices[kind]) for kind in undecided}
-        lp.aim(region, envelopes)
+        lp.configure(region, envelopes)
         if not (solution := self._solve(node.bound)):
             return
         if (bound := min(node.bound, lp.bound(solution))) <= self._value:
