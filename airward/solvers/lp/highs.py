@@ -17,6 +17,8 @@ _INTERRUPTIBLE_ENTRIES = 50_000
 # An essential run gets this long even when an earlier, larger one has used up the grace period.
 _ESSENTIAL_SECONDS = 0.5
 _SHORTEST_SECONDS = 1e-3
+# Presolve seldom looks at the clock, so it is dropped when there is less time a nonzero than this.
+_PRESOLVE_SECONDS = 5e-6
 # HiGHS's value for a limit on nodes or iterations that is never reached.
 UNLIMITED = 2**31 - 1
 _FEASIBLE = 2
@@ -70,6 +72,10 @@ def _entries(matrix: Any) -> tuple[int, Any, Any, FloatArray]:
     return matrix.nnz, *index, matrix.data.astype(float)
 
 
+def _no_entries(size: int) -> tuple[int, Any, Any, FloatArray]:
+    return 0, np.zeros(size, np.int32), np.zeros(0, np.int32), np.zeros(0)
+
+
 class Program:
     """Maximize `objective @ x` within limits on each column and on each row of `matrix @ x`.
 
@@ -105,9 +111,9 @@ class Program:
     ) -> IntArray:
         """Add variables from 0 to `upper`, with `matrix` as their entries in the rows."""
         first = self.columns
-        block = sparse.csc_array((self.rows, size) if matrix is None else matrix)
+        entries = _no_entries(size) if matrix is None else _entries(sparse.csc_array(matrix))
         self._highs.addCols(
-            size, _filled(objective, size), np.zeros(size), _filled(upper, size), *_entries(block)
+            size, _filled(objective, size), np.zeros(size), _filled(upper, size), *entries
         )
         return np.arange(first, first + size)
 
@@ -126,13 +132,22 @@ class Program:
         *terms: tuple[ArrayLike, ArrayLike, ArrayLike],
     ) -> IntArray:
         """Add `size` rows from terms of (row among the new, column, coefficient), broadcast."""
-        parts = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
-        row, column, value = map(np.concatenate, zip(*parts, strict=True))
-        kept = value != 0
-        matrix = sparse.csr_array(
-            (value[kept], (row[kept], column[kept])), shape=(size, self.columns)
+        # Cuts are added many times in a solve, and scipy's checks would cost more than this does.
+        first, width = self.rows, max(self.columns, 1)
+        places, values = [], []
+        for row, column, value in terms:
+            zeros = np.zeros(np.broadcast(row, column, value).shape, np.int64)
+            places.append(np.add(np.add(zeros, row) * width, column).ravel())
+            values.append(np.add(zeros, value).ravel())
+        place, same = np.unique(np.concatenate(places), return_inverse=True)
+        total = np.bincount(same, np.concatenate(values), len(place)).astype(float)
+        place, total = place[total != 0], total[total != 0]
+        starts = np.searchsorted(place, np.arange(size) * width)
+        index = starts.astype(np.int32), (place % width).astype(np.int32)
+        self._highs.addRows(
+            size, _filled(lower, size), _filled(upper, size), len(total), *index, total
         )
-        return self.add_rows(matrix, lower, upper)
+        return np.arange(first, first + size)
 
     def drop_columns(self, columns: IntArray) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
@@ -203,7 +218,9 @@ class Program:
             seconds = max(monitor.seconds_left, _SHORTEST_SECONDS)
         # HiGHS counts a linear program's limit over all runs, and an integer program's over one.
         self.set(time_limit=seconds + (0 if integer else highs.getRunTime()))
-        start = monitor.seconds
+        entries, start = highs.getNumNz(), monitor.seconds
+        if seconds < entries * _PRESOLVE_SECONDS:
+            self.set(presolve="off")
 
         def interrupt(event: Any) -> None:
             spared = essential and (
@@ -214,7 +231,7 @@ class Program:
         hooks = []
         if integer:
             hooks = [highs.cbMipInterrupt]
-        elif monitor.should_stop and highs.getNumNz() > _INTERRUPTIBLE_ENTRIES:
+        elif monitor.should_stop and entries > _INTERRUPTIBLE_ENTRIES:
             hooks = [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]
         for hook in hooks:
             hook.subscribe(interrupt)

@@ -13,6 +13,12 @@ from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.tolerances import NEGLIGIBLE
 from airward.solvers.lp.highs import Program, Solution
 
+_DIVES = 3
+
+
+def _better(first: Solution | None, second: Solution | None) -> Solution | None:
+    return max(filter(None, (first, second)), key=lambda found: found.objective, default=None)
+
 
 class WholeTotals:
     """`member` gives the set of each column in `parts`. Total k is at most `upper[k]`."""
@@ -41,14 +47,19 @@ class WholeTotals:
         It dives first, and uses branch and bound if that loses more than `tolerance` of the
         objective. `solve_lp` solves the program as it stands, and may add cuts to it.
         """
-        best = self._fixed_at(self._dive(relaxed, priority), solve_lp)
-        if best is None or relaxed.objective - best.objective > tolerance:
-            needed = essential and best is None
-            totals = self.branch_and_bound(tolerance, None if needed else nodes, essential=needed)
-            exact = self._fixed_at(totals, solve_lp)
-            if exact and (best is None or exact.objective > best.objective):
-                best = exact
-        return best
+        start, best = relaxed, None
+        for _ in range(_DIVES):
+            rows = self._program.rows
+            best = _better(best, self._fixed_at(self._dive(start, priority, tolerance), solve_lp))
+            if best and relaxed.objective - best.objective <= tolerance:
+                return best
+            # New cuts show that the dive was misled, and the next one will see them.
+            if self._program.rows == rows or not (again := solve_lp()):
+                break
+            start = again
+        needed = essential and best is None
+        totals = self.branch_and_bound(tolerance, None if needed else nodes, essential=needed)
+        return _better(best, self._fixed_at(totals, solve_lp))
 
     def branch_and_bound(
         self, tolerance: float, nodes: int | None, *, essential: bool = False
@@ -59,9 +70,12 @@ class WholeTotals:
         self._program.set_integer(self.columns, False)
         return None if found is None else np.rint(found.x[self.columns])
 
-    def _dive(self, solution: Solution, priority: FloatArray) -> FloatArray | None:
+    def _dive(
+        self, solution: Solution, priority: FloatArray, tolerance: float
+    ) -> FloatArray | None:
         """Fix the fractional total of highest priority, down or up as loses less, and repeat.
 
+        The second way is not tried if the nearer loses no more than its share of `tolerance`.
         Priorities must be positive. None means that the dive met a dead end.
         """
         program, totals = self._program, self.columns
@@ -72,10 +86,13 @@ class WholeTotals:
                 return np.rint(values)
             index = int((priority * fractional).argmax())
             trials = []
-            for whole in np.floor(values[index]), np.ceil(values[index]):
+            nearer = np.rint(values[index])
+            for whole in nearer, nearer + np.sign(values[index] - nearer):
                 program.set_column_bounds(totals[[index]], whole, whole)
                 if found := program.solve():
                     trials.append((found, whole))
+                    if solution.objective - found.objective <= tolerance / len(totals):
+                        break
             if not trials:
                 break
             solution, whole = max(trials, key=lambda trial: trial[0].objective)

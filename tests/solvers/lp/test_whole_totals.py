@@ -10,6 +10,7 @@ from airward.games.options import Options
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.lp.highs import Program
 from airward.solvers.lp.whole_totals import WholeTotals
+from tests.solvers.auditing import spy
 
 MEMBER = np.array([0, 0, 1, 1, 2, 2])
 
@@ -34,3 +35,24 @@ def test_with_no_tolerance_the_best_whole_totals_are_found(seed):
     assert found.objective == pytest.approx(best, abs=1e-7)
     assert sums @ found.x[parts] == pytest.approx(np.rint(found.x[totals.columns]))
     assert program.solve().objective == pytest.approx(relaxed.objective)
+
+
+def test_a_dive_that_a_missing_cut_misled_is_repeated_without_branching(monkeypatch):
+    """Rounding x up is best until the cut, which only a whole x breaks, makes it dear."""
+    branched = spy(monkeypatch, WholeTotals, "branch_and_bound")
+    program = Program(Monitor(Options()))
+    x, y, penalty = program.add_columns(3, 9, [1, 0.7, -0.5])
+    program.add_terms(1, -np.inf, 1, (0, [x, y], 1.0))
+    program.add_terms(1, -np.inf, 0.6, (0, [x, penalty], [1, -1]))
+    totals = WholeTotals(program, np.array([x]), np.array([0]), np.ones(1))
+
+    def with_cuts():
+        found = program.solve()
+        if 10 * (found.x[x] - 0.6) > found.x[penalty] + 1e-6:
+            program.add_terms(1, -np.inf, 6, (0, [x, penalty], [10, -1]))
+            return program.solve()
+        return found
+
+    found = totals.solve(with_cuts(), with_cuts, np.ones(1), 0.2, 1000, essential=True)
+    assert (found.x[x], found.objective) == pytest.approx((0, 0.7))
+    assert not branched
