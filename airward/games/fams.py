@@ -91,8 +91,8 @@ class FamsGame(GameModel):
         """The flights that are in no schedule that a marshal may fly."""
         lists = [group.schedules for group in self.marshals if group.count]
         anything = None in lists
-        flown = {name for names in lists for name in names or ()}
-        reached = {f for s in self.schedules if anything or s.id in flown for f in s.flights}
+        flown = set().union(*(names for names in lists if names and not anything))
+        reached = set().union(*(s.flights for s in self.schedules if anything or s.id in flown))
         return [flight.id for flight in self.flights if flight.id not in reached]
 
     def warnings(self) -> list[str]:

@@ -83,17 +83,15 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
     Returns deployments to start column generation from, even if they break the standing orders.
     """
     problem, monitor = incumbent.problem, incumbent.monitor
+    if problem.is_packing and not problem.feasible.curves and _too_late(incumbent):
+        return _packed(incumbent, None, np.zeros(problem.feasible.targets))
     lp = MarginalLP(problem, monitor)
     relaxation = lp.solve()
     incumbent.update_bound(relaxation.bound, relaxation.shadow_prices)
     if problem.feasible.curves:
         return _by_seats(incumbent, problem.feasible.curves)
-    marginals, start = lp.refine(), None
-    if problem.is_packing:
-        monitor.report("packing")
-        wanted = np.zeros(problem.feasible.cells) if marginals is None else marginals
-        start = packing.pack(incumbent, wanted, lp.secured_utility)
-        incumbent.update_if_feasible(start, decorrelated=True)
+    marginals = lp.refine()
+    start = _packed(incumbent, marginals, lp.secured_utility) if problem.is_packing else None
     if marginals is None or incumbent.done:
         return start
     if (exact := _decompose(incumbent, marginals)) is not None:
@@ -112,6 +110,21 @@ def _from_marginals(incumbent: Incumbent) -> Lottery | None:
         if start is not None:
             incumbent.update_if_feasible(start)
     return start
+
+
+def _too_late(incumbent: Incumbent) -> bool:
+    """Whether the grace period is over, and the LP is too large to slip in all the same."""
+    large = incumbent.monitor.params.auto.late_lp_entries
+    return incumbent.monitor.grace_left <= 0 and incumbent.problem.feasible.entries > large
+
+
+def _packed(incumbent: Incumbent, marginals: FloatArray | None, secured: FloatArray) -> Lottery:
+    """Without marginals the packing is greedy."""
+    incumbent.monitor.report("packing")
+    wanted = np.zeros(incumbent.problem.feasible.cells) if marginals is None else marginals
+    lottery = packing.pack(incumbent, wanted, secured)
+    incumbent.update_if_feasible(lottery, decorrelated=True)
+    return lottery
 
 
 def _by_seats(incumbent: Incumbent, curves: Curves) -> Lottery | None:

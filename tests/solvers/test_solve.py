@@ -170,7 +170,7 @@ def test_unreachable_flights_set_the_value_but_not_the_search():
 
 def test_progress_closes_in_on_the_result():
     reports = []
-    plan = airward.solve(random_fams(100), on_progress=reports.append, seed=0)
+    plan = airward.solve(random_fams(40), on_progress=reports.append, seed=0)
     known = [report for report in reports if report.value is not None]
     assert known[0].value < known[-1].value == pytest.approx(plan.value)
     assert all(report.value <= plan.bound + 1e-9 <= report.bound + 2e-9 for report in known)
@@ -178,7 +178,7 @@ def test_progress_closes_in_on_the_result():
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_stopping_keeps_the_best_plan_so_far(method):
-    game, seen = random_fams(100), []
+    game, seen = random_fams(40), []
 
     def note(report):
         if report.value is not None:

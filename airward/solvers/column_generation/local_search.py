@@ -3,7 +3,8 @@
 import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
-from airward.solvers.core.bitsets import below, kernel
+from airward.solvers.core.bitsets import below
+from airward.solvers.core.kernels import inner, kernel
 from airward.solvers.core.tolerances import ROUNDOFF
 
 _TINY = float(np.finfo(float).tiny)
@@ -78,7 +79,7 @@ def local_search(
     return best
 
 
-@kernel
+@inner
 def _reseat(
     cell: int,
     chosen: IntArray,

@@ -3,17 +3,17 @@
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
 from airward.arrays import BitArray, IntArray
+from airward.solvers.core.kernels import inline, inner
 
 # Plans are built from this many equally likely slots. It divides by 2 to 8, 10, 12 and 64, so
 # the simple fractions that tight games need come out exact, in whole words.
 SLOTS = 6720
 WORDS = SLOTS // 64
 
-kernel = njit(cache=True, nogil=True)
 ONE = np.uint64(1)
 
 
@@ -29,7 +29,7 @@ def _count_bits(_: Any, word: Any) -> Any:
 popcount: Any = intrinsic(_count_bits)
 
 
-@kernel
+@inline
 def random_word(state: BitArray) -> np.uint64:
     """SplitMix64. It is predictable, so it only builds plans, and never draws from one."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -39,13 +39,13 @@ def random_word(state: BitArray) -> np.uint64:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-@kernel
+@inline
 def below(state: BitArray, limit: int) -> int:
     """A random whole number from 0 up to, but not including, `limit`."""
     return np.int64((random_word(state) >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))  # type: ignore[return-value]
 
 
-@kernel
+@inner
 def shuffle(state: BitArray, items: IntArray, count: int) -> None:
     """Move `count` random items to the front."""
     for index in range(count):
@@ -53,19 +53,19 @@ def shuffle(state: BitArray, items: IntArray, count: int) -> None:
         items[index], items[other] = items[other], items[index]
 
 
-@kernel
+@inline
 def bit(slot: int) -> np.uint64:
     """The slot's bit within its word, which is word `slot >> 6`."""
     return ONE << np.uint64(slot & 63)
 
 
-@kernel
+@inline
 def lowest(word: np.uint64) -> int:
     """The position of a word's lowest set bit."""
     return popcount(~word & (word - ONE))
 
 
-@kernel
+@inner
 def size(slots: BitArray) -> int:
     total = 0
     for word in slots:
@@ -73,7 +73,7 @@ def size(slots: BitArray) -> int:
     return total
 
 
-@kernel
+@inner
 def members(slots: BitArray, out: IntArray) -> int:
     """List the set's members in `out`, and return how many there are."""
     count = 0
@@ -86,7 +86,7 @@ def members(slots: BitArray, out: IntArray) -> int:
     return count
 
 
-@kernel
+@inner
 def any_member(state: BitArray, slots: BitArray) -> int:
     """The first member at or after a random place, or -1 if the set is empty."""
     start = below(state, len(slots) * 64)
@@ -100,7 +100,7 @@ def any_member(state: BitArray, slots: BitArray) -> int:
     return -1
 
 
-@kernel
+@inner
 def take_random(state: BitArray, source: BitArray, count: int, taken: BitArray) -> None:
     """Move `count` random members of `source` into `taken`, which is emptied first.
 

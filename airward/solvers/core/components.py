@@ -10,6 +10,7 @@ from airward.arrays import IntArray
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
+from airward.solvers.core.sparse_rows import columns_of
 
 
 def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
@@ -21,6 +22,8 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
     and one with protection curves.
     """
     feasible, objective, payoffs = problem.feasible, problem.objective, problem.objective.payoffs
+    if problem.is_packing:
+        monitor.reserve_for_finishing(feasible.entries)
     whole = objective.attacker_payoffs or feasible.curves
     if whole or len(payoffs.probability) > 1 or objective.cost.any():
         return [incumbent_for(problem, monitor)], np.inf
@@ -30,10 +33,9 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
     live = objective.live & ~fixed
 
     # The graph joins each usable cell to its rows and to the targets that it covers.
-    matrix, cover = feasible.rows.matrix[:, usable], feasible.cover[:, usable]
-    links = sparse.vstack([matrix, cover], format="coo")
-    size = len(usable) + links.shape[0]
-    graph = sparse.coo_array((links.data, (links.row + len(usable), links.col)), shape=(size, size))
+    matrix, cover = columns_of(feasible.rows.matrix, usable), columns_of(feasible.cover, usable)
+    graph = sparse.vstack([sparse.csr_array((len(usable),) * 2), matrix, cover], format="csr")
+    graph.resize(graph.shape[0], graph.shape[0])
     count, label = csgraph.connected_components(graph, directed=False)
     of_cell, of_row, of_target = np.split(label, [len(usable), len(usable) + matrix.shape[0]])
 

@@ -16,6 +16,8 @@ Ending = Literal["time_limit", "stopped"]
 _REPORT_SECONDS = 0.1
 # Work on a first plan may overrun the limit by this much, since the solve would fail without it.
 _GRACE_SECONDS = 5.0
+# What packing and verifying a plan take for each of the problem's nonzeros, roughly.
+_FINISHING_SECONDS = 6e-7
 
 
 @dataclass
@@ -34,6 +36,7 @@ class Monitor:
     ended: Ending | None = None
     _start: float = field(default_factory=compilation.clock)
     _stopped_at: float = float("inf")
+    _reserved: float = 0.0
     _stage: str = "starting"
     _reported: tuple[str, float] = ("", 0.0)
 
@@ -47,12 +50,16 @@ class Monitor:
 
     @property
     def seconds_left(self) -> float:
-        return self.options.time_limit - self.seconds
+        return self.options.time_limit - self._reserved - self.seconds
 
     @property
     def grace_left(self) -> float:
         """The seconds left for work without which there would be no plan at all."""
-        return min(self.options.time_limit, self._stopped_at) + _GRACE_SECONDS - self.seconds
+        return min(self.seconds_left, self._stopped_at - self.seconds) + _GRACE_SECONDS
+
+    def reserve_for_finishing(self, entries: int) -> None:
+        """End the search early where finishing the plan will take several seconds."""
+        self._reserved = max(entries * _FINISHING_SECONDS - _GRACE_SECONDS / 2, 0)
 
     def poll(self) -> Ending | None:
         """Why the search must end, if it must, by the stop switch and the clock as they are now.

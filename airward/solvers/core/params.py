@@ -19,6 +19,8 @@ class AutoParams:
     climb_above_targets: int = 250
     # The bihierarchy test compares every two rows that share a cell. Past this it is skipped.
     max_row_comparisons: int = 50_000_000
+    # Once the grace period is over, a packing problem with more nonzeros than this gets no LP.
+    late_lp_entries: int = 500_000
     # RAND samples to start column generation from, where there is no better first plan.
     seed_samples: int = 200
 
@@ -41,10 +43,14 @@ class MarginalLPParams:
     refinement_rounds: int = 40
     refinement_work: int = 220_000
     # The simplex method is quick on most large games and all but stalls on some. After this many
-    # pivots the interior-point method, whose time is steady, takes over.
+    # pivots the interior-point method, whose time is steady, takes over. A quick run still needs
+    # a pivot for each target that it raises, so the limit grows with the targets if that is more.
     simplex_pivots: int = 9000
+    simplex_pivots_per_target: float = 0.6
     # With more nonzeros than this a fresh start, which presolves, is faster than a warm one.
     warm_start_entries: int = 30_000
+    # Such an LP first looks for its optimum with only these shares of the targets, the dearest.
+    target_shares: tuple[float, ...] = (0.25, 0.5, 0.75)
 
 
 @dataclass(frozen=True)
@@ -86,14 +92,16 @@ class RepairParams(NamedTuple):
     """The local search that brings targets up to their goals."""
 
     # It gives up after this many moves in a row that gain nothing,
-    patience: int = 3000
+    patience: int = 300
     # or after this many in all, plus some for each target.
     moves: int = 15_000
     moves_per_target: int = 60
-    # Random draws in search of a cell that is already in use, before it takes any cell.
-    draws: int = 3
-    # One eviction in this many is tried in any slot, rather than where only one row is full.
-    any_slot_one_in: int = 4
+    # A move compares this many of the target's cells. Many more would always find the same few.
+    draws: int = 20
+    # It tries an exchange with this many cells from each of the chosen cell's rows.
+    rivals: int = 16
+    # One fruitless move in this many goes on to evict several cells from one slot.
+    force_one_in: int = 8
 
 
 class FillParams(NamedTuple):
@@ -108,8 +116,13 @@ class FillParams(NamedTuple):
     fine_targets: int = 2000
     fine_cells: int = 20_000
     fine_step: float = 1 / 32
-    # How many of a target's cells are scored for one step.
+    # How many of a target's cells are scored for one step; fewer in a game of many cells, where
+    # each look misses the processor's cache.
     cells_scored: int = 64
+    many_cells: int = 500_000
+    cells_scored_of_many: int = 8
+    # After this many best cells in a row had no room, all such cells are dropped unscored.
+    misses_before_sweep: int = 3
     # In a cell's score, another target counts 1 / (1 + this * its lead in scaled utility).
     lead_discount: float = 50.0
     # The score's factor for a cell already in use, which adds no row to the stored plan.
@@ -120,9 +133,12 @@ class FillParams(NamedTuple):
 class PackingParams:
     """Slot packing. Shortfalls are in multiples of the allowed gap."""
 
-    # Repair aims this far below the LP's value, and below the lesser targets' secured utility.
-    value_shortfall: float = 0.4
-    lesser_shortfall: float = 2.0
+    # Repair aims this far below the LP's value, each in turn, until it is within the gap or misses
+    # by more than `near_miss`. A high aim spreads what is spare, and a low one then spends it.
+    value_shortfalls: tuple[float, ...] = (0.3, 0.95, 0.1, 0.95, 0.1, 0.95)
+    near_miss: float = 20.0
+    # It aims this far below the lesser targets' secured utility.
+    lesser_shortfall: float = 1.0
     # `climb` first aims this share of the way to the bound, and stops at `last_step` of the gap.
     first_step: float = 0.25
     last_step: float = 0.25

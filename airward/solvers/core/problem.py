@@ -14,6 +14,7 @@ from scipy import sparse
 
 from airward.arrays import BoolArray, FloatArray, IntArray
 from airward.solvers.core.payoffs import AttackerPayoffs, Payoffs
+from airward.solvers.core.sparse_rows import columns_of
 from airward.solvers.core.tolerances import LP_TOLERANCE, ROUNDOFF, VIOLATION
 
 # How far a plan may miss a standing order. Both are stricter than the verifier.
@@ -68,9 +69,9 @@ class Rows:
         return np.arange(len(self))[self.blocks[block]]
 
     def subset(self, rows: IntArray, cells: IntArray) -> "Rows":
-        """These rows, which must be in rising order, over these cells. Each stays in its block."""
+        """These rows over these cells, both in rising order. Each row stays in its block."""
         return Rows(
-            self.matrix[rows][:, cells],
+            columns_of(self.matrix[rows], cells),
             self.lower[rows],
             self.upper[rows],
             lambda row: self.name(int(rows[row])),
@@ -175,7 +176,7 @@ class FeasibleSet:
         return FeasibleSet(
             self.rows.subset(rows, cells),
             self.cell_max[cells],
-            self.cover[targets][:, cells],
+            columns_of(self.cover[targets], cells),
             self.min_coverage[targets],
             self.max_coverage[targets],
             lambda target: self.target_name(int(targets[target])),

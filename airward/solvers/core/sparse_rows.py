@@ -31,3 +31,8 @@ def csr_arrays(matrix: Any) -> tuple[IntArray, IntArray, FloatArray]:
 def csr_pattern(matrix: Any) -> tuple[IntArray, IntArray]:
     """`csr_arrays` without the values."""
     return csr_arrays(matrix)[:2]
+
+
+def columns_of(matrix: Any, columns: IntArray) -> Any:
+    """These columns, which must be in rising order. Taking all of them costs nothing."""
+    return matrix if len(columns) == matrix.shape[1] else matrix[:, columns]

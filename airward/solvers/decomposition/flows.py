@@ -3,7 +3,8 @@
 import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
-from airward.solvers.core.bitsets import bit, kernel
+from airward.solvers.core.bitsets import bit
+from airward.solvers.core.kernels import kernel
 from airward.solvers.core.tolerances import LP_TOLERANCE
 
 # A numerator this near a whole number is taken to be that number.

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery
-from airward.solvers.core.bitsets import SLOTS, below, kernel, seeded, shuffle
+from airward.solvers.core.bitsets import SLOTS, below, seeded, shuffle
+from airward.solvers.core.kernels import kernel
 from airward.solvers.core.params import DecorrelationParams
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays

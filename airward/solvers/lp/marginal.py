@@ -15,7 +15,7 @@ import numpy as np
 from airward.arrays import FloatArray
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
-from airward.solvers.core.tolerances import LP_TOLERANCE
+from airward.solvers.core.tolerances import LP_TOLERANCE, NEGLIGIBLE
 from airward.solvers.lp.highs import UNLIMITED, Solution, weak_duality
 from airward.solvers.lp.infeasibility import diagnose
 from airward.solvers.lp.maximin import Maximin
@@ -24,7 +24,7 @@ _DEVEX = 1
 
 
 class Relaxation(NamedTuple):
-    """The LP's answer. If time ran out first, the bound is infinite and the rest is None."""
+    """The LP's answer. If time ran out before any, the bound is infinite and the rest is None."""
 
     marginals: FloatArray | None
     bound: float
@@ -52,7 +52,8 @@ class MarginalLP:
         """The optimum. Raises `Infeasible` if not even fractions meet the constraints."""
         problem, lp = self._problem, self._lp
         self._monitor.report("linear program")
-        self._solution = solution = self._solve(essential=True)
+        solution, capped = self._solve_under_rising_caps()
+        self._solution = solution
         if lp.program.infeasible:
             raise diagnose(problem, self._monitor)
         if solution is None:
@@ -62,7 +63,8 @@ class MarginalLP:
         duals = solution.duals[: len(rows)]
         limits = (rows.lower, rows.upper), (np.zeros(feasible.cells), feasible.cell_max)
         best = weak_duality(lp.pricing_objective(solution), rows.matrix, duals, *limits)
-        prices = np.maximum(duals, 0) * problem.objective.payoffs.units.size
+        # Where a cap binds nothing else has a price, which would make every resource look idle.
+        prices = None if capped else np.maximum(duals, 0) * problem.objective.payoffs.units.size
         return Relaxation(self._marginals(solution), lp.lagrangian_bound(solution, best), prices)
 
     @property
@@ -107,16 +109,43 @@ class MarginalLP:
     def _marginals(self, solution: Solution) -> FloatArray:
         return np.minimum(self._lp.amounts(solution), self._problem.feasible.cell_max)
 
+    def _solve_under_rising_caps(self) -> tuple[Solution | None, bool]:
+        """A large LP is solved with a cap on its level, which is raised until it does not bind.
+
+        The level is in every target's row, so each pivot touches them all. Under a cap, presolve
+        drops the targets that reach it with no coverage. If time runs out, the last optimum stands;
+        the flag says whether its cap was binding.
+        """
+        problem, lp, params = self._problem, self._lp, self._monitor.params.marginal_lp
+        caps, solution, capped = [1.0], None, False
+        if problem.is_packing and problem.feasible.entries > params.warm_start_entries:
+            uncovered = problem.objective.payoffs.uncovered_utility[problem.objective.live]
+            caps += np.quantile(uncovered, params.target_shares, method="higher").tolist()
+        for cap in sorted(set(caps) - {0.0}):
+            if self._stalled and cap < 1:
+                continue
+            lp.cap_levels(cap)
+            if not (found := self._solve_again() if solution else self._solve(essential=True)):
+                break
+            solution, capped = found, cap < 1 and found.objective > cap - NEGLIGIBLE
+            if not capped:
+                break
+        lp.cap_levels(1.0)
+        return solution, capped
+
     def _solve(self, essential: bool) -> Solution | None:
         """By the dual simplex method, or by the interior-point method once that has stalled."""
         program, params = self._lp.program, self._monitor.params.marginal_lp
         if self._problem.feasible.entries > params.warm_start_entries:
             program.forget_basis()
+        pivots = int(params.simplex_pivots_per_target * self._problem.feasible.targets)
         program.set(
-            simplex_dual_edge_weight_strategy=_DEVEX, simplex_iteration_limit=params.simplex_pivots
+            simplex_dual_edge_weight_strategy=_DEVEX,
+            simplex_iteration_limit=max(params.simplex_pivots, pivots),
         )
         solution = None if self._stalled else program.solve(essential=essential)
-        if solution is None and not program.infeasible and self._monitor.grace_left > 0:
+        in_time = self._monitor.grace_left > 0 if essential else not self._monitor.expired()
+        if solution is None and not program.infeasible and in_time:
             self._stalled = True
             program.set(solver="ipm", simplex_iteration_limit=UNLIMITED)
             solution = program.solve(essential=essential)

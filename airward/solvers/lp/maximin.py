@@ -79,6 +79,9 @@ class Maximin:
         """The values of the caller's variables."""
         return np.maximum(solution.x[self.first :], 0)
 
+    def cap_levels(self, cap: float) -> None:
+        self.program.set_column_bounds(self._levels, 0, cap)
+
     def start_phase_one(self) -> None:
         """Maximize -sum(a + b) instead, which reaches 0 exactly when the orders can be met."""
         self._cost_weight = 0.0

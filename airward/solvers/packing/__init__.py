@@ -43,19 +43,22 @@ def pack(incumbent: Incumbent, marginals: FloatArray, secured_utility: FloatArra
     ).astype(np.int64)
     place_quotas(slots, quota, demand, np.argsort(-demand, kind="stable"))
 
+    # Without the orders there is no plan at all, so they are repaired even when time is up.
+    wanted = feasible.min_coverage
+    repair(slots, wanted, np.zeros(feasible.targets), params.repair)
+
     level = _level(problem, feasible.cover @ marginals)
-    goals = [
-        feasible.min_coverage,
-        _coverage_for(problem, level - params.value_shortfall * incumbent.slack),
-        _coverage_for(problem, secured_utility - params.lesser_shortfall * incumbent.slack),
-    ]
-    wanted = np.zeros(feasible.targets)
-    for goal in goals:
-        keep = np.minimum(wanted, slots.coverage)
-        wanted = np.maximum(wanted, goal)
-        # Without the orders there is no plan at all, so they are repaired even when time is up.
-        if goal is feasible.min_coverage or not monitor.expired():
-            repair(slots, wanted, keep, params.repair)
+    for shortfall in params.value_shortfalls:
+        goal = np.maximum(wanted, _coverage_for(problem, level - shortfall * incumbent.slack))
+        if not monitor.expired():
+            repair(slots, goal, np.minimum(wanted, slots.coverage), params.repair)
+        missed = level - _level(problem, slots.coverage)
+        if not incumbent.slack < missed <= params.near_miss * incumbent.slack:
+            break
+
+    lesser = _coverage_for(problem, secured_utility - params.lesser_shortfall * incumbent.slack)
+    if (lesser > goal).any() and not monitor.expired():
+        repair(slots, np.maximum(goal, lesser), np.minimum(goal, slots.coverage), params.repair)
     _fill(problem, slots, params.fill)
     return as_lottery(slots, weights)
 
@@ -71,7 +74,7 @@ def climb(incumbent: Incumbent) -> Iterator[None]:
         incumbent.monitor,
         incumbent.monitor.params.packing,
     )
-    if incumbent.best is None:
+    if incumbent.best is None or monitor.expired():
         return
     weights, min_coverage = incumbent.best.weights, problem.feasible.min_coverage
     slots = _loaded(problem, incumbent.best, monitor.rng)

@@ -4,8 +4,9 @@ import heapq
 
 import numpy as np
 
-from airward.arrays import FloatArray, IntArray
-from airward.solvers.core.bitsets import below, kernel, members, take_random
+from airward.arrays import BitArray, FloatArray, IntArray
+from airward.solvers.core.bitsets import below, members, take_random
+from airward.solvers.core.kernels import inner, kernel
 from airward.solvers.core.params import FillParams
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
@@ -32,7 +33,7 @@ def fill(s: Slots, uncovered: FloatArray, gain: FloatArray, params: FillParams) 
         utility = uncovered[target] + gain[target] * s.coverage[target]
         # A target that has risen since it was queued just goes back in its new place.
         if utility <= recorded:
-            room, first = 0, s.options_start[target]
+            room, first, misses = 0, s.options_start[target], 0
             while room == 0 and ends[target] > first:
                 place = first + _best_option(
                     s, utility, options[first : ends[target]], uncovered, gain, params
@@ -42,6 +43,9 @@ def fill(s: Slots, uncovered: FloatArray, gain: FloatArray, params: FillParams) 
                 if room == 0:
                     ends[target] -= 1
                     options[place] = options[ends[target]]
+                    misses += 1
+                    if misses == params.misses_before_sweep:
+                        ends[target] = first + _with_room(s, options[first : ends[target]], free)
             if room == 0:
                 continue
             step = min(params.step * (utility - value) / gain[target], params.max_step) * len(
@@ -54,7 +58,18 @@ def fill(s: Slots, uncovered: FloatArray, gain: FloatArray, params: FillParams) 
         heapq.heappush(queue, (uncovered[target] + gain[target] * s.coverage[target], target))
 
 
-@kernel
+@inner
+def _with_room(s: Slots, options: IntArray, free: BitArray) -> int:
+    """Move the cells that have room to the front, and return how many there are."""
+    kept = 0
+    for cell in options:
+        if vacancies(s, cell, free):
+            options[kept] = cell
+            kept += 1
+    return kept
+
+
+@inner
 def _best_option(
     s: Slots,
     utility: float,
@@ -65,8 +80,9 @@ def _best_option(
 ) -> int:
     """The index of the cell that does most for targets near this utility, of those scored."""
     best, best_score = 0, -1.0
-    for turn in range(min(len(options), params.cells_scored)):
-        index = turn if len(options) <= params.cells_scored else below(s.state, len(options))
+    scored = params.cells_scored_of_many if len(s.held) > params.many_cells else params.cells_scored
+    for turn in range(min(len(options), scored)):
+        index = turn if len(options) <= scored else below(s.state, len(options))
         cell = options[index]
         score = 0.0
         for place in range(s.covers_start[cell], s.covers_start[cell + 1]):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airward.arrays import BitArray, IntArray
-from airward.solvers.core.bitsets import below, kernel, members, shuffle
+from airward.solvers.core.bitsets import below, members, shuffle
+from airward.solvers.core.kernels import inner, kernel
 from airward.solvers.packing.slots import Slots, toggle, vacancies
 
 
@@ -44,7 +45,7 @@ def place_quotas(s: Slots, quota: IntArray, demand: IntArray, by_demand: IntArra
             _place(s, cell, waiting[cell], free, chosen)
 
 
-@kernel
+@inner
 def _place(s: Slots, cell: int, quota: int, free: BitArray, chosen: IntArray) -> None:
     """Take random slots, each with a chance in proportion to the room left in the cell's group.
 
@@ -66,7 +67,7 @@ def _place(s: Slots, cell: int, quota: int, free: BitArray, chosen: IntArray) ->
     toggle(s, cell, candidates[:count], 1)
 
 
-@kernel
+@inner
 def _by_room(
     state: BitArray, slots: IntArray, count: int, load: NDArray[np.int32], capacity: int
 ) -> None:

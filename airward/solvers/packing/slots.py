@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery, pack_bits
-from airward.solvers.core.bitsets import bit, kernel, members, popcount, seeded
+from airward.solvers.core.bitsets import bit, members, popcount, seeded
+from airward.solvers.core.kernels import inline, inner, kernel
 from airward.solvers.core.problem import FeasibleSet
 from airward.solvers.core.sparse_rows import csr_arrays, csr_pattern
 from airward.solvers.core.tolerances import COARSE
@@ -77,7 +78,7 @@ def as_lottery(slots: Slots, weights: IntArray) -> Lottery:
     return Lottery.from_bits(weights, always.astype(np.int64), varying, slots.own[varying])
 
 
-@kernel
+@inline
 def vacancies(s: Slots, cell: int, out: BitArray) -> int:
     """Put in `out` the slots where the cell fits, and return how many of them it may take.
 
@@ -85,14 +86,28 @@ def vacancies(s: Slots, cell: int, out: BitArray) -> int:
     """
     own, full, every = s.own, s.full, s.all_slots
     for word in range(len(out)):
-        out[word] = every[word] & ~own[cell, word]
+        out[word] = every[word]
     for place in range(s.rows_start[cell], s.rows_start[cell + 1]):
-        row = s.rows[place]
+        row, left = s.rows[place], np.uint64(0)
         for word in range(len(out)):
             out[word] &= ~full[row, word]
+            left |= out[word]
+        # Most often the cell's group is busy everywhere, and its other rows need not be fetched.
+        if not left:
+            return 0
+    if s.held[cell]:
+        for word in range(len(out)):
+            out[word] &= ~own[cell, word]
     room = 0
     for word in range(len(out)):
         room += popcount(out[word])
+    return min(room, headroom(s, cell)) if room else 0
+
+
+@inline
+def headroom(s: Slots, cell: int) -> int:
+    """How many more slots the cell may take before some target passes its `max_coverage`."""
+    room = len(s.share)
     for place in range(s.covers_start[cell], s.covers_start[cell + 1]):
         target = s.covers[place]
         if s.max_coverage[target] < 1:
@@ -103,7 +118,7 @@ def vacancies(s: Slots, cell: int, out: BitArray) -> int:
     return room
 
 
-@kernel
+@inner
 def toggle(s: Slots, cell: int, chosen: IntArray, change: int) -> None:
     """Put the cell into the chosen slots (`change` 1), or take it out of them (-1)."""
     own, full, load, share = s.own, s.full, s.load, s.share

@@ -7,7 +7,8 @@ inequalities `rows[row_starts[c]:row_starts[c + 1]]`. `slack` is the room left i
 import numpy as np
 
 from airward.arrays import BitArray, BoolArray, FloatArray, IntArray
-from airward.solvers.core.bitsets import below, kernel
+from airward.solvers.core.bitsets import below
+from airward.solvers.core.kernels import kernel
 
 
 @kernel

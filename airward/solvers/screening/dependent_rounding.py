@@ -8,15 +8,8 @@ import numpy as np
 
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.plans.lottery import Lottery, pack_bits, unpack_bits
-from airward.solvers.core.bitsets import (
-    SLOTS,
-    WORDS,
-    kernel,
-    popcount,
-    seeded,
-    shuffle,
-    take_random,
-)
+from airward.solvers.core.bitsets import SLOTS, WORDS, popcount, seeded, shuffle, take_random
+from airward.solvers.core.kernels import kernel
 from airward.solvers.core.params import ScreeningParams
 from airward.solvers.core.tolerances import LP_TOLERANCE
 from airward.solvers.decomposition.flows import FlowNetwork

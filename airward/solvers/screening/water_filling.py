@@ -3,7 +3,7 @@
 import numpy as np
 
 from airward.arrays import FloatArray, IntArray
-from airward.solvers.core.bitsets import kernel
+from airward.solvers.core.kernels import kernel
 from airward.solvers.core.tolerances import COARSE, DRIFT, ROUNDOFF
 
 # Halving [0, 1] this often finds a level to about 14 digits.

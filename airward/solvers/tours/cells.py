@@ -7,8 +7,8 @@ from airward.arrays import IntArray
 from airward.games.tours.naming import NO_LEG
 from airward.games.tours.network import Network
 from airward.plans.lottery import Lottery
+from airward.solvers.core.kernels import kernel
 from airward.solvers.tours.instance import Crew, Instance
-from airward.solvers.tours.pricing import kernel
 from airward.solvers.tours.slots import Itineraries, tour_end
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from airward.arrays import BoolArray
 from airward.games.tours.network import Network
+from airward.solvers.core.kernels import kernel
 from airward.solvers.tours.lanes import WIDTH, Float32Array, if_at_least, load, store, total
 from airward.solvers.tours.pricing import (
     NO_WAY,
@@ -15,7 +16,6 @@ from airward.solvers.tours.pricing import (
     Labels,
     Layer,
     grid_step,
-    kernel,
     set_duty_ends,
     share,
     smooth_max,

@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from airward.solvers.core.kernels import inline, inner, kernel
 from airward.solvers.tours.lanes import Float32Array
-from airward.solvers.tours.pricing import NO_WAY, ZERO, inline, inner, kernel
+from airward.solvers.tours.pricing import NO_WAY, ZERO
 
 # The columns of `Market.terms`. At count n, u is `_EXCESS - _SLOPE * n`.
 _MULTIPLIER, _EXCESS, _SLOPE, _QUOTA, _BONUS = range(5)

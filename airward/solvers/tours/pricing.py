@@ -19,22 +19,14 @@ and `flow` computes its gradient.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from airward.arrays import BoolArray
 from airward.games.tours.network import NEVER, Network, Rules
+from airward.solvers.core.kernels import inline, kernel
 from airward.solvers.tours.lanes import WIDTH, Float32Array, if_at_least, load, store
-
-kernel = njit(cache=True, nogil=True, error_model="numpy")
-# For functions that only kernels call. They allocate nothing, so they can do without counting
-# references to arrays, which would cost more than their work.
-_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "error_model": "numpy"}
-inline: Callable[[Any], Any] = njit(forceinline=True, **_INNER)
-inner: Callable[[Any], Any] = njit(**_INNER)
 
 # The value of a state from which there is no way home, and the prize of a barred flight.
 NO_WAY = np.float32(-1e30)

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from airward.arrays import IntArray
 from airward.games.tours.network import Network, NodeArray
+from airward.solvers.core.kernels import inline, kernel
 from airward.solvers.tours.market import Market, reprice
-from airward.solvers.tours.pricing import ZERO, inline, kernel
+from airward.solvers.tours.pricing import ZERO
 from airward.solvers.tours.slots import Slots, tour_end
 from airward.solvers.tours.walk import DEAD_END, Guide, walk
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from airward.arrays import IntArray
 from airward.games.tours.network import Network, NodeArray, Rules, airport_count
+from airward.solvers.core.kernels import kernel
 from airward.solvers.core.tour_params import SearchParams
 from airward.solvers.tours.instance import Instance
 from airward.solvers.tours.lanes import WIDTH, Float32Array
@@ -17,7 +18,6 @@ from airward.solvers.tours.pricing import (
     Layer,
     empty_labels,
     grid_step,
-    kernel,
     label,
 )
 from airward.solvers.tours.reroute import reroute

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from airward.arrays import IntArray
 from airward.games.tours.network import Network, NodeArray
-from airward.solvers.tours.pricing import inline
+from airward.solvers.core.kernels import inline
 
 
 class Slots(NamedTuple):

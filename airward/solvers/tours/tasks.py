@@ -5,8 +5,8 @@ import numpy as np
 from airward.arrays import BitArray, IntArray
 from airward.games.tours.network import Network
 from airward.solvers.core.bitsets import below
+from airward.solvers.core.kernels import kernel
 from airward.solvers.tours.instance import Crew
-from airward.solvers.tours.pricing import kernel
 from airward.solvers.tours.slots import Slots, tour_end
 
 # The columns of a task. Its stretch ends at `DEADLINE`, within a window that opens at `OPENS`.

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from airward.arrays import IntArray
 from airward.games.tours.network import NEVER, Network, NodeArray
+from airward.solvers.core.kernels import inline, inner, kernel
 from airward.solvers.tours.lanes import WIDTH, Float32Array
 from airward.solvers.tours.market import Market
-from airward.solvers.tours.pricing import NO_WAY, ZERO, grid_step, inline, inner, kernel
+from airward.solvers.tours.pricing import NO_WAY, ZERO, grid_step
 from airward.solvers.tours.slots import FULL
 
 DEAD_END = -1
