@@ -13,6 +13,6 @@ ENV PATH=/opt/airward/bin:$PATH \
     AIRWARD_DATA_DIR=/data \
     AIRWARD_HOST=0.0.0.0
 # Compile the solver's kernels now, so that a new container need not.
-RUN python -c "from airward.solvers.warm_up import warm_up; warm_up()"
+RUN airward warm-up
 EXPOSE 8000
 CMD ["airward", "serve"]

@@ -7,7 +7,9 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 run: install
 	$(BIN)/airward serve
 
+# Compiling comes last and every time: it is quick when the cache is up to date.
 install: .venv/.run
+	$(BIN)/airward warm-up
 
 test: CHOSEN := not slow
 
@@ -15,7 +17,7 @@ test: CHOSEN := not slow
 # Many of them mostly wait, so three processes keep two cores busy.
 test test-all: .venv/.dev
 	$(BIN)/python -m compileall -q airward app migrations worker
-	$(BIN)/python -c 'from airward.solvers.warm_up import warm_up; warm_up()'
+	$(BIN)/airward warm-up
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder --ignore tests/package -m '$(CHOSEN)'
 
 test-package: .venv/.dev

@@ -1,6 +1,6 @@
 """The solver's speed and memory targets, each beside its baseline.
 
-python -m benchmarks.targets [screening] [growth] [us_day] [columns] [first] [large]
+python -m benchmarks.targets [screening] [growth] [us_day] [columns] [first] [large] [cells]
 
 Times are of the warm library call, from a validated game to a verified plan.
 """
@@ -8,11 +8,14 @@ Times are of the warm library call, from a validated game to a verified plan.
 import os
 import subprocess
 import tempfile
+from functools import partial
 from statistics import mean, median
 
 import airward
 from airward.games import parse_game
+from airward.games.fams import MarshalGroup
 from airward.games.generators import random_fams, random_tsg
+from airward.games.options import Options
 from airward.solvers.warm_up import warm_up
 from airward.timetables import read_timetable
 from benchmarks import plain_lp
@@ -21,13 +24,14 @@ from benchmarks.server import AIRWARD
 from benchmarks.timetables import US_DAY, marshal_game, us_copies, with_random_payoffs
 
 COLUMNS_CAP = 300
+SCREENING_GAMES = 30
 
 
 def screening():
     warm_up()
     rows = []
     for real in False, True:
-        games = [random_tsg(280, seed=seed, real_payoffs=real) for seed in range(10)]
+        games = [random_tsg(280, seed=seed, real_payoffs=real) for seed in range(SCREENING_GAMES)]
         runs = [(plain_lp.plain_lp(game)[1], *timed(airward.solve, game)) for game in games]
         baseline, plans, seconds = zip(*runs, strict=True)
         rows.append(
@@ -41,7 +45,7 @@ def screening():
             ]
         )
     header = ["Payoffs", "Plain LP s", "auto s", "Speed-up", "Least speed-up", "Worst gap"]
-    show("Screening, 280 flights, 10 games each", header, rows)
+    show(f"Screening, 280 flights, {SCREENING_GAMES} games each", header, rows)
 
 
 def _solve(text):
@@ -121,37 +125,65 @@ def columns():
 
 
 def first():
+    def seconds(cache, *arguments):
+        settings = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
+        return timed(subprocess.run, [AIRWARD, *arguments], check=True, **settings)[1]
+
     rows = []
-    for name in "marshals", "screening":
-        with tempfile.TemporaryDirectory() as cache:
-            command = [AIRWARD, "solve", f"examples/{name}.json"]
-            settings = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
-            runs = [timed(subprocess.run, command, check=True, **settings)[1] for _ in range(2)]
-        rows.append([f"`airward solve examples/{name}.json`", *(f"{run:.1f}" for run in runs)])
-    show("The first solve, which compiles, and the next", ["Command", "First s", "Next s"], rows)
+    with tempfile.TemporaryDirectory() as warmed:
+        warming = seconds(warmed, "warm-up")
+        for name in "marshals", "screening":
+            command = "solve", f"examples/{name}.json"
+            with tempfile.TemporaryDirectory() as empty:
+                runs = [seconds(cache, *command) for cache in (empty, warmed, warmed)]
+            rows.append([command[1], *(f"{run:.1f}" for run in runs), f"{runs[1] / runs[2]:.1f}"])
+    header = ["Game", "With no warm-up s", "First s", "Next s", "First / next"]
+    show(f"The first solve, after a warm-up of {warming:.0f} s", header, rows)
 
 
 def large():
-    copies = us_copies(10, lambda row, copy: {"AIRLINE": f"{row['AIRLINE']}{copy}"})
+    one = read_timetable(US_DAY.read_bytes())
+    ten = read_timetable(us_copies(10, lambda row, copy: {"AIRLINE": f"{row['AIRLINE']}{copy}"}))
+    games, rows = (marshal_game(one), marshal_game(ten, 10_000)), []
+    for payoffs, change in ("Default", lambda game: game), ("Random", with_random_payoffs):
+        day = median(solved_apart(change(games[0]))[0] for _ in range(3))
+        seconds, gap, peak, stored, _ = solved_apart(change(games[1]))
+        times = f"{day:.2f}", f"{seconds:.1f}", f"{seconds / day:.1f}"
+        rows.append([payoffs, *times, f"{gap:.4%}", f"{peak:,.0f}", f"{stored:.0f}"])
+    header = ["Payoffs", "US day s", "Ten times s", "Ratio", "Gap", "Process MB", "Stored MB"]
+    show("Ten times the US day's flights and marshals", header, rows)
+
+
+def _listing_all(flights, schedules, groups, marshals):
+    game = random_fams(flights, schedules=schedules)
+    every = [schedule.id for schedule in game.schedules]
+    crews = [
+        MarshalGroup(id=f"G{index}", count=marshals // groups, schedules=every)
+        for index in range(groups)
+    ]
+    return game.model_copy(update={"marshals": crews})
+
+
+def cells():
     games = {
-        "Marshals, 35,000 flights, 10,000 schedules, 100 marshals": lambda: random_fams(
-            35_000, schedules=10_000, marshals=100
-        ),
-        "Screening, 16,000 flights": lambda: random_tsg(16_000, real_payoffs=True),
-        "Ten times the US day's flights, 10,000 marshals": lambda: marshal_game(
-            read_timetable(copies), 10_000
-        ),
+        f"Marshals: {flights:,} flights, {schedules:,} schedules, {groups:,} groups": partial(
+            _listing_all, flights, schedules, groups, marshals
+        )
+        for flights, schedules, groups, marshals in [
+            (2000, 2000, 1000, 1000),
+            (20_000, 100_000, 20, 1000),
+            (200_000, 1_000_000, 2, 10_000),
+        ]
     }
-    rows = []
+    games["Screening: 16,666 flights"] = partial(random_tsg, 16_666, real_payoffs=True)
+    rows, limit = [], Options().time_limit
     for name, make in games.items():
         seconds, gap, peak, stored, _ = solved_apart(make())
-        rows.append([name, f"{seconds:.1f}", f"{gap:.4%}", f"{peak:,.0f}", f"{stored:.0f}"])
-    show(
-        "Ten times the usual size and more",
-        ["Game", "Seconds", "Gap", "Process MB", "Stored MB"],
-        rows,
-    )
+        past = f"{max(seconds - limit, 0):.1f}"
+        rows.append([name, f"{seconds:.1f}", past, f"{gap:.3%}", f"{peak:,.0f}", f"{stored:.0f}"])
+    header = ["Game", "Seconds", "Past the limit", "Gap", "Process MB", "Stored MB"]
+    show(f"Games at the limit on cells, with {limit:.0f} seconds", header, rows)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, screening, growth, us_day, columns, first, large)
+    run_parts(__doc__, screening, growth, us_day, columns, first, large, cells)

@@ -9,14 +9,14 @@ import json, pathlib, sys
 from numba.core.dispatcher import Dispatcher
 import airward
 from airward.games.generators import random_fams
-from airward.solvers.warm_up import warm_up
+from app.cli import cli
 
 def compiled():
     modules = [m for name, m in sys.modules.items() if name.startswith("airward")]
     found = [f for m in modules for f in vars(m).values() if isinstance(f, Dispatcher)]
     return {(f.__name__, str(signature)) for f in found for signature in f.signatures}
 
-warm_up()
+cli(["warm-up"], standalone_mode=False)
 before = compiled()
 games = [json.loads(path.read_text()) for path in pathlib.Path(sys.argv[1]).glob("*.json")]
 for game in games:

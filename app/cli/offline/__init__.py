@@ -12,6 +12,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
         solving.validate,
         timetables.plan,
         timetables.timetable,
+        solving.warm_up,
     ],
     "Working with a saved plan": [
         shifts.explain,

@@ -26,3 +26,10 @@ def validate(file: GameFile) -> None:
 
     print_warnings(airward.check(files.read_game(file)))
     print("The game is valid.")
+
+
+def warm_up() -> None:
+    """Compile the solver now, so that the first solve need not. Run it once after installing."""
+    from airward.solvers.warm_up import warm_up
+
+    warm_up()
