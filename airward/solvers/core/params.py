@@ -176,6 +176,8 @@ class ScreeningParams:
     cut_rounds: int = 80
     # Presolve costs more than it saves with fewer columns than this.
     presolve_from_columns: int = 5000
+    # With fewer than this, so do steepest-edge pricing and perturbing the costs.
+    small_columns: int = 400
     # Diving may lose this gap, and this share of the allowed one, before branch and bound is tried.
     rounding_gap: float = 5e-5
     rounding_gap_share: float = 0.5

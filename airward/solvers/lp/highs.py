@@ -21,6 +21,7 @@ _SHORTEST_SECONDS = 1e-3
 _PRESOLVE_SECONDS = 5e-6
 # HiGHS's value for a limit on nodes or iterations that is never reached.
 UNLIMITED = 2**31 - 1
+DEVEX = 1
 _FEASIBLE = 2
 _Status = highspy.HighsModelStatus
 _BREAKDOWNS = _Status.kNotset, _Status.kUnknown, _Status.kSolveError

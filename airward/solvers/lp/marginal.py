@@ -16,11 +16,9 @@ from airward.arrays import FloatArray
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.core.problem import Problem
 from airward.solvers.core.tolerances import LP_TOLERANCE, NEGLIGIBLE
-from airward.solvers.lp.highs import UNLIMITED, Solution, weak_duality
+from airward.solvers.lp.highs import DEVEX, UNLIMITED, Solution, weak_duality
 from airward.solvers.lp.infeasibility import diagnose
 from airward.solvers.lp.maximin import Maximin
-
-_DEVEX = 1
 
 
 class Relaxation(NamedTuple):
@@ -140,7 +138,7 @@ class MarginalLP:
             program.forget_basis()
         pivots = int(params.simplex_pivots_per_target * self._problem.feasible.targets)
         program.set(
-            simplex_dual_edge_weight_strategy=_DEVEX,
+            simplex_dual_edge_weight_strategy=DEVEX,
             simplex_iteration_limit=max(params.simplex_pivots, pivots),
         )
         solution = None if self._stalled else program.solve(essential=essential)

@@ -20,6 +20,11 @@ def _better(first: Solution | None, second: Solution | None) -> Solution | None:
     return max(filter(None, (first, second)), key=lambda found: found.objective, default=None)
 
 
+def _next_to_round(values: FloatArray, priority: FloatArray) -> int | None:
+    fractional = np.abs(values - np.rint(values)) > NEGLIGIBLE
+    return int((priority * fractional).argmax()) if fractional.any() else None
+
+
 class WholeTotals:
     """`member` gives the set of each column in `parts`. Total k is at most `upper[k]`."""
 
@@ -41,16 +46,21 @@ class WholeTotals:
         nodes: int,
         *,
         essential: bool,
+        incumbent: Solution | None = None,
     ) -> Solution | None:
         """A solution with whole totals, starting from the `relaxed` optimum.
 
         It dives first, and uses branch and bound if that loses more than `tolerance` of the
         objective. `solve_lp` solves the program as it stands, and may add cuts to it.
+        An `incumbent` with feasible whole totals guides a dive that has met a dead end.
         """
         start, best = relaxed, None
         for _ in range(_DIVES):
             rows = self._program.rows
-            best = _better(best, self._fixed_at(self._dive(start, priority, tolerance), solve_lp))
+            totals = self._dive(start, priority, tolerance)
+            if totals is None and incumbent:
+                totals = self._guided_dive(start, priority, incumbent.x[self.columns])
+            best = _better(best, self._fixed_at(totals, solve_lp))
             if best and relaxed.objective - best.objective <= tolerance:
                 return best
             # New cuts show that the dive was misled, and the next one will see them.
@@ -81,10 +91,8 @@ class WholeTotals:
         program, totals = self._program, self.columns
         for _ in range(len(totals) + 1):
             values = solution.x[totals]
-            fractional = np.abs(values - np.rint(values)) > NEGLIGIBLE
-            if not fractional.any():
+            if (index := _next_to_round(values, priority)) is None:
                 return np.rint(values)
-            index = int((priority * fractional).argmax())
             trials = []
             nearer = np.rint(values[index])
             for whole in nearer, nearer + np.sign(values[index] - nearer):
@@ -97,6 +105,26 @@ class WholeTotals:
                 break
             solution, whole = max(trials, key=lambda trial: trial[0].objective)
             program.set_column_bounds(totals[[index]], whole, whole)
+        return None
+
+    def _guided_dive(
+        self, start: Solution, priority: FloatArray, guide: FloatArray
+    ) -> FloatArray | None:
+        """Bound each fractional total on one side only, so that `guide` always stays feasible."""
+        low, high = np.zeros(len(guide)), self._upper.astype(float)
+        solution: Solution | None = start
+        for _ in range(2 * len(guide) + 1):
+            if solution is None:
+                break
+            values = solution.x[self.columns]
+            if (index := _next_to_round(values, priority)) is None:
+                return np.rint(values)
+            if guide[index] > values[index]:
+                low[index] = np.ceil(values[index])
+            else:
+                high[index] = np.floor(values[index])
+            self._program.set_column_bounds(self.columns, low, high)
+            solution = self._program.solve()
         return None
 
     def _fixed_at(

@@ -37,15 +37,17 @@ class ScreeningArrays:
     def of(cls, game: TsgGame) -> "ScreeningArrays":
         levels = {level.id: index for index, level in enumerate(game.risk_levels)}
         windows, teams, resources = len(game.windows or [None]), game.teams, game.resources
-        rows = [
-            (index, levels[name], window, count, stake.defended, stake.undefended)
+        # One flat list, since thousands of live tuples would set off the garbage collector.
+        fields = [
+            field
             for index, flight in enumerate(game.flights)
             for name, counts in flight.passengers.items()
             for stake in [flight.payoffs_of(name)]
             for window, count in enumerate(counts if isinstance(counts, list) else [counts])
             if count
+            for field in (index, levels[name], window, count, stake.defended, stake.undefended)
         ]
-        table = np.array(rows, float).reshape(-1, 6)
+        table = np.array(fields, float).reshape(-1, 6)
         table = table[np.lexsort((table[:, 1], table[:, 2]))]
         flight, level, window, passengers = np.ascontiguousarray(table[:, :4].T, np.int64)
         chances = [level.probability for level in game.risk_levels]

@@ -18,7 +18,7 @@ import numpy as np
 from airward.arrays import FloatArray, IntArray
 from airward.solvers.core.incumbent import Incumbent
 from airward.solvers.core.tolerances import NEGLIGIBLE
-from airward.solvers.lp.highs import Solution
+from airward.solvers.lp.highs import DEVEX, Solution
 from airward.solvers.lp.leximin import refinement_weights
 from airward.solvers.screening.arrays import ScreeningArrays
 from airward.solvers.screening.capacity_lp import find_shortage
@@ -35,9 +35,13 @@ class LexicographicSolver:
         self._rows = rows = detection_rows(arrays, incumbent.monitor)
         self._lp = lp = rows.lp
         self._program = program = lp.program
-        program.set(
-            presolve="off" if program.columns < self._params.presolve_from_columns else "choose"
-        )
+        if program.columns < self._params.presolve_from_columns:
+            program.set(presolve="off")
+        if program.columns < self._params.small_columns:
+            program.set(
+                simplex_dual_edge_weight_strategy=DEVEX,
+                dual_simplex_cost_perturbation_multiplier=0.0,
+            )
         cohorts = np.arange(len(rows.levels))
         self._attacker = arrays.payoffs.attacker[np.searchsorted(arrays.cohort, cohorts)]
         self._values = program.add_columns(len(arrays.payoffs.probability), 1)
@@ -82,7 +86,7 @@ class LexicographicSolver:
             self._params.rounding_gap_share, self._params.rounding_gap / incumbent.tolerance
         )
         loss = incumbent.slack * share * lp.passengers
-        return self._with_whole_totals(relaxed, loss, essential=True)
+        return self._with_whole_totals(relaxed, loss, None)
 
     def _refine(self, solution: Solution) -> Solution:
         """The second and third objectives, with v fixed and the overflow's cost not rising."""
@@ -135,16 +139,22 @@ class LexicographicSolver:
         if relaxed is None or relaxed.objective - now < min_gain:
             return solution, relaxed
         tolerance = max(min_gain, (relaxed.objective - now) * params.refinement_loss_share)
-        whole = self._with_whole_totals(relaxed, tolerance, essential=False)
+        whole = self._with_whole_totals(relaxed, tolerance, solution)
         return whole if whole and whole.objective > now else solution, relaxed
 
     def _with_whole_totals(
-        self, relaxed: Solution, tolerance: float, *, essential: bool
+        self, relaxed: Solution, tolerance: float, incumbent: Solution | None
     ) -> Solution | None:
         # The best teams are rounded first, so that the weakest absorb the rounding.
         priority = np.tile(self._arrays.detection.mean(axis=1), self._arrays.windows) + 1
         return self._lp.totals.solve(
-            relaxed, self._solve, priority, tolerance, self._params.mip_nodes, essential=essential
+            relaxed,
+            self._solve,
+            priority,
+            tolerance,
+            self._params.mip_nodes,
+            essential=incumbent is None,
+            incumbent=incumbent,
         )
 
     def _set_objective(self, columns: IntArray, objective: FloatArray) -> None:

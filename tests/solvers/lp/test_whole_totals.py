@@ -1,6 +1,7 @@
 """Whole totals against trying every choice of them."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -55,4 +56,21 @@ def test_a_dive_that_a_missing_cut_misled_is_repeated_without_branching(monkeypa
 
     found = totals.solve(with_cuts(), with_cuts, np.ones(1), 0.2, 1000, essential=True)
     assert (found.x[x], found.objective) == pytest.approx((0, 0.7))
+    assert not branched
+
+
+def test_an_incumbent_guides_a_dive_out_of_a_dead_end(monkeypatch):
+    """With x fixed at its nearer integer, 2, y must be a half. Only x = 1 leaves y whole."""
+    branched = spy(monkeypatch, WholeTotals, "branch_and_bound")
+    program = Program(Monitor(Options()))
+    parts = program.add_columns(2, 9, [1, 0])
+    program.add_terms(1, 3, 3, (0, parts, [1, 2]))
+    program.add_terms(1, -np.inf, 2.4, (0, parts[0], 1.0))
+    totals = WholeTotals(program, parts, np.arange(2), np.full(2, 9.0))
+    relaxed = program.solve()
+    known = replace(relaxed, x=np.ones(4))
+    found = totals.solve(
+        relaxed, program.solve, np.array([2, 1]), 2, 1000, essential=False, incumbent=known
+    )
+    assert found.x == pytest.approx(np.ones(4))
     assert not branched
