@@ -124,6 +124,8 @@ class _Site:
                 pass
         if not self.database.is_sqlite:
             with self.database.statement() as connection:
+                # Merged every few seconds, subtotals never take the room that a year's at once do.
+                connection.exec_driver_sql("VACUUM FULL subtotals")
                 connection.exec_driver_sql("VACUUM ANALYZE")
 
     def get(self, path):

@@ -6,7 +6,7 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, and_, exists, or_, select, tuple_
 from sqlalchemy.orm import Session, aliased
 
-from airward.store.tables import UNFINISHED, Job, Official
+from airward.store.tables import HAS_SUCCEEDED, UNFINISHED, Job, Official
 
 # No tour of one period, with its rest, comes near a period that is further away than this.
 REACH = timedelta(days=22)
@@ -26,7 +26,7 @@ def held_back(session: Session, job_ids: Iterable[str]) -> set[str]:
 
 def solved_near(session: Session, job: Job) -> list[Job]:
     """The jobs of a chained cron that have a plan within reach of this one's, the newest first."""
-    query = select(Job).where(_near(job), Job.status == "succeeded")
+    query = select(Job).where(_near(job), HAS_SUCCEEDED)
     return list(session.scalars(query.order_by(Job.created_at.desc())))
 
 

@@ -15,7 +15,7 @@ from sqlalchemy.orm import Session
 from airward.store import audit, clock, events, jobs
 from airward.store.database import upsert
 from airward.store.errors import Conflict
-from airward.store.tables import Cron, Job, Official
+from airward.store.tables import HAS_SUCCEEDED, Cron, Job, Official
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def redraw(session: Session, actor: str, shift: Shift, assignments: bytes, reaso
 def is_superseded(session: Session, source: Job) -> bool:
     """Whether any part of the job's period has since been solved again."""
     later = select(Job.id).where(
-        _overlapping(source), Job.status == "succeeded", Job.created_at > source.created_at
+        _overlapping(source), HAS_SUCCEEDED, Job.created_at > source.created_at
     )
     return session.scalar(later.limit(1)) is not None
 

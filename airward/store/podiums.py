@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from airward.store.database import on_sqlite, upsert
 from airward.store.keys import digest
-from airward.store.tables import Job, Key, Passage, PodiumSecret, Replan, now
+from airward.store.tables import HAS_SUCCEEDED, Job, Key, Passage, PodiumSecret, Replan, now
 
 # As long as the longest game.
 _PASSAGES_KEPT = timedelta(hours=48)
@@ -127,7 +127,7 @@ def replans(session: Session, job_id: str) -> list[tuple[Replan, Job]]:
 def in_force(session: Session, job_id: str) -> str:
     """The job's latest re-plan that has succeeded, or else the job itself."""
     solved = select(Job.id).join(Replan, Job.id == Replan.job_id)
-    latest = solved.where(Replan.base_id == job_id, Job.status == "succeeded")
+    latest = solved.where(Replan.base_id == job_id, HAS_SUCCEEDED)
     return session.scalar(latest.order_by(Replan.id.desc()).limit(1)) or job_id
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from airward.store import clock, events
 from airward.store.database import Database
-from airward.store.tables import AnnouncedPlan, Cron, Job, Replan, Run
+from airward.store.tables import HAS_SUCCEEDED, AnnouncedPlan, Cron, Job, Replan, Run
 
 
 def publish(database: Database) -> None:
@@ -36,7 +36,7 @@ def _changes(session: Session) -> dict[str, tuple[str, str] | None]:
     announced = {row.subject: row.job_id for row in session.scalars(select(AnnouncedPlan))}
     bases = _planned(session)
     solved = select(Replan.base_id, Replan.job_id).join(Job, Job.id == Replan.job_id)
-    solved = solved.where(Replan.base_id.in_(bases.values()), Job.status == "succeeded")
+    solved = solved.where(Replan.base_id.in_(bases.values()), HAS_SUCCEEDED)
     # Of several for one job, the latest stays.
     replans = dict(session.execute(solved.order_by(Replan.id)).all())
     plans = {subject: (base, replans.get(base, base)) for subject, base in bases.items()}
@@ -55,7 +55,7 @@ def _planned(session: Session) -> dict[str, str]:
         select(Run.cron_id, Job.id)
         .join(Job, Job.id == Run.job_id)
         .where(Run.cron_id.in_(select(Cron.id)), Run.period_end > moment)
-        .where(Run.period_start <= moment, Job.status == "succeeded")
+        .where(Run.period_start <= moment, HAS_SUCCEEDED)
     )
     recent = select(Job.id).where(Job.created_at > moment - events.KEPT)
     watched = union(

@@ -123,6 +123,11 @@ class Job(Base):
     finished_at: Mapped[datetime | None]
 
 
+# Nearly every job has succeeded, but SQLite has no statistics, and would search by the status.
+# Adding "" hides its index.
+HAS_SUCCEEDED = Job.status + "" == "succeeded"
+
+
 class JobGame(Base):
     """A job's game as submitted and, if it names a timetable or has changes, as built."""
 
