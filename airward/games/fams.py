@@ -92,8 +92,13 @@ class FamsGame(GameModel):
         lists = [group.schedules for group in self.marshals if group.count]
         anything = None in lists
         flown = set().union(*(names for names in lists if names and not anything))
-        reached = set().union(*(s.flights for s in self.schedules if anything or s.id in flown))
-        return [flight.id for flight in self.flights if flight.id not in reached]
+        missed = {flight.id for flight in self.flights}
+        for schedule in self.schedules:
+            if anything or schedule.id in flown:
+                missed.difference_update(schedule.flights)
+                if not missed:
+                    return []
+        return [flight.id for flight in self.flights if flight.id in missed]
 
     def warnings(self) -> list[str]:
         """What a planner should know, though the game is valid."""

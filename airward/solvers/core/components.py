@@ -23,7 +23,7 @@ def split(problem: Problem, monitor: Monitor) -> tuple[list[Incumbent], float]:
     """
     feasible, objective, payoffs = problem.feasible, problem.objective, problem.objective.payoffs
     if problem.is_packing:
-        monitor.reserve_for_finishing(feasible.entries)
+        monitor.reserve_for_finishing(feasible.entries, feasible.targets)
     whole = objective.attacker_payoffs or feasible.curves
     if whole or len(payoffs.probability) > 1 or objective.cost.any():
         return [incumbent_for(problem, monitor)], np.inf

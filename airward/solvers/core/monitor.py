@@ -18,6 +18,8 @@ _REPORT_SECONDS = 0.1
 _GRACE_SECONDS = 5.0
 # What packing and verifying a plan take for each of the problem's nonzeros, roughly.
 _FINISHING_SECONDS = 6e-7
+# That doubles with this many targets, whose slots no longer fit the processor's cache.
+_CACHED_TARGETS = 150_000
 
 
 @dataclass
@@ -57,9 +59,10 @@ class Monitor:
         """The seconds left for work without which there would be no plan at all."""
         return min(self.seconds_left, self._stopped_at - self.seconds) + _GRACE_SECONDS
 
-    def reserve_for_finishing(self, entries: int) -> None:
+    def reserve_for_finishing(self, entries: int, targets: int) -> None:
         """End the search early where finishing the plan will take several seconds."""
-        self._reserved = max(entries * _FINISHING_SECONDS - _GRACE_SECONDS / 2, 0)
+        seconds = entries * _FINISHING_SECONDS * (1 + targets / _CACHED_TARGETS)
+        self._reserved = max(seconds - _GRACE_SECONDS / 2, 0)
 
     def poll(self) -> Ending | None:
         """Why the search must end, if it must, by the stop switch and the clock as they are now.

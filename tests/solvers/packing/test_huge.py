@@ -15,8 +15,8 @@ HASTY = PackingParams(fill=FillParams(many_cells=0, cells_scored_of_many=1, miss
 
 def test_only_a_huge_problem_takes_time_from_the_search():
     small, huge = Monitor(Options()), Monitor(Options())
-    small.reserve_for_finishing(1_000_000)
-    huge.reserve_for_finishing(10**9)
+    small.reserve_for_finishing(1_000_000, 100_000)
+    huge.reserve_for_finishing(10**9, 100_000)
     assert (small.poll(), huge.poll()) == (None, "time_limit")
 
 
