@@ -13,6 +13,7 @@ import numpy as np
 import airward
 from airward.games.options import Options
 from airward.games.tours.game import layout_of
+from airward.planning import summarize
 from airward.plans.plan import record_of
 from airward.solvers.core.monitor import Monitor
 from airward.solvers.lp.highs import Program
@@ -47,16 +48,19 @@ def figures(plan):
 def _solved(days, options):
     game, building = timed(tours, days)
     plan = airward.solve(game, seed=0, **options)
-    stored = len(plan.to_bytes()) / 1e6
+    stored, peak = len(plan.to_bytes()) / 1e6, megabytes("VmHWM")
+    summary = summarize(plan)
     return {
         "row": [
             f"{len(game.flights):,}",
             len(plan.result.unreachable or ()),
-            f"{min(flight.undefended for flight in game.flights):.1f}",
+            f"{summary.baseline.value:.1f}",
             *figures(plan),
+            f"{summary.coverage:.1%}",
+            f"{summary.never_covered / summary.targets:.1%}",
             plan.result.stop_reason,
             f"{building:.0f}",
-            f"{megabytes('VmHWM'):,.0f}",
+            f"{peak:,.0f}",
             f"{stored:.0f}",
         ],
         "seconds": plan.result.seconds,
@@ -67,7 +71,7 @@ def _solved(days, options):
 def _table(title, runs):
     """Each run is (label, days, options), and gets a new process."""
     found = [measured(warm_up, _solved, days, options) for _, days, options in runs]
-    header = ["Flights", "Out of reach", "No marshals", *FIGURES, "Stopped"]
+    header = ["Flights", "Out of reach", "No marshals", *FIGURES, "Covered", "Never", "Stopped"]
     rows = [[run[0], *answer["row"]] for run, (answer, *_) in zip(runs, found, strict=True)]
     show(title, ["Run", *header, "Building s", "Process MB", "Stored MB"], rows)
     return found
