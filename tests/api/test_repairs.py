@@ -98,6 +98,8 @@ def test_the_next_period_carries_on_from_the_repair_and_is_not_collided_with(api
     game = api.get(f"{job}/game").json()
     tomorrow = [f["id"] for f in game["other_flights"] if f["departure"].startswith("2030-03-05")]
     change(api, job, cancelled=tomorrow[::2], absent=["Person H"]).raise_for_status()
+    # Some draws keep everyone else away or resting for all of the next day.
+    api.put(f"/v1/staff/{staff}", content=STAFF + "Person I,ATL\nPerson J,ATL\n").raise_for_status()
     following = api.solve(day(5, staff=staff, after=last(job)), **QUICK)
     tours = api.post(f"{following}/deployment").raise_for_status().json()["assignments"]
     assert tours and not ids(tours) & set(tomorrow[::2])
