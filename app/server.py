@@ -42,9 +42,12 @@ class _Server(uvicorn.Server):
         log.info("Airward is at http://%s:%d", host, self.config.port)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        # Long polls answer now, instead of holding up the shutdown.
-        self._service.closing.set()
+        first = not self.should_exit
         super().handle_exit(sig, frame)
+        # A second signal can interrupt this handler, and would wait for ever on the event's lock.
+        if first:
+            # Long polls answer now, instead of holding up the shutdown.
+            self._service.closing.set()
 
 
 def run_server(database: Database, settings: Settings, *, demo: bool) -> None:
