@@ -61,7 +61,14 @@ def run_worker(database: Database, settings: Settings) -> int:
     app.task(name=RUN)(run)
     app.steps["consumer"].add(_tick_consumer(ticked, listening))
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_shutting_down.connect(lambda **_: runner.closing.set(), weak=False)
+    once = threading.Lock()
+
+    def close(**_: object) -> None:
+        # A second signal can interrupt this handler, and would wait for ever on the event's lock.
+        if once.acquire(blocking=False):
+            runner.closing.set()
+
+    signals.worker_shutting_down.connect(close, weak=False)
     worker = app.Worker(
         hostname=f"airward@{socket.gethostname()}",
         pool_cls="threads",
