@@ -7,7 +7,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from airward.store import totals
-from airward.store.tables import AuditEntry, Job, Run
+from airward.store.tables import AuditEntry, Job, Run, unindexed
 
 
 def page(session: Session, query: Select[Any], offset: int, limit: int) -> tuple[int, list[Any]]:
@@ -28,8 +28,7 @@ def newest_page(
     broad = totals.COLUMNS.get(table.__tablename__, {})
     narrow = {column: value for column, value in wanted.items() if column not in broad}
     if narrow or not broad:
-        # SQLite has no statistics to choose an index by. Adding "" hides the broad ones from it.
-        rest = (getattr(table, name) + "" == wanted[name] for name in broad if name in wanted)
+        rest = (unindexed(getattr(table, name)) == wanted[name] for name in broad if name in wanted)
         ids = select(table.id).filter_by(**narrow).where(*rest)
         total = _count(session, ids)
     else:

@@ -21,6 +21,7 @@ from sqlalchemy import (
     false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.sql.operators import ColumnOperators
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Role = Literal["admin", "planner", "operator", "podium"]
@@ -37,6 +38,11 @@ def now() -> datetime:
 
 def new_id() -> str:
     return secrets.token_hex(12)
+
+
+def unindexed(column: ColumnOperators) -> Any:
+    """The same text, with its index hidden from SQLite, which has no statistics to choose by."""
+    return column + ""
 
 
 class Moment(TypeDecorator[datetime]):
@@ -123,9 +129,8 @@ class Job(Base):
     finished_at: Mapped[datetime | None]
 
 
-# Nearly every job has succeeded, but SQLite has no statistics, and would search by the status.
-# Adding "" hides its index.
-HAS_SUCCEEDED = Job.status + "" == "succeeded"
+# Nearly every job has, so searching by the status would read them all.
+HAS_SUCCEEDED = unindexed(Job.status) == "succeeded"
 
 
 class JobGame(Base):

@@ -24,7 +24,7 @@ def test_sqlite_does_not_go_through_the_jobs_that_have_succeeded(tmp_path):
         with database.read() as session:
             assert podiums.in_force(session, job.id) == job.id
             assert not officials.is_superseded(session, job)
-            assert [found.id for found in chains.solved_near(session, job)] in ([], [job.id])
+            assert [found.id for found in chains.solved_near(session, job)] == [job.id]
         return len(steps)
 
     with closing(Database(f"sqlite:///{tmp_path / 'history.db'}")) as database:
