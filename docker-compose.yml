@@ -1,4 +1,4 @@
-# docs/deployment.md says how to set the two passwords and make the first key.
+# docs/reference/service.md says how to set the two passwords and make the first key.
 name: airward
 
 # These win over env_file, so each takes the value from .env itself if there is one.
@@ -30,7 +30,7 @@ x-heartbeat: &heartbeat
 
 services:
   postgres:
-    # Another major release cannot open this one's volume: see docs/deployment.md.
+    # Another major release cannot open this one's volume: see docs/reference/service.md.
     image: postgres:15
     restart: unless-stopped
     environment:

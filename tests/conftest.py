@@ -14,7 +14,7 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # These take longest for their size, so they start first and the quick ones fill the gaps.
-FIRST = "tests/faults/", "tests/console/", "tests/test_manual.py", "tests/api/", "tests/solvers/"
+FIRST = "tests/faults/", "tests/console/", "tests/manual/", "tests/api/", "tests/solvers/"
 
 
 def pytest_collection_modifyitems(items):

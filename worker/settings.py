@@ -1,4 +1,4 @@
-"""The `AIRWARD_*` variables. docs/deployment.md lists them."""
+"""The `AIRWARD_*` variables. docs/reference/service.md lists them."""
 
 from datetime import timedelta
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""How large a game may be. docs/games.md lists these."""
+"""How large a game may be. docs/reference/games.md lists these."""
 
 MAX_ID_LENGTH = 200
 MAX_NESTING = 32

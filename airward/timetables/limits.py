@@ -1,4 +1,4 @@
-"""How large a timetable, and a game built from one, may be. docs/timetables.md lists these."""
+"""How large a timetable and its games may be. docs/reference/timetables.md lists these."""
 
 from airward.errors import LimitExceeded, Location
 

@@ -113,7 +113,7 @@ def test_the_compose_commands_and_health_checks_make_a_working_service(tmp_path)
         assert is_healthy("postgres") and is_healthy("redis")
         assert not any(map(is_healthy, ("api", "worker", "beat")))
         assert run("migrate", services["migrate"]["command"]).returncode == 0
-        manual = (ROOT / "docs" / "deployment.md").read_text()
+        manual = (ROOT / "docs" / "reference" / "service.md").read_text()
         first_key = re.search(r"docker compose run --rm api (airward keys create .+)", manual)[1]
         key = run("api", first_key.split()).stdout.strip()
         for name in ("api", "worker", "beat"):

@@ -1,0 +1,58 @@
+"""What must hold after a page's examples, beyond the outputs that the page shows."""
+
+import json
+
+import airward
+from tests import work_oracle
+
+CHECKS = {}
+
+
+def after(page):
+    return lambda check: CHECKS.setdefault(page, check)
+
+
+@after("README.md")
+def the_tours_are_legal(reader):
+    drawn = json.loads((reader.folder / "tours.json").read_text())
+    game = reader.server.client.get(f"/v1/jobs/{drawn['job']}/game").json()
+    assert len(drawn["assignments"]) >= 14
+    work_oracle.assert_legal(game, drawn["assignments"])
+
+
+@after("docs/reference/command-line.md")
+def the_commands_write_their_files(reader):
+    written = {path.name for path in reader.folder.iterdir()}
+    assert {"roster.xlsx", "coverage.csv", "closed.plan"} <= written
+
+
+@after("docs/reference/python.md")
+def the_python_example_names_a_marshal_and_a_lane(reader):
+    printed = "".join(reader.printed)
+    assert "Marshal A" in printed and "instruction" in printed
+    assert (reader.folder / "coverage.xlsx").read_bytes().startswith(b"PK")
+
+
+@after("docs/reference/staff.md")
+def everyone_has_a_sheet(reader):
+    sheets = (reader.folder / "sheets.html").read_text()
+    assert all(f"Marshal {letter}" in sheets for letter in "ABC")
+
+
+@after("docs/reference/rosters.md")
+def an_absence_lasts_from_one_period_to_the_next(reader):
+    tours = reader.answer_with("items")["items"]
+    assert len({tour["job"] for tour in tours}) == 2
+    assert "ATL 3" not in {tour["name"] for tour in tours}
+
+
+@after("docs/reference/checkpoint.md")
+def an_alert_is_accepted(reader):
+    assert "Lanes to open until 09:00" in "".join(reader.printed)
+
+
+@after("docs/reference/games.md")
+def each_kind_of_game_solves(reader):
+    games = [json.loads(path.read_text()) for path in reader.folder.glob("*.json")]
+    assert {game["kind"] for game in games} == {"fams", "tsg", "ara"}
+    assert all(airward.solve(game).gap <= 0.001 for game in games)
