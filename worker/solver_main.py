@@ -23,7 +23,7 @@ from airward.planning.podium.policy import require_value
 from airward.planning.rule_changes import caveats
 from airward.planning.what_if import input_warnings
 from airward.plans.plan import Plan, with_warnings
-from airward.service.outcome import headline, plain
+from airward.service.outcome import plain, summary_fields
 from airward.service.submissions import pack_game, unpack_game
 from airward.solvers.warm_up import warm_up
 from airward.timetables import Timetable, TimetableGame, demo_timetable
@@ -91,7 +91,9 @@ def _answer(task: Task, stop: threading.Event, send: Send) -> Solved | Failed:
         if task.min_value is not None:
             require_value(plan, task.min_value)
         plan = with_warnings(plan, warnings + staffing_warnings(plan))
-        return Solved(plan.to_bytes(), plain(plan.result) | _headline(task, plan), plan.warnings)
+        return Solved(
+            plan.to_bytes(), plain(plan.result) | _summary_fields(task, plan), plan.warnings
+        )
     except AirwardError as error:
         return Failed(error.code, str(error))
     except MemoryError:
@@ -120,9 +122,9 @@ def _explicit_game(task: Task, send: Send) -> tuple[Game, list[str]]:
     return game, warnings
 
 
-def _headline(task: Task, plan: Plan) -> dict[str, Any]:
+def _summary_fields(task: Task, plan: Plan) -> dict[str, Any]:
     try:
-        return headline(plan)
+        return summary_fields(plan)
     except Exception:
         # A verified plan is not thrown away for want of its summary.
         log.exception("summarizing raised", extra={"job": task.job_id})

@@ -70,6 +70,13 @@ def reachable_quality(result: Result) -> Quality:
 
 def compare(before: Plan, after: Plan) -> Comparison:
     """How the value, the coverage and the use of resources differ between two plans."""
+    return compare_summarized(before, after, summarize(before), summarize(after))
+
+
+def compare_summarized(
+    before: Plan, after: Plan, first: Summary | None, second: Summary | None
+) -> Comparison:
+    """`compare`, for a caller who already has the two plans' summaries."""
     old, new = reachable_quality(before.result), reachable_quality(after.result)
     change = change_range = None
     if not (old.value is None or old.bound is None or new.value is None or new.bound is None):
@@ -79,7 +86,6 @@ def compare(before: Plan, after: Plan) -> Comparison:
     was, now = ({t.id: t.coverage for t in p.targets() if t.reachable} for p in (before, after))
     moved = [name for name in was if name in now and abs(now[name] - was[name]) > _NOTICEABLE]
     largest = heapq.nlargest(_LISTED_TARGETS, moved, key=lambda name: abs(now[name] - was[name]))
-    first, second = summarize(before), summarize(after)
     return Comparison(
         verdict=_verdict(first, second, before.result, after.result) + _cost(before, after),
         before_summary=first,

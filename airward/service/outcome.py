@@ -9,7 +9,7 @@ from airward.planning.summary import planned, summarize
 from airward.plans.plan import Plan
 
 
-def headline(plan: Plan) -> dict[str, Any]:
+def summary_fields(plan: Plan) -> dict[str, Any]:
     """What a stored result has beyond `Result`. Those of release 1.0.0 lack it."""
     parts = {"summary": summarize(plan), "planned": planned(plan)}
     return {name: part and plain(part) for name, part in parts.items()}

@@ -111,6 +111,7 @@ def test_its_jobs_are_summarized_when_first_asked(server):
     before = succeeded()
     summaries = [server.client.get(f"/v1/jobs/{job['id']}/summary").json() for job in before]
     assert [each["value"] for each in summaries] == [job["result"]["value"] for job in before]
+    assert all("attack" in each["headline"] for each in summaries)
     assert [job["summary"] for job in succeeded()] == summaries
     assert [job["result"] for job in succeeded()] == [job["result"] for job in before]
 

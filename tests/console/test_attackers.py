@@ -13,14 +13,14 @@ def solve(user, name):
 
 def test_the_worst_case_stands_beside_the_value(user):
     solve(user, "attacker")
-    user.sees("by his own payoffs")
+    user.sees("the attack that the attacker's own payoffs favour")
     user.sees("Worst case")
     user.sees("Attacker's payoff")
 
 
 def test_a_team_shows_the_mean_of_its_curve(user):
     solve(user, "teams")
-    user.sees("your expected payoff is")
+    user.sees("expected loss from the worst attack")
     user.sees("45")
 
 

@@ -87,7 +87,7 @@ def test_back_to_the_form_opens_that_jobs_own_game(user):
     user.field("Game in JSON").fill(json.dumps(marshal_game()))
     user.field("Name (optional)").fill("Second")
     user.press("Solve")
-    user.sees("your expected payoff is")
+    user.sees("expected loss from the worst attack")
     user.page.goto(failed)
     user.page.reload()
     user.choose("Back to the form")

@@ -14,7 +14,7 @@ MARKUP = '<img src=x onerror="alert(1)">'
 def test_one_click_solves_the_demo(user):
     user.open("")
     user.press("Solve the demo")
-    user.sees("your expected payoff is")
+    user.sees("expected loss from the worst attack")
     user.sees("Tours · submitted")
 
 
@@ -23,7 +23,7 @@ def test_day_trips_are_dealt_to_names_and_their_roster_prints_whole(user):
     user.open("new/game")
     user.field("Game in JSON").fill(json.dumps(game))
     user.press("Solve")
-    user.sees("your expected payoff is")
+    user.sees("expected loss from the worst attack")
     user.sees("no threat assessment")
     expect(user.page.get_by_role("img", name="coverage against what is at stake")).to_be_visible()
 
@@ -65,7 +65,7 @@ def test_the_us_day_goes_from_a_file_to_a_searchable_plan(user):
     expect(user.field("Longest trip (hours)")).to_have_value("12")
     user.field("Base").fill("ATL")
     user.press("Solve")
-    user.sees("your expected payoff is \u221228.1, the same as with no marshals")
+    user.sees("loss from the worst attack is 28.1, the same as with no marshals")
     user.sees("For Jan 2, 2015")
     user.sees("Unreachable flights")
     routes = user.page.get_by_role("img", name="A map of routes").locator(".route")

@@ -13,7 +13,7 @@ def solve(user):
         user.choose("Search settings")
     user.field("Time limit (seconds)").fill("1")
     user.press("Solve")
-    user.sees("your expected payoff is")
+    user.sees("expected loss from the worst attack")
 
 
 def test_a_staff_list_goes_to_sheets_and_on_to_the_next_period(user):

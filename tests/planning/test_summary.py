@@ -196,9 +196,11 @@ def test_a_search_cut_short_is_named_beside_the_head_count():
     assert "search" not in summarize(airward.solve(game, gap=0.05)).limit
 
 
-def test_only_tours_ask_for_secrecy():
-    assert "Keep the deployment secret" in summarize(solved(tours_game(ROUND_TRIPS))).caution
-    assert summarize(solved(marshal_game())).caution is None
+def test_marshals_come_with_a_caution_about_watchers_and_only_tours_need_a_secret_plan():
+    tours, trips = (summarize(solved(g)).caution for g in (tours_game(ROUND_TRIPS), marshal_game()))
+    assert "who can spot marshals" in tours and "who can spot marshals" in trips
+    assert "this plan too" in tours and "this plan too" not in trips
+    assert summarize(solved(general_game())).caution is None
 
 
 def test_a_trip_past_midnight_does_not_add_a_day():

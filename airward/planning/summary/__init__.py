@@ -42,6 +42,14 @@ class Baseline(Figures):
 class Summary(Figures):
     """What to tell a planner first. Every figure comes from the verified coverage."""
 
+    headline: str | None = Field(
+        None, description="The plan's worth in one sentence that needs no glossary."
+    )
+    loss_cut: float | None = Field(
+        None,
+        description="The share of the baseline's expected loss that the plan removes, as in "
+        "`headline`. For screening it goes by `podium_value`. Null if the payoffs are not losses.",
+    )
     over: str = Field(description="In words, the targets that `value` counts.")
     podium_value: float | None = Field(
         description="For screening, the podium policy's value: over every flight, forecast or not."
@@ -66,14 +74,17 @@ class ExposurePoint(BaseModel):
 
 
 def summarize(plan: Plan) -> Summary | None:
-    """The plan's headline. None for a game with no targets."""
+    """What to tell a planner first. None for a game with no targets."""
     if plan.value is None:
         return None
     appraisal = _appraisal(plan)
     targets, bare, limit = appraisal.targets, appraisal.bare, appraisal.limit()
+    headline = appraisal.headline()
     return Summary(
         value=appraisal.value,
         **_shares(targets),
+        headline=headline.sentence,
+        loss_cut=headline.loss_cut,
         over=appraisal.over,
         podium_value=appraisal.podium_value,
         baseline=Baseline(value=bare.value() or 0.0, **_shares(bare), name=appraisal.bare_name),

@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from airward.arrays import BoolArray, FloatArray
+from airward.planning.summary.headline import Headline
 from airward.plans.naming import naming_of
 from airward.plans.plan import Plan, record_of
 from airward.plans.result import gap_scale
@@ -61,6 +62,7 @@ class Appraisal(ABC):
     noun: ClassVar[str] = "target"
     # What a planner could add, as the subject of a sentence.
     more: ClassVar[str]
+    attacker_types: ClassVar[str] = "types of attacker"
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.record = plan, record_of(plan)
@@ -91,6 +93,13 @@ class Appraisal(ABC):
     def bare(self) -> Targets:
         """The targets without the plan."""
         return self.covered(np.zeros(len(self.targets.keys)))
+
+    def headline(self) -> Headline:
+        worst_case = self.plan.result.worst_case
+        found = Headline(self.value, self.bare.value() or 0.0, self.bare_name, worst_case)
+        if len(self.targets.probability) > 1:
+            found = replace(found, scope=f", on average over the {self.attacker_types}")
+        return found
 
     def planned(self) -> Planned | None:
         return None

@@ -1,6 +1,7 @@
 """What limits a plan for marshals."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,13 @@ from airward.games.tours.listing import legal_tours
 from airward.games.tours.parts import TourGroup
 from airward.games.tours.rules import Rules, limits_of
 from airward.planning.summary.appraisal import Appraisal, Limit, Planned, most_coverage
+from airward.planning.summary.headline import Headline
 from airward.planning.summary.spare_marshals import SpareMarshals
+
+_WATCHER = (
+    "Even then, the value does not hold against someone who can spot marshals: a marshal who did "
+    "not fly out cannot fly back."
+)
 
 
 class MarshalAppraisal(Appraisal):
@@ -22,6 +29,9 @@ class MarshalAppraisal(Appraisal):
     noun = "flight"
     more = "more marshals"
     bare_name = "no marshals"
+
+    def headline(self) -> Headline:
+        return replace(super().headline(), subject="Marshals", plural=True)
 
     def _name(self, place: int) -> str:
         flight = self.game.flights[place]
@@ -84,6 +94,7 @@ class MarshalAppraisal(Appraisal):
 
 class TripsAppraisal(MarshalAppraisal):
     game: FamsGame
+    caution = f"Keep the deployment secret. {_WATCHER}"
     _wider_reach = "other bases, longer trips or overnight tours"
 
     def planned(self) -> Planned | None:
@@ -116,10 +127,7 @@ class ToursAppraisal(MarshalAppraisal):
     """The further marshals are those that a what-if adds: rested, and with no qualifications."""
 
     game: ToursGame
-    caution = (
-        "Keep the deployment secret, and this plan too. Even then, the value does not hold against "
-        "someone who can spot marshals: a marshal who did not fly out cannot fly back."
-    )
+    caution = f"Keep the deployment secret, and this plan too. {_WATCHER}"
 
     def planned(self) -> Planned | None:
         return Planned.of(flight.departure for flight in self.game.flights)

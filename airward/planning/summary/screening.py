@@ -1,5 +1,6 @@
 """What a screening plan is worth at the podium, and what limits it."""
 
+from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from airward.planning.podium.mixes import CheapestMixes
 from airward.planning.podium.policy import NoPolicy, Policy
 from airward.planning.podium.windows import WindowClock
 from airward.planning.summary.appraisal import Appraisal, Limit, Planned
+from airward.planning.summary.headline import Headline
 from airward.plans.targets import Targets
 from airward.wording import amount
 
@@ -23,6 +25,7 @@ class ScreeningAppraisal(Appraisal):
     game: TsgGame
     more = "more capacity"
     over = "the forecast passengers"
+    attacker_types = "risk levels"
 
     @cached_property
     def podium_value(self) -> float | None:
@@ -40,6 +43,24 @@ class ScreeningAppraisal(Appraisal):
             "An attacker need not be among the forecast passengers. At the podium, where he may "
             f"present any flight, the policy's value is {amount(podium, apart_from=self.value)}."
         )
+
+    def headline(self) -> Headline:
+        """By the podium's value where there is one, since an attacker may present any flight."""
+        found = super().headline()
+        if self.podium_value is None:
+            return replace(found, scope=f"{found.scope}, counting only {self.over}")
+        return replace(found, value=self.podium_value, baseline=self._bare_podium_value())
+
+    def _bare_podium_value(self) -> float:
+        """The podium's value if every passenger went to the weakest team."""
+        game, caught = self.game, self._rates[self._basic].min()
+        worst = []
+        for level in game.risk_levels:
+            stakes = [flight.payoffs_of(level.id) for flight in game.flights]
+            if unknown := (game.unknown_flight or {}).get(level.id):
+                stakes.append(unknown)
+            worst.append(min(caught * s.defended + (1 - caught) * s.undefended for s in stakes))
+        return float(np.average(worst, weights=[level.probability for level in game.risk_levels]))
 
     @cached_property
     def _rates(self) -> FloatArray:

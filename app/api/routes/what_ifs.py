@@ -12,7 +12,8 @@ from airward.errors import InvalidInput
 from airward.games import Game, parse_game
 from airward.games.fields import Id, Model
 from airward.games.options import MAX_TIME_LIMIT, Method
-from airward.planning import Changes, Comparison, SweepPoint, apply_changes, compare
+from airward.planning import Changes, Comparison, SweepPoint, apply_changes
+from airward.planning.comparison import compare_summarized
 from airward.planning.sweeps import Sweep, swept_amount
 from airward.plans.result import Result
 from airward.store import jobs
@@ -112,7 +113,9 @@ def compare_jobs(
     before = before or service.job(job_id).parent_id
     if before is None:
         raise InvalidInput("required, since this job has no parent", ("before",))
-    comparison = compare(service.plan(before), service.plan(job_id))
+    plans = service.plan(before), service.plan(job_id)
+    first, second = (summary_of(service, service.job(each)) for each in (before, job_id))
+    comparison = compare_summarized(*plans, first, second)
     for subject in dict.fromkeys((before, job_id)):
         service.record_reading(caller, "plan.read", subject, "comparison")
     return comparison

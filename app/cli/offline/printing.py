@@ -69,7 +69,11 @@ def print_section(title: str, columns: Sequence[str], rows: Sequence[Sequence[ob
 
 
 def print_sentence(text: str) -> None:
-    print(f"\n{textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)}")
+    print(f"\n{_wrapped(text)}")
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def share_cells(summary: Summary | None) -> list[str | None]:
@@ -92,6 +96,7 @@ def print_plan(plan: Plan) -> None:
     if summary is None:
         print_rows([*rows, ("Value", "none: the game has no targets"), *_search_rows(plan.result)])
         return
+    print(_wrapped(summary.headline or ""), end="\n\n")
     print_rows(rows + _summary_rows(summary))
     print_sentence(summary.limit)
     if summary.caution:

@@ -97,11 +97,13 @@ def search(
 
 def report(plan: Plan, as_json: bool) -> None:
     from airward.planning.missed_tours import missed_in_plan
-    from airward.service.outcome import headline
+    from airward.service.outcome import summary_fields
 
     warnings = plan.warnings + missed_in_plan(plan, datetime.now(UTC))
     if as_json:
-        print_json(plan.result.model_dump(mode="json") | headline(plan) | {"warnings": warnings})
+        print_json(
+            plan.result.model_dump(mode="json") | summary_fields(plan) | {"warnings": warnings}
+        )
     else:
         print_warnings(warnings)
         print_plan(plan)

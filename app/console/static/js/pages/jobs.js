@@ -29,6 +29,10 @@ function value(_, { result, summary }) {
   ];
 }
 
+// Rounded down, as the summary's headline is.
+const lossCut = (_, { summary }) =>
+  percent(summary?.loss_cut && Math.floor(100 * summary.loss_cut + 1e-9) / 100);
+
 export function jobTable(jobs, tab = "") {
   const name = (_, job) => [
     h("a", { href: `#/jobs/${job.id}${tab}` }, titleOf(job)),
@@ -46,6 +50,7 @@ export function jobTable(jobs, tab = "") {
       { label: "Job", show: name },
       { label: "Planned for", value: plannedFor },
       { label: "Status", value: statusOf, show: badge },
+      seesPlans() && { label: "Worst loss cut by", show: lossCut, number: true },
       seesPlans() && { label: "Value", show: value, number: true },
       seesPlans() && {
         label: "Risk covered",

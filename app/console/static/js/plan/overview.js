@@ -229,14 +229,14 @@ async function details({ job, kind, load }, summary) {
 export async function overview(context) {
   const { job, kind, load } = context;
   // A game with no passengers has no summary, and the job's warning says so.
-  const summary = job.summary ?? (await load("summary"));
+  const summary = job.summary?.headline ? job.summary : await load("summary");
   // A national plan takes seconds to fetch, and the headline need not wait for it.
   const rest = h(".stack", loading());
   details(context, summary)
     .catch(problemPage)
     .then((content) => fill(rest, content));
   return [
-    summary && summaryCard(summary, kind, job.result.worst_case !== undefined),
+    summary && summaryCard(summary, kind),
     kind.hasPodium && (summary?.podium_value ?? null) === null && (await podiumRefusal(job.id)),
     warnings(job.warnings),
     rest,

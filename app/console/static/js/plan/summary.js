@@ -8,9 +8,9 @@ import { screenWords } from "../ui/screen-words.js";
 
 /**
  * @typedef {{value: number, coverage: number, risk_covered: number}} Figures
- * @typedef {Figures & {over: string, podium_value: number | null, targets: number,
- *   baseline: Figures & {name: string}, never_covered: number, limit: string,
- *   caution: string | null}} Summary
+ * @typedef {Figures & {headline: string, over: string, podium_value: number | null,
+ *   targets: number, baseline: Figures & {name: string}, never_covered: number,
+ *   limit: string, caution: string | null}} Summary
  * @typedef {{share: number, payoff: number, baseline: number}} Point
  * @typedef {{target: string, covered: string, neverCovered: string, hasPodium?: true}} Kind
  */
@@ -21,35 +21,26 @@ export const neverCovered = (summary) => summary.never_covered / summary.targets
 /**
  * @param {Summary} summary
  * @param {Kind} kind
- * @param {boolean} ownPayoffs Whether the attacker has payoffs of his own.
  */
-export function summaryCard(summary, kind, ownPayoffs) {
+export function summaryCard(summary, kind) {
   const { baseline } = summary;
-  const [value, bare] = [amount(summary.value), amount(baseline.value)];
   /** @param {string} note @param {number} share */
   const against = (note, share) => (share ? `${note}; ${percent(share)} without the plan` : note);
   return h(
     "section.card.stack",
     { "aria-label": "Summary" },
-    h(
-      "p.lead",
-      `If an attacker knows this plan and picks the best ${kind.target}`,
-      kind.hasPodium && ` among ${summary.over}`,
-      ownPayoffs && " by his own payoffs",
-      ", your expected payoff is ",
-      h("strong", value),
-      kind.hasPodium && " on average over the risk levels",
-      value === bare
-        ? `, the same as with ${baseline.name}.`
-        : `. With ${baseline.name} it is ${bare}.`,
-    ),
+    h("p.lead", summary.headline),
     figures([
-      ["Value", value, `Over ${summary.over}. Higher is better`],
-      ["Without the plan", bare, `With ${baseline.name}`],
+      [
+        "Value",
+        amount(summary.value),
+        `Over ${summary.over}: your expected payoff if attacked. Higher is better`,
+      ],
+      ["Without the plan", amount(baseline.value), `With ${baseline.name}`],
       summary.podium_value !== null && [
         "At the podium",
         amount(summary.podium_value),
-        "The policy's value, over every flight, forecast or not",
+        "The same, if the attacker may present any flight, forecast or not",
       ],
       [kind.covered, percent(summary.coverage), against("On average", baseline.coverage)],
       [
