@@ -160,7 +160,12 @@ def test_a_departures_board_needs_only_its_airport_and_date():
         ("ATL", "ORD", "2030-06-14T08:05-04:00", None),
         ("ATL", None, "2030-06-14T09:00-04:00", None),
     ]
-    assert "serves for screening but not for marshals" in timetable.report.warnings[0]
+    assert "no arrivals, so it serves for screening but not" in timetable.report.warnings[0]
+
+
+def test_a_file_with_arrivals_but_no_destinations_is_told_which_it_lacks():
+    timetable = read("Flight,Departure,Arrival\nZZ1,08:05,09:00", origin="ATL", date="2030-06-14")
+    assert "has no destinations" in timetable.report.warnings[0]
 
 
 def test_a_departures_board_may_name_cities():

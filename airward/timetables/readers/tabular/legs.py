@@ -92,7 +92,8 @@ def _describe(table: EncodedTable, collector: Collector) -> None:
         headers = " and ".join(map(layout.header, actual))
         notes.warn(f"The file's actual times ({headers}) stand in for scheduled ones.")
     if not _has_arrivals(table):
-        notes.warn("The file has no arrivals, so it serves for screening but not for marshals.")
+        lacking = "arrivals" if "destination" in table else "destinations"
+        notes.warn(f"The file has no {lacking}, so it serves for screening but not for marshals.")
 
 
 def _zones(table: EncodedTable, field: str, options: ReadOptions) -> set[str]:
