@@ -1,4 +1,7 @@
-"""What a job of tours carries on from: its roster, as it is when the job starts."""
+"""Gathers what a new job of tours must fit round: its roster's tours, news and people.
+
+The roster is read when the job starts, and not when it is submitted.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -28,7 +31,13 @@ NOTICE = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Carried:
-    """What to build a game round, and for the job's rows, what that was."""
+    """What a job read from its roster.
+
+    `around` is what the job's game must fit round. The other fields are stored with the job.
+    `editions` has the draw and the revision of each earlier period, by that period's job.
+    `revision` is the roster's own. `seats` says which person each of the game's numbered marshals
+    is.
+    """
 
     around: Surroundings
     editions: dict[str, list[int]]
@@ -37,7 +46,7 @@ class Carried:
 
 
 def deployment_of(session: Session, job: Job) -> Official | None:
-    """The draw in force for a job or, if it is a cron's, at the end of its period."""
+    """The job's official draw. For a cron's job, the draw in force at the end of its period."""
     return officials.in_force(session, last_shift(job))
 
 
@@ -46,7 +55,10 @@ def last_shift(job: Job) -> Shift:
 
 
 def roster_after(session: Session, name: str) -> str:
-    """The roster that a game's `after` leads to: a job's, deleted or not, or one named outright."""
+    """The id of the roster that a game's `after` names.
+
+    `name` is the id of a roster, or of a job that has a period in one. That job may be deleted.
+    """
     if job := session.get(Job, name):
         drawn = deployment_of(session, job)
         if drawn and (roster_id := jobs.get(session, drawn.job_id).roster_id):
@@ -69,7 +81,11 @@ def load_near(
     job: str | None,
     limits: Iterable[HoursLimit] = (),
 ) -> Loaded:
-    """With every period whose tours can matter to those dates, under those limits on hours."""
+    """Load a roster with every period whose tours can matter to planning these `days`.
+
+    A limit on hours over a long span makes periods matter that are further away. If `job` is given,
+    its period is loaded whatever its dates.
+    """
     reach = rosters.REACH + stored_rosters.beyond_reach(limits)
     first, last = (datetime.combine(day, time(), UTC) for day in (days[0], days[-1]))
     return stored_rosters.load(session, roster_id, first - reach, last + reach, job)
@@ -78,7 +94,7 @@ def load_near(
 def carry_on(
     session: Session, roster_id: str, game: FamsToursGame, staff: Staff | None, job: Job | None
 ) -> Carried:
-    """`job` is None for a game that is only being checked."""
+    """Read what the game must fit round. `job` is None for a game that is only being checked."""
     own = (limit for person in (staff.people if staff else ()) for limit in person.max_hours)
     loaded = load_near(
         session, roster_id, days := days_of(game), None, [*game.rules.max_hours, *own]

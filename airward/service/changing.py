@@ -1,4 +1,4 @@
-"""Applying news to a roster, so that changes which are sent at once neither clash nor get lost."""
+"""Applies a change to a roster. Changes that arrive together are applied in turn."""
 
 import hashlib
 from collections.abc import Callable
@@ -23,10 +23,13 @@ from airward.store.db.errors import Conflict
 
 @dataclass(frozen=True)
 class Request:
-    """`job` finds the job whose deployment the change was sent to, if it was sent to one.
+    """A change, and who asks for it.
 
-    `revision` and `token` are conditions: that deployment's revision or else the roster's, and
-    the token of a preview.
+    If the change was sent to a job's deployment, the function `job` returns that job's id.
+
+    `revision` and `token` are optional conditions. The deployment must still be at `revision`, or
+    the roster must if there is no job. The repair must be the same as in the preview that gave
+    `token`.
     """
 
     actor: str
@@ -40,7 +43,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`revision` is the job's, or else the roster's. A preview has no `made_at`."""
+    """What a change did, or would do. A preview has no `made_at`.
+
+    `revision` is the new revision of the job's deployment, or of the roster if there is no job.
+    """
 
     loaded: Loaded
     job: str | None
@@ -56,9 +62,10 @@ def change(
     request: Request,
     then: Callable[[Session, Outcome], None],
 ) -> Outcome:
-    """`then` runs in the transaction that stores the change."""
+    """Repair the roster for the change. `then` runs in the transaction that stores the result."""
     news, actor = request.change, request.actor
-    # Only roughly, since a time far from the roster is refused later.
+    # Periods that ended long before the change are not loaded. The year is clamped only to avoid an
+    # overflow: a time that is far from the roster's dates is refused later.
     since = datetime(min(max(news.at.year, 1970), 3000), news.at.month, 1, tzinfo=UTC)
     since = since.replace(day=min(news.at.day, 28)) - rosters.REACH
 

@@ -41,7 +41,10 @@ _FITTED = "A new draw was fitted to the roster's tours and news."
 
 @dataclass(frozen=True)
 class Request:
-    """With a `reason` it is a redraw. `then` runs in the transaction that stores the draw."""
+    """A request for a draw. If it has a `reason`, it replaces the draw that is in force.
+
+    `then` runs in the transaction that stores the draw.
+    """
 
     actor: str
     shift: Shift
@@ -50,7 +53,7 @@ class Request:
 
 
 def draw(database: Database, games: PeriodGames, request: Request) -> Official | None:
-    """The new draw, or None if it was to be the first and someone else has made that."""
+    """Make an official draw. Returns None if a first draw was asked for, and one already exists."""
     shift, plan = request.shift, games.plans.get(request.shift.job.id)
     sample, seed = plan.sample(), secrets.token_hex(32)
     if isinstance(plan.game, ToursGame):
@@ -64,7 +67,10 @@ def draw(database: Database, games: PeriodGames, request: Request) -> Official |
 
 
 def draw_other_periods(database: Database, job: Job) -> None:
-    """Draw what nobody has of a chained cron's periods, so that this one can fit round them."""
+    """Draw the cron's other periods near this job's that are solved but not yet drawn.
+
+    The job's game must fit round the tours of those periods, which are known only once drawn.
+    """
     # A worker needs these plans only now, and its solvers need the memory.
     games = PeriodGames(database, PlanCache(database, Kept()))
     with database.read() as session:
@@ -82,7 +88,10 @@ def draw_other_periods(database: Database, job: Job) -> None:
 
 
 def _is_taken(session: Session, job: Job) -> bool:
-    """Whether a planner has drawn a job of their own for these dates. The clock leaves that be."""
+    """Whether a job from outside the cron has been drawn for any of this job's dates.
+
+    The cron must not replace a planner's own draw.
+    """
     game = unpack_game(jobs.submitted_game(session, job.id))
     assert isinstance(game, FamsToursGame) and job.roster_id
     days = {day.isoformat() for day in chaining.days_of(game)}
@@ -198,7 +207,7 @@ def _new_period(session: Session, job: Job, game: ToursGame, seed: str) -> tuple
 
 
 def _join(session: Session, job: Job, loaded: Loaded, period: Period) -> None:
-    """Make the job one of the roster's, and give the roster its people's names."""
+    """Add the job to the roster, which may be new, and store its people's names there."""
     if loaded.revision is None:
         rosters.add(session, loaded.id, job.label, b"")
     rosters.get(session, loaded.id).what_if = job.changes is not None
@@ -210,7 +219,11 @@ def _join(session: Session, job: Job, loaded: Loaded, period: Period) -> None:
 
 
 def _remedy(database: Database, job: Job) -> str:
-    """Have a cron solve the period again, if it still can."""
+    """Advice for a plan that no longer fits its roster.
+
+    If the job is a cron's and its period is not over, this also has the cron solve the period
+    again.
+    """
     if job.chained and job.period_start and job.period_end:
         with suppress(NotFound), database.write() as session:
             cron, moment = crons.get(session, str(job.cron_id), lock=True), clock.read(session)

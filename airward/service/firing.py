@@ -1,7 +1,7 @@
-"""Turning a cron's due times into runs and jobs.
+"""Turns a cron's due times into runs and jobs.
 
-A period starts at a due time and ends at the next, or sooner if the hour or day that a
-timetable game plans is over sooner.
+A period starts at one due time and ends at the next. A timetable game plans a set number of hours
+or days. If those end before the next due time, the period ends with them.
 """
 
 import logging
@@ -28,7 +28,8 @@ log = logging.getLogger(__name__)
 
 # After a long outage, this many runs are recorded in one transaction.
 _BATCH = 200
-# So many due times show every gap between two: a year of days, or many years of months.
+# To check that periods never overlap, this many due times are enough: a year of days, or many years
+# of months.
 _DUES_CHECKED = 370
 
 
@@ -66,7 +67,7 @@ def fire_due(database: Database, moment: datetime | None = None) -> list[str]:
 
 
 def resume(session: Session, cron: Cron, moment: datetime) -> Run | None:
-    """Set a new, resumed or rescheduled cron going, and solve the period under way."""
+    """Schedule a new, resumed or rescheduled cron, and queue a job for the period under way."""
     recurrence = Recurrence.of(cron)
     _advance(cron, next(recurrence.after(moment)))
     due = recurrence.latest(moment)
@@ -83,7 +84,11 @@ def run_now(session: Session, cron: Cron, actor: str, moment: datetime) -> Run:
 
 
 def run_early(session: Session, cron: Cron, due: datetime) -> bool:
-    """Solve the period that starts then, if one does and the cron is going. It still fires too."""
+    """Queue a job now for the period that starts at `due`. The cron still fires for it as usual.
+
+    Returns False, and queues nothing, if the cron is not active or `due` is not one of its due
+    times.
+    """
     if cron.next_due is None or Recurrence.of(cron).latest(due) != due:
         return False
     _add_run(session, cron, period_at(session, cron, due), clock.read(session), audit.CLOCK)
@@ -91,7 +96,7 @@ def run_early(session: Session, cron: Cron, due: datetime) -> bool:
 
 
 def check_chain(cron: Cron, game: TimetableGame, timetable: Timetable, moment: datetime) -> None:
-    """Periods that carry on from one another must not plan the same day twice."""
+    """Refuse a cron of tours whose periods would plan the same day twice."""
     zone = cron.timezone
     recurrence = Recurrence(cron.expression, zone)
     recurrence.check()
@@ -107,7 +112,10 @@ def check_chain(cron: Cron, game: TimetableGame, timetable: Timetable, moment: d
 
 
 def _fire_batch(database: Database, cron_id: str, moment: datetime) -> list[Run] | None:
-    """None once nothing is due. The row's lock makes a second clock wait, then find nothing."""
+    """Record the cron's next runs that are due, or return None if none is due.
+
+    The cron's row is locked. A second process therefore waits, and then finds nothing due.
+    """
     with database.write() as session:
         cron = crons.get(session, cron_id, lock=True)
         runs = []
@@ -160,13 +168,17 @@ def _game_for(
     *,
     is_due: bool,
 ) -> TimetableGame:
-    """A game that fills its period on other days also fills it when the clocks go back."""
+    """The cron's game, moved to the period from `start` to `end`.
+
+    When the clocks go back, a period is longer than usual. A game that fills its period on other
+    days is lengthened, so that it fills this one too.
+    """
     game = game.at(start, timetable, zone)
     if is_due and game.period(timetable, zone)[1] < end:
-        # Counted from the top of the hour, the game would leave the period's last part bare.
+        # A game that started at the top of the hour would end before the period does.
         game = game._from(start, timetable)
     short = end - game.period(timetable, zone)[1].astimezone(UTC)
-    # Times in one zone are subtracted by the wall clock.
+    # Python subtracts two times of one zone by the wall clock, ignoring any clock change.
     on_the_wall = end.astimezone(zones.zone(zone)) - start.astimezone(zones.zone(zone))
     return game._longer(short) if timedelta() < short <= end - start - on_the_wall else game
 

@@ -1,4 +1,4 @@
-"""What a process keeps in memory because it is slow to make: parsed plans, policies, timetables."""
+"""A cache in memory for things that are slow to make: parsed plans, policies and timetables."""
 
 import ctypes
 import threading
@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 _T = TypeVar("_T")
 
 DEFAULT_MEGABYTES = 400
-# Small things have this share of the room to themselves, so that no large plan drives them out.
+# This share of the cache is for small things only, so that no large plan drives them out.
 _SMALL_SHARE = 1 / 4
 _LARGE_FROM_SHARE = 1 / 16
 # A repair near the end of a period needs the next period's plan too, whatever their sizes.
@@ -19,7 +19,7 @@ _LARGE_ALWAYS_KEPT = 2
 
 
 class Kept:
-    """Drops the least recently used when its room is full. Any thread may call it."""
+    """A cache that drops the least recently used things when it is full. It is thread-safe."""
 
     def __init__(self, megabytes: float = DEFAULT_MEGABYTES) -> None:
         self.megabytes = megabytes
@@ -28,9 +28,10 @@ class Kept:
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], tuple[_T, int]]) -> _T:
-        """`make` gives the thing and its estimated bytes.
+        """The thing under this key. If there is none, `make` returns it with its estimated bytes.
 
-        A crowd that asks for one key makes it once, and delays nobody who asks for another.
+        If several threads ask for one key, the first makes the thing and the others wait for it.
+        Threads that ask for other keys do not wait.
         """
         with self._lock:
             if (thing := self._touch(key)) is not None:
@@ -87,7 +88,8 @@ class Kept:
 
 
 def _give_back_free_memory() -> None:
-    # glibc keeps freed memory for each thread, so each would come to hold a plan's worth.
+    # glibc keeps freed memory for each thread. Without this, every thread would come to hold as
+    # much memory as a large plan takes.
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
 

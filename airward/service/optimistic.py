@@ -11,7 +11,8 @@ from airward.store.db.errors import Conflict
 _Found = TypeVar("_Found")
 _Made = TypeVar("_Made")
 
-# An attempt fails only when another writer has succeeded, so this many outlast any real crowd.
+# An attempt fails only when another writer has succeeded. So this many attempts are enough unless
+# as many requests change the same thing at once.
 _ATTEMPTS = 50
 
 
@@ -21,15 +22,16 @@ def optimistically(
     read: Callable[[Session], _Found],
     compute: Callable[[_Found], Callable[[Session], _Made]],
 ) -> _Made:
-    """`compute` runs with no connection, and returns a function that stores its result.
+    """Read, compute, and store the result only if nothing has changed meanwhile; otherwise retry.
 
-    That function runs only if `version` is still what it was when `read` ran. Otherwise all is
-    done again. Given True, `version` must lock whatever it reads.
+    `read` loads the data. `compute` then runs with no connection, and returns a function that
+    stores its result. That function runs only if `version` returns what it did when the data was
+    read. When its second argument is True, `version` must lock the rows that it reads.
     """
     for _ in range(_ATTEMPTS):
         with database.read() as session:
             seen, found = version(session, False), read(session)
-            # On Postgres each statement sees what has been committed by then.
+            # On Postgres, a write that commits between two of these reads is visible to the second.
             if version(session, False) != seen:
                 continue
         store = compute(found)

@@ -1,4 +1,4 @@
-"""A plan as a job's row keeps it, so that a list of jobs never has to read a plan."""
+"""The figures of a plan that its job's row holds, so that listing jobs never reads a plan."""
 
 import json
 from typing import Any

@@ -25,7 +25,7 @@ _DIFFERENCE_BYTES = 1000
 
 
 class PeriodGames:
-    """No method may be called while the thread holds a connection."""
+    """Loads what a repair needs. Call no method while the thread holds a database connection."""
 
     def __init__(self, database: Database, plans: PlanCache) -> None:
         self._database, self.plans = database, plans
@@ -34,7 +34,10 @@ class PeriodGames:
         return self._catalogue(period.job)
 
     def tally(self, period: Period) -> str:
-        """For a period that was stored with no `coverage`. It is blank if the game is gone too."""
+        """Work out the counts of covered flights for a period that was stored without `coverage`.
+
+        Returns an empty string if the period's game is no longer stored.
+        """
         with suppress(NotFound):
             own, drawn = self.catalogue(period), None if period.revision else period.tours
             planned = own.record.targets.coverage.tolist() if own.record else None
@@ -42,14 +45,14 @@ class PeriodGames:
         return ""
 
     def timetable(self, roster: Roster) -> Timetable | None:
-        """That of the latest period, as it now is."""
+        """The current version of the timetable that the roster's latest period was planned from."""
         for request in [period.request for period in roster.periods if period.request][-1:]:
             with suppress(NotFound), self._database.read() as session:
                 return load_timetable(session, request["timetable"])
         return None
 
     def differences(self, roster: Roster, now: int | None) -> list[Difference]:
-        """Between the open periods' games and the timetables that have been replaced since."""
+        """For the periods that news can still touch, what has changed in a replaced timetable."""
         found = []
         for period in open_periods(roster, now):
             if period.request and period.built_at and (name := period.request["timetable"]) != DEMO:

@@ -1,4 +1,4 @@
-"""Parsed plans, so that a draw never reads or parses one. A job's plan never changes."""
+"""Keeps parsed plans in memory, so that draws are quick. A job's plan never changes."""
 
 import io
 import threading
@@ -14,7 +14,8 @@ from airward.store.db.database import Database
 
 _T = TypeVar("_T")
 
-# Parsed, with what draws and repairs work out from it, a game measured 9 to 19 times its JSON.
+# A parsed game, with the tables that draws and repairs build from it, was measured to take 9 to 19
+# times the bytes of its JSON.
 BYTES_A_JSON_BYTE = 16
 _BYTES_A_PLAN = 30_000
 # Games that take more memory than this, such as a national week, are parsed two at a time.
@@ -31,7 +32,7 @@ class PlanCache:
         return self._entry(job_id)[0]
 
     def game_bytes(self, job_id: str) -> int:
-        """The estimated memory of the plan's game, for what keeps the game without the plan."""
+        """The estimated bytes of the plan's game, for a cached thing that holds on to the game."""
         return self._entry(job_id)[1]
 
     def cached(self, job_id: str) -> Plan | None:
@@ -42,7 +43,7 @@ class PlanCache:
         self._kept.forget((self._database, job_id))
 
     def derived(self, key: Hashable, make: Callable[[], tuple[_T, int]]) -> _T:
-        """Keep something that is made from this database, in the same room: see `Kept.get`."""
+        """Cache anything else that is made from this database's contents. See `Kept.get`."""
         return self._kept.get((self._database, key), make)
 
     def _entry(self, job_id: str) -> tuple[Plan, int]:

@@ -1,4 +1,4 @@
-"""When a cron is due. Times go in and come out in UTC, where the repeated hour is two hours."""
+"""When a cron is due. Times are in UTC, where no hour repeats when the clocks go back."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,10 @@ def check_zone(name: str) -> None:
 
 
 def _unwrapped(weekdays: str) -> str:
-    """cronsim's week starts on Sunday, so it refuses `MON-SUN` and `FRI-MON`. List their days."""
+    """Write a range such as `MON-SUN` or `FRI-MON` as a list of days.
+
+    cronsim's week starts on Sunday, so it refuses a range that runs past Saturday.
+    """
     match = re.fullmatch(r"(\w+)-(\w+)(?:/([1-7]))?", weekdays)
     first, last = (_WEEKDAYS.get(match[1]), _WEEKDAYS.get(match[2])) if match else (None, None)
     if not match or first is None or last is None or first <= last:
@@ -99,7 +102,10 @@ class Recurrence:
         return due
 
     def firing(self, due: datetime) -> datetime:
-        """When to solve for `due`. The default lead is a sixth of the period, an hour at most."""
+        """When to start solving the period that begins at `due`.
+
+        By default that is a sixth of the period ahead, and at most an hour ahead.
+        """
         if self.lead_minutes is not None:
             return due - timedelta(minutes=self.lead_minutes)
         return due - min((next(self.after(due)) - due) / 6, _LONGEST_DEFAULT_LEAD)

@@ -1,4 +1,4 @@
-"""Rosters as the database holds them. Each official deployment mirrors its period's tours."""
+"""Loads and saves rosters. Saving a period's tours also updates its official deployment."""
 
 import json
 from collections.abc import Collection, Iterable, Sequence
@@ -30,7 +30,7 @@ from airward.store.db.tables import (
     new_id,
 )
 
-# As `since`, it leaves out every period.
+# Passing this to `load` as `since` leaves out every period.
 NEVER = datetime(9000, 1, 1, tzinfo=UTC)
 _NAMES = TypeAdapter(list[tuple[Who, str]])
 
@@ -50,7 +50,7 @@ class Loaded:
 
     @property
     def people(self) -> CrewNames:
-        # Of two namesakes, the one who is in the latest crew is meant.
+        # If two people have the same name, the name means the one who is in the latest period.
         everyone = [member.who for member in self.roster.members]
         current = [person for _, person in self.roster.crew]
         order = [*(set(everyone) - set(current)), *current]
@@ -59,7 +59,10 @@ class Loaded:
 
 @dataclass(frozen=True)
 class Note:
-    """Why tours change. `summary` is for the audit trail, so it names nobody. A reason may."""
+    """Who changed a roster's tours, and why.
+
+    `summary` goes into the audit trail, so it must name no marshal. `reason` may hold names.
+    """
 
     actor: str
     entry: Entry
@@ -87,7 +90,10 @@ def load(
     until: datetime | None = None,
     job: str | None = None,
 ) -> Loaded:
-    """With the periods that overlap these times, and the job's own. Raises `NotFound`."""
+    """Load a roster with only the periods that overlap these times, and the period of `job`.
+
+    Raises `NotFound`.
+    """
     row = rosters.get(session, roster_id)
     roster = Roster.model_validate_json(blobs.unpack(row.data))
     stored = rosters.periods(session, roster_id, since, until, job)
@@ -108,10 +114,10 @@ def load_own(session: Session, job: Job) -> Loaded:
 def save(
     session: Session, loaded: Loaded, note: Note | None, addressed: Collection[str] = ()
 ) -> dict[str, Revision]:
-    """Store the roster's next revision. The caller has locked its row.
+    """Store the roster's next revision. The caller must have locked the roster's row.
 
-    A deployment gets a revision too if its tours have changed, or its job is among `addressed`.
-    Returns those revisions, by job.
+    With a `note`, a period's deployment gets a new revision too if its tours have changed, or if
+    its job is in `addressed`. Returns the deployments' new revisions, by job.
     """
     row, made = rosters.get(session, loaded.id), {}
     row.revision, row.updated_at = row.revision + 1, clock.read(session)
@@ -140,7 +146,10 @@ def save(
 
 
 def beyond_reach(limits: Iterable[HoursLimit]) -> timedelta:
-    """How much further than `REACH` hours count under these limits, with room for a whole tour."""
+    """How much further than `rosters.REACH` a tour can lie and still count toward these limits.
+
+    That is the longest limit's span plus the longest possible tour, less `REACH`, or else zero.
+    """
     longest = timedelta(max((limit.days for limit in limits), default=0), hours=MAX_TOUR_HOURS)
     return max(longest - rosters.REACH, timedelta())
 
@@ -160,7 +169,10 @@ def row_of(roster_id: str, period: Period) -> StoredPeriod:
 
 
 def keep_names(session: Session, roster_id: str, staff_id: str, names: dict[Who, str]) -> None:
-    """They are deleted with their staff list, which may just have happened."""
+    """Store the names of a roster's people, unless their staff list has just been deleted.
+
+    The names are stored under the list's id, so that deleting the list deletes them too.
+    """
     with suppress(NotFound):
         staff.hold(session, staff_id)
         old = session.get(RosterNames, (roster_id, staff_id))
@@ -170,7 +182,10 @@ def keep_names(session: Session, roster_id: str, staff_id: str, names: dict[Who,
 
 
 def assignments_at(drawn: Official, later: Sequence[Revision]) -> list[dict[str, Any]]:
-    """The assignments before these revisions, which run up to the one that `drawn` holds."""
+    """An earlier version of a deployment's assignments, found by undoing the `later` revisions.
+
+    `later` runs from the oldest revision to undo up to the current one, which `drawn` holds.
+    """
     tours = json.loads(blobs.unpack(drawn.assignments))
     for revision in reversed(later):
         undone = json.loads(blobs.unpack(revision.difference))

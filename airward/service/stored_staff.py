@@ -12,7 +12,7 @@ from airward.timetables.model.staff import Person, Staff
 
 
 def pack_staff(people: Staff) -> bytes:
-    """A person at a time, so that a list of millions of dates holds up no other thread."""
+    """Packs one person at a time, so that a list of millions of dates blocks no other thread."""
     document = io.BytesIO()
     document.write(b'{"warnings":%b,"people":[' % json.dumps(people.warnings).encode())
     for index, person in enumerate(people.people):
@@ -31,6 +31,6 @@ def unpack_staff(blob: bytes) -> Staff:
 
 
 def staff_of_job(session: Session, job_id: str) -> Staff | None:
-    """The list as it was when the job was queued. None if it had none, or that is deleted."""
+    """The staff list as it was when the job was queued. None if it had none, or it was deleted."""
     copy = staff.of_job(session, job_id)
     return None if copy is None else unpack_staff(copy.data)

@@ -32,7 +32,10 @@ def staff_id(game: Submission) -> str | None:
 
 
 def chain_lead(kind: str) -> timedelta | None:
-    """For a kind whose periods carry on from one another in a cron, the default lead."""
+    """How long ahead a cron solves this kind by default, if its periods build on one another.
+
+    Returns None for a kind whose periods are independent.
+    """
     return TIMETABLE_KINDS[kind]._chain_lead if kind in TIMETABLE_KINDS else None
 
 

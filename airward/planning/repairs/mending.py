@@ -1,4 +1,4 @@
-"""One repair from start to end: who is hit, the repairer's three steps, and what is left unmet."""
+"""One repair from start to end: find whom the news hits, reroute, and verify the result."""
 
 import hmac
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -46,10 +46,15 @@ def mend(
     given_up: Collection[str],
     standby: dict[str, list[Absence]],
 ) -> Mended:
-    """Repair `tours`, which allow for what was known `before`, for all that is now `known`.
+    """Repair one deployment's `tours` after new cancellations, delays or absences, and verify it.
 
-    `given_up` are flights that must carry a team, but for which an earlier search found none.
-    They are searched for again only if news touches them.
+    The tours already allow for the disruptions in `before`. `known` holds all the disruptions that
+    are now known, so the news is the difference between the two. `neighbours` has the tours of the
+    roster's other periods, which the repair must fit round. `standby` has each base's days of
+    standby, and `seed` is the draw's secret.
+
+    `given_up` lists flights that must carry a team, but for which an earlier repair found none.
+    This repair searches for such a flight again only if the news touches it.
     """
     board, node, legs = Board(catalogue, known), catalogue.node, catalogue.legs
     size = catalogue.game.team_size

@@ -164,6 +164,7 @@ def _known(
 
 
 def _neighbours(roster: Roster, period: Period) -> Neighbours:
+    """What a repair of this period needs to know about the roster's other periods."""
     others = [other for other in roster.periods if other is not period]
     return Neighbours(
         roster.booked_for(period, others),

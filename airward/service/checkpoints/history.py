@@ -1,4 +1,4 @@
-"""A period window by window: each under the plan that was, is or will be in force for it."""
+"""Says which plan applies to each window of a period, including the windows that are over."""
 
 import hmac
 from collections.abc import Iterator, Sequence
@@ -19,11 +19,11 @@ from airward.store.db.tables import Job, Official
 def windows(
     source: Checkpoints, found: InForce, facts: Sequence[Fact], moment: datetime
 ) -> list[WindowOutlook]:
-    """A window that is over stays as it was when it ended."""
+    """Each window's lanes, loads and waits. A window that is over shows them as they last were."""
     base, period = found.base, source.period(found.base)
     current = {window.id: window for window in found.policy.outlook.windows}
     listed = [current.get(window.id, window) for window in period.policy.outlook.windows]
-    # A plan that was made after its own dates has only ever been rehearsed.
+    # A plan that was made after its own dates was never in use, so it has no history.
     if period.edges is None or (period.span is None and base.created_at >= period.edges[-1]):
         return listed
     ends = [end for end in period.edges[1:] if end <= moment]
@@ -36,7 +36,10 @@ def windows(
 
 
 def _plans(source: Checkpoints, base: Job) -> Iterator[tuple[Job, Job]]:
-    """The plans that the period has had, the latest first, each after the job that it is from."""
+    """Pairs of a base job and one of its solved plans, for this period, the latest first.
+
+    The plan is one of that job's re-plans, or the base job itself.
+    """
     start, end = base.period_start or base.created_at, base.period_end
     with source.database.read() as session:
         solved = checkpoints.solved(session, podiums.checkpoint_of(base), start, end)
@@ -72,13 +75,16 @@ def _as_it_ended(
 def following_replans(
     source: Checkpoints, official: Official, drawn: list[dict[str, Any]]
 ) -> tuple[list[dict[str, Any]], str | None]:
-    """An official deployment with each re-plan's windows drawn from that, and the latest re-plan.
+    """Update an official deployment for its job's re-plans.
 
-    The deployment's secret seed decides each draw, so every reader gets the same one.
+    Each window that a re-plan covers gets assignments drawn from that re-plan. The deployment's
+    secret seed decides those draws, so every reader gets the same assignments. Returns the
+    assignments, and the id of the latest re-plan or None.
     """
     with source.database.read() as session:
         replans = podiums.replans(session, official.job_id)
-    # Deployments that release 1.1.0 showed beside its re-plans stay as they were.
+    # Re-plans from release 1.1.0 have no `basis`. They never changed a deployment, so they do not
+    # now.
     solved = [job for replan, job in replans if job.status == "succeeded" and replan.basis]
     if not solved:
         return drawn, None
@@ -97,7 +103,10 @@ def following_replans(
 
 
 def closure_warnings(source: Checkpoints, base: Job, moment: datetime) -> list[str]:
-    """For the official deployment of a job of any kind, if no plan fits its lanes."""
+    """A warning for the job's official deployment, if no plan fits the lanes that are open.
+
+    The job may be of any kind. One that is not for screening gets no warning.
+    """
     with source.database.read() as session:
         has_facts = bool(fact_rows(session, base, moment))
     with suppress(NoPolicy, LimitExceeded):

@@ -24,19 +24,22 @@ from airward.store.db.database import Database
 from airward.store.db.tables import UNFINISHED, CheckpointFact, Job, Replan
 from airward.store.podiums import Count
 
-# Measured: an outlook for each window and resource, and a policy for each byte of its odds.
+# Measured bytes of memory: for each window and resource of an outlook, and for each byte of a
+# policy's odds.
 _OUTLOOK_BYTES = 1500
 _POLICY_BYTES = 2
-# Of a cron's earlier periods, so many are read for the lanes that its queues met.
+# A queue may have begun in a cron's earlier periods. At most this many are read for their lanes.
 _MOST_EARLIER = 12
 HORIZON = timedelta(minutes=HORIZON_MINUTES)
 
 
 @dataclass(frozen=True)
 class InForce:
-    """`base` is the job that was planned, and `job_id` is its latest re-plan's, or else its own.
+    """The policy that a checkpoint's podiums use now.
 
-    `is_stopgap` means that no plan fits the lanes yet, and the policy only avoids closed teams.
+    `base` is the period's base job. `job_id` is the id of the re-plan that is in force, or else the
+    base job's. `is_stopgap` means that no plan fits the open lanes yet, so the policy only avoids
+    closed teams.
     """
 
     base: Job
@@ -47,7 +50,7 @@ class InForce:
 
 
 class Checkpoints:
-    """No method may be called while the thread holds a connection."""
+    """Loads checkpoints. Call no method while the thread holds a database connection."""
 
     def __init__(self, database: Database, plans: PlanCache) -> None:
         self.database, self.plans = database, plans
@@ -72,7 +75,8 @@ class Checkpoints:
         with self.database.read() as session:
             job_id, secret = podiums.in_force(session, base.id), podiums.secret(session, checkpoint)
             facts = [fact for fact in read_facts(session, base, moment) if fact.kind in DIFFERENCES]
-            # As in release 1.1.0, a change of `lanes` waits for its own re-plan.
+            # A report of `lanes` gets no stopgap while its re-plan is being solved. Programs that
+            # were written for release 1.1.0 expect that.
             is_waiting = any(fact.kind == "lanes" for fact in facts) and _awaits_lanes(
                 session, base
             )
@@ -97,7 +101,10 @@ class Checkpoints:
         return self.plans.derived(("stopgap", base_id, job_id, *map(tuple, lanes.tolist())), make)
 
     def watch(self, base: Job, moment: datetime) -> tuple[Watch, list[Count]]:
-        """The checkpoint now, and its counts, which also span the whole of the job's period."""
+        """The state of the checkpoint at `moment`, and the counts of passengers behind it.
+
+        The counts go back far enough for the queues, and at least to the start of the job's period.
+        """
         period, checkpoint = self.period(base), podiums.checkpoint_of(base)
         start, end = moment - LOOK_BACK, moment
         if period.span:
@@ -116,7 +123,7 @@ class Checkpoints:
         return Watch(period, facts, sent, moment, earlier), counts
 
     def assess(self, found: InForce, watch: Watch) -> Assessment:
-        """With the plans that a cron has for the periods into which an alert would reach."""
+        """Work out the alerts. Near a period's end, this reads the cron's next plans too."""
         periods, policies, moment = [watch.period], [], watch.moment
         while watch.is_running and (span := periods[-1].span) and span[1] < moment + HORIZON:
             with self.database.read() as session:
@@ -151,7 +158,7 @@ class Checkpoints:
 
 
 def fact_rows(session: Session, base: Job, moment: datetime) -> list[CheckpointFact]:
-    """Those that can bear on the job's period, or on a queue now."""
+    """The facts that can matter to the job's period, or to the queues at `moment`."""
     since = min(moment - LOOK_BACK, base.period_start or base.created_at)
     return checkpoints.facts(session, podiums.checkpoint_of(base), since)
 
@@ -165,7 +172,7 @@ def read_facts(session: Session, base: Job, moment: datetime) -> list[Fact]:
 
 
 def min_value(facts: Iterable[Fact], moment: datetime) -> float | None:
-    """The value down to which Airward may re-plan by itself, if it may."""
+    """The lowest value that an automatic re-plan may have, or None if those are not allowed."""
     return next((f.amount for f in facts if f.kind == "min_value" and f.holds(moment)), None)
 
 

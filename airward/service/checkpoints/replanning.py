@@ -1,7 +1,8 @@
-"""Taking in a manager's news, and queueing the re-plans that fit each period's plan to the facts.
+"""Records a manager's reports as facts, and queues the re-plans that the facts call for.
 
-A period's own job never reads the facts: it is the plan to go back to. A re-plan is that job's
-game under the facts, and `follow` queues one wherever the latest does not fit them.
+A period's base job never reads the facts, so that the manager can always go back to its plan. A
+re-plan solves the base job's game under the facts. `follow` queues a re-plan for each period whose
+latest plan does not fit them.
 """
 
 import json
@@ -42,7 +43,7 @@ def report(
     moment: datetime,
     then: Callable[[Session, Job], None],
 ) -> tuple[Replan, Job]:
-    """Record the news, and queue the job's re-plan. `then` runs in the same transaction."""
+    """Record a manager's report, and queue a re-plan. `then` runs in the same transaction."""
     if base.period_end is not None and base.period_end <= moment:
         raise Conflict("period_over", "the period is over, so it cannot be planned again")
     watch = source.watch(base, moment)[0]
@@ -66,7 +67,7 @@ def report(
 def set_min_value(
     source: Checkpoints, checkpoint: str, value: float | None, actor: str, moment: datetime
 ) -> None:
-    """Let Airward re-plan for a crowd by itself, down to the value. None forbids it."""
+    """Allow automatic re-plans for a crowd, down to this value. None forbids them."""
     with source.database.write() as session:
         checkpoints.lock(session, checkpoint)
         rows = checkpoints.facts(session, checkpoint, moment)
@@ -86,7 +87,10 @@ def set_min_value(
 
 
 def follow(source: Checkpoints, checkpoint: str, moment: datetime) -> list[str]:
-    """Queue a re-plan for each period whose latest does not fit the facts. Returns their ids."""
+    """Queue a re-plan for each period whose latest plan does not fit the facts.
+
+    Returns the ids of the new jobs.
+    """
     with source.database.read() as session:
         if not checkpoints.facts(session, checkpoint, moment - LOOK_BACK):
             return []
@@ -113,13 +117,17 @@ def _follow_period(source: Checkpoints, base: Job, moment: datetime) -> list[str
         checkpoints.lock(session, podiums.checkpoint_of(base))
         if (watch := outdated(session)) is None:
             return []
-        # It leaves the queue out: nobody has allowed a crowd to weaken this plan.
+        # This re-plan makes no room to clear the queue. That would weaken the screening, and the
+        # manager has not asked for it.
         replan = Replan(conditions=_FITTED.model_dump(mode="json"), cause="facts")
         return [queue(session, base, replan, watch, watch.changes(0), game, audit.CLOCK).id]
 
 
 def _fits(watch: Watch, replans: Sequence[tuple[Replan, Job]]) -> bool:
-    """Whether the latest re-plan was made for these facts. One that failed is not tried again."""
+    """Whether the latest plan was made for the current facts, in the windows that are not over.
+
+    A re-plan that failed counts as made, so that it is not tried again and again.
+    """
     edges, basis = watch.period.edges, _basis(replace(watch, facts=()))
     if watch.period.span is None and edges and watch.moment >= edges[-1]:
         # A job whose time is over is planned again only on request.
@@ -152,7 +160,10 @@ def queue(
     game: bytes,
     actor: str,
 ) -> Job:
-    """The caller holds the checkpoint's lock. `game` is the base's own, packed."""
+    """Queue a re-plan's job. The caller holds the checkpoint's lock.
+
+    `game` is the base job's game, packed.
+    """
     jobs.get(session, base.id, lock=True)
     job = Job(
         # Ahead of other work, as a cron's jobs are.
@@ -174,7 +185,7 @@ def queue(
 def _store(
     session: Session, checkpoint: str, rows: Sequence[CheckpointFact], facts: Sequence[Fact]
 ) -> None:
-    """The facts are those of the rows, some of which have ended, and then the new ones."""
+    """Save `facts`: first one for each of `rows`, whose end may have changed, and then new ones."""
     for row, fact in zip(rows, facts, strict=False):
         row.ends = fact.end
     for fact in facts[len(rows) :]:

@@ -142,7 +142,10 @@ def _overlaps(row: StaffingRow, others: Iterable[StaffingRow]) -> bool:
 
 
 def _local(row: StaffingRow, zone: tzinfo) -> StaffingRow:
-    """A game's times have one offset, though the clocks may change during it."""
+    """Put a row's times on the airport's clock.
+
+    A game gives all its times one offset, even if the clocks change during it.
+    """
     times = {"start": row.start, "end": row.end}
     fixed = {
         k: datetime.fromisoformat(t.astimezone(zone).isoformat()) for k, t in times.items() if t

@@ -1,4 +1,4 @@
-"""Looking at the checkpoints that are in use: raising alerts, and re-planning for a crowd."""
+"""Checks the active checkpoints every few seconds, to raise alerts and to re-plan for crowds."""
 
 import logging
 import time
@@ -25,13 +25,14 @@ log = logging.getLogger(__name__)
 _LOOK_SECONDS = 5.0
 # A re-plan gets this long to take effect before Airward makes another for a crowd.
 _SETTLING = timedelta(minutes=10)
-# Where the whole crowd would take the value too low, half is tried, and so on down to this.
+# If planning for the whole crowd takes the value below `min_value`, half of the crowd is tried, and
+# so on down to this share.
 _LEAST_SHARE = 0.25
 _FOR_A_CROWD = Conditions(reason="Airward spread a crowd over the lanes that were open.")
 
 
 class Watcher:
-    """Any number of processes may each have one."""
+    """Checks each active checkpoint in turn. Several processes may each run a watcher at once."""
 
     def __init__(self, source: Checkpoints) -> None:
         self.source = source
@@ -66,10 +67,12 @@ def _look_at_period(source: Checkpoints, base: Job, moment: datetime) -> None:
     watch, checkpoint = source.watch(base, moment)[0], podiums.checkpoint_of(base)
     seen = source.assess(source.in_force(base, moment), watch)
     differs = any(fact.kind in DIFFERENCES and fact.overlaps(moment) for fact in watch.facts)
-    # The next look then announces an alert that has read that plan.
+    # If the next period has just been queued, the alert waits for the next check, so that it can
+    # allow for that period's plan.
     if (seen.findings or differs) and _plan_ahead(source, base, seen.watch):
         return
-    # A plan that is short with no crowd and no queue has warned of that itself.
+    # With no passengers in the last hour, an alert could only say that the plan has too few lanes.
+    # The job has already warned of that.
     if not (seen.findings and watch.minutes.sent[:, -60:].any()):
         return
     is_crowded = any(alert.code in ("over_forecast", "queue") for alert in seen.findings)
@@ -88,13 +91,14 @@ def _look_at_period(source: Checkpoints, base: Job, moment: datetime) -> None:
             return
         new = checkpoints.new_alerts(session, checkpoint, standing)
         if new and not is_news:
-            # The manager has acted since, so the next look prices these.
+            # The manager has acted since the read above, so these alerts have no `value_cost` yet.
+            # The next check works it out and announces them.
             return
         checkpoints.note_alerts(session, checkpoint, standing, moment)
         for alert in alerts:
             if alert.code in new:
                 events.add(session, "checkpoint.alert", base, **alert.model_dump())
-        # The manager may have spoken since the facts were read.
+        # The manager may have reported more since the facts were read.
         watch = replace(watch, facts=read_facts(session, base, moment))
         floor, share = min_value(watch.facts, moment), _share_to_try(replans, moment)
         if game and floor is not None and share:
@@ -121,7 +125,7 @@ def _plan_ahead(source: Checkpoints, base: Job, watch: Watch) -> bool:
 
 
 def _share_to_try(replans: Sequence[tuple[Replan, Job]], moment: datetime) -> float | None:
-    """The share of the crowd to plan for now, if it is time to."""
+    """The share of the crowd for an automatic re-plan to allow for, or None if none is due."""
     for replan, job in replans[:1]:
         if replan.cause == "facts" or job.created_at <= moment - _SETTLING:
             break

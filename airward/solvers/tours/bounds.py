@@ -1,4 +1,4 @@
-"""Which relaxation to bound a game with, and how finely, for the work that it would take."""
+"""Chooses the relaxations that bound a game: the most detailed that are not too much work."""
 
 import numpy as np
 
@@ -12,12 +12,16 @@ from airward.solvers.tours.model.instance import Instance
 from airward.solvers.tours.pricing.lanes import WIDTH
 from airward.solvers.tours.search.prices import Prices
 
-# The steps in which the relaxation for separate bases may round a tour's length, finest first.
+# The bound for separate bases may lengthen a tour by one part in this many. The finest is first.
 _ROUNDING_STEPS = 48, 24, 12, 6, 3
 
 
 def first_bound(instance: Instance, incumbent: TourIncumbent, monitor: Monitor) -> Estimate:
-    """The pooled bound. It is blind to long rests, so where they matter another follows it."""
+    """Bound the game with all the bases pooled, and return the weights that were found.
+
+    The first descent ignores long rests. Where they matter, a second descent allows for them,
+    unless it would be too much work.
+    """
     params, pooled = monitor.params.tours, _pooled(instance, monitor)
     rested = _with_long_rests(instance, monitor)
     first = params.before_long_rests if rested else params.bound
@@ -29,7 +33,11 @@ def first_bound(instance: Instance, incumbent: TourIncumbent, monitor: Monitor) 
 
 
 def first_prices(instance: Instance, estimate: Estimate | None, monitor: Monitor) -> Prices:
-    """Prices from the bound's weights, unless those say nothing of most flights."""
+    """The search's first prices. They come from the bound's weights, which `estimate` holds.
+
+    If a few flights alone set the bound, its weights say nothing about the other flights. A new
+    descent then finds weights with a cap on each. That also happens if there is no `estimate`.
+    """
     params = monitor.params.tours
     if estimate is None or estimate.weights.max() > params.lesser_flights.highest_weight:
         relaxation = _pooled(instance, monitor)
@@ -51,7 +59,7 @@ def _pooled(instance: Instance, monitor: Monitor) -> Relaxation:
 
 
 def _with_long_rests(instance: Instance, monitor: Monitor) -> Relaxation | None:
-    """None if nobody needs a long rest within the period, or a descent would take too long."""
+    """The pooled relaxation with long rests. None if nobody needs one, or it is too much work."""
     params = monitor.params.tours.long_rests
     chains = (
         pooled_chains(instance, params.most_window_ends, params.block_steps)
@@ -65,7 +73,7 @@ def _with_long_rests(instance: Instance, monitor: Monitor) -> Relaxation | None:
 
 
 def _work(instance: Instance, chains: list[Chain]) -> int:
-    """Setting up a layer costs about as much as pricing 2,000 nodes."""
+    """The work of pricing the chains once, in nodes. Setting up a layer counts as 2,000 nodes."""
     return nodes_priced(instance.network, chains) + 2000 * sum(len(c.layers) for c in chains)
 
 
@@ -76,10 +84,14 @@ def tighten(
     incumbent: TourIncumbent,
     monitor: Monitor,
 ) -> None:
-    """Bound the bases separately. `losses` and `prices` are those of a nearly finished plan."""
+    """Try for a better bound, by pricing each base apart and limiting the length of tours.
+
+    `losses` and `prices` are those of a nearly finished plan, and suggest weights to start from.
+    """
     params = monitor.params.tours.bound
     is_loose = incumbent.best is None or incumbent.gap_at(incumbent.level) > params.loose_gap
-    # Where one small base or a few remote flights set the level, the plan singles them out.
+    # If one small base or a few remote flights set the level, those are the plan's worst flights.
+    # Weights on them alone may then prove a good bound.
     blocking = 1.0 * (
         losses >= losses.max() - params.blocking_share * (losses.max() - prices.level)
     )

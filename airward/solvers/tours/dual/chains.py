@@ -1,8 +1,14 @@
-"""Two relaxations of the marshals' itineraries, as chains of layers. Both admit every legal one.
+"""Two relaxations of the marshals' itineraries. Each admits every legal itinerary, and more.
 
-The pooled one forgets whose base is whose and how long a tour may be, so one pass prices every
-marshal. The separate one keeps the bases apart, and rounds only the ends of tours, with a pass for
-each base and each step of that rounding. With long rests, a layer is a whole work block instead.
+A chain is a sequence of layers that some teams pass through, so pricing it takes one pass for each
+layer.
+
+- The pooled relaxation lets a tour end at any base, and be of any length. One layer then serves the
+  marshals of all the bases.
+- The separate relaxation has chains for each base. Each layer is a little longer than the longest
+  tour, and the layers overlap, so that every legal tour lies within one of them.
+
+Where either relaxation allows for long rests, a layer stands for a work block and not for a tour.
 """
 
 from collections import Counter, defaultdict
@@ -23,9 +29,11 @@ from airward.solvers.tours.pricing.labels import Layer
 
 # In the pooled relaxation, a marshal who is free this long before the period starts anywhere.
 _HEAD_START = DAY
-# The separate relaxation prices duty, and rounds finely, up to this long outside the period.
+# The separate relaxation charges for duty, and keeps work blocks apart, up to this long before and
+# after the period.
 _MARGIN = 36 * 60
-# People with rarer sets of qualifications than the first so many are taken to hold them all.
+# This many of the most common profiles get chains of their own. Everyone else is taken to hold
+# every qualification that is in any of the rarer profiles.
 _MOST_PROFILES = 3
 
 _People = list[tuple[int, Person]]
@@ -35,10 +43,13 @@ _People = list[tuple[int, Person]]
 class Chain:
     """Layers in order of time, and the teams who may pass through them.
 
-    `count[i]` teams of `group[i]` start at their base at `ready[i]`, or anywhere if that is
-    negative. Each person counts as a share of a team, so teams may form anew for every tour.
-    `closed` nodes need a qualification that they lack. `prized` limits each layer to some nodes'
-    prizes. Chains of the same people share their `hours`.
+    `count[i]` teams of `group[i]` are free at their base from the time `ready[i]`. If that time is
+    negative, they may start at any airport. A count may be a fraction, because each person counts
+    as a share of a team.
+
+    `home` marks the airports at which a tour may end. `closed` marks the nodes that need a
+    qualification which these people lack. If there is a `prized`, it marks for each layer the nodes
+    whose prizes that layer may collect. Chains of the same people share one `hours`.
     """
 
     home: BoolArray
@@ -58,7 +69,11 @@ def nodes_priced(network: Network, chains: list[Chain]) -> int:
 
 
 def pooled_chains(instance: Instance, most_ends: int, steps: int = 0) -> list[Chain]:
-    """With `steps` it knows the long rests too, as `separate_chains` does."""
+    """The chains of the pooled relaxation, in which all the bases are priced together.
+
+    Windows get a chain for each time at which they end, after rounding to at most `most_ends`
+    times. With `steps`, the chains allow for long rests, with layers as in `separate_chains`.
+    """
     (start, end), rules, chains = instance.period, instance.network.rules, []
     home = np.arange(airport_count(instance.network)) < len(instance.teams)
     for people, closed in _by_profile(instance):
@@ -69,14 +84,18 @@ def pooled_chains(instance: Instance, most_ends: int, steps: int = 0) -> list[Ch
             layers = [Layer(opens, 0, closes, 0)]
             if steps and _needs_long_rest(instance, opens, closes):
                 layers = _layers(instance, opens, closes, steps)
-            # What is under way when the period ends counts as far as it has come.
+            # A tour that is under way when the period ends need not come home to keep its prizes.
             layers[-1] = layers[-1]._replace(ends_after=0, ends_anywhere=int(closes >= end))
             chains.append(Chain(home, layers, group, ready, count, closed, hours))
     return chains
 
 
 def separate_chains(instance: Instance, most_ends: int, steps: int) -> list[Chain]:
-    """A layer may be longer than the tour or the work block that it stands for, by 1 in `steps`."""
+    """The chains of the separate relaxation, in which each base is priced apart.
+
+    A layer may be longer than the longest tour, or work block, by one part in `steps`. More steps
+    give a tighter bound, but more layers to price.
+    """
     (start, end), tour, chains = instance.period, instance.network.rules.tour, []
     for everyone, closed in _by_profile(instance):
         for base in sorted({group for group, _ in everyone}):
@@ -111,7 +130,10 @@ def _layers(instance: Instance, opens: int, closes: int, steps: int) -> list[Lay
 
 
 def _by_profile(instance: Instance) -> Iterator[tuple[_People, BoolArray | None]]:
-    """The people of bases that have a whole team, and the flights that they may not ride."""
+    """For each profile, its people and the nodes that are closed to them, or None if none is.
+
+    A base with too few people for one team is left out.
+    """
     layout, found = instance.layout, defaultdict(list)
     bases = [(g, own) for g, own in enumerate(layout.people) if len(own) >= layout.team_size]
     counts = Counter(person.qualifications for _, own in bases for person in own)
@@ -135,9 +157,10 @@ def _hours(instance: Instance, people: _People, horizon: Window) -> HourPrices |
 def _by_end(
     instance: Instance, people: _People, most_ends: int, latest: int
 ) -> Iterator[tuple[int, IntArray, IntArray, FloatArray]]:
-    """For each end of a free window, the groups, starts and counts of the windows that end then.
+    """Sort the people's free windows by when they end, since each end needs a chain of its own.
 
-    Ends are raised until few enough are left.
+    Ends are rounded up until at most `most_ends` differ. For each end, this yields that time and
+    three arrays: a group, a time at which windows open, and the number of teams with such a window.
     """
     period, tour = instance.period, instance.network.rules.tour
     rows = [(g, *window) for g, person in people for window in near(person.windows, period, tour)]

@@ -1,4 +1,7 @@
-"""A cut is when a team passes from one period to the next. This moves cuts, and applies them."""
+"""Moves and applies the handover's cuts.
+
+A team's cut is the time from which it must be at home, rested and free for the next period.
+"""
 
 from dataclasses import replace
 
@@ -13,13 +16,18 @@ from airward.solvers.tours.model.slots import Itineraries
 
 
 def freed(instance: Instance, kept: list[list[Kept]]) -> list[list[Person]]:
-    """Everyone, with no tour after their team's cut, and with the hours and days set aside."""
+    """By base, all the people, with each team's cut applied.
+
+    A team with a cut must be home and rested by then. Under limits on hours, it also keeps the
+    hours for a short first tour, and the part of its work block that `kept` reserves.
+    """
     rules, everyone = instance.network.rules, [list(own) for own in instance.layout.people]
     for people, teams, times in zip(everyone, instance.teams, kept, strict=True):
         for team, (cut, until) in zip(teams, times, strict=True):
             for place in team if cut < NEVER else ():
                 tour = short_tour(rules, people[place].limits, cut) * instance.layout.is_limited
-                # A duty of no length keeps the work block open until then.
+                # A duty of no length at `until` makes the search keep the work block open until
+                # then.
                 tour += [(until, until, 0)] * (rules.long_rest > 0)
                 people[place] = people[place].also_working(tour, (cut - rules.home_rest, NEVER))
     return everyone
@@ -28,7 +36,7 @@ def freed(instance: Instance, kept: list[list[Kept]]) -> list[list[Person]]:
 def free_afterward(
     instance: Instance, kept: list[list[Kept]], plan: Itineraries
 ) -> list[list[Person]]:
-    """Everyone, with the time in which they are free for the next period in every deployment."""
+    """By base, all the people, each free only when every deployment of `plan` leaves them free."""
     network, (bases, places) = instance.network, instance.seats
     flown = np.arange(plan.legs.shape[2]) < plan.length[:, :, None]
     home = np.where(flown, network.arrival[plan.legs], -NEVER).max(axis=(0, 2), initial=-NEVER)
@@ -52,12 +60,15 @@ def _window(rules: Rules, kept: Kept) -> tuple[int, int]:
 def keep_in_reach(
     instance: Instance, kept: list[list[Kept]], following: Demand, next_reach: Reach, level: float
 ) -> None:
-    """Rounding the cuts may leave a flight that no team can reach. Move cuts until one can.
+    """Change `kept` in place, so that each flight that needs a marshal stays within a team's reach.
 
-    It checks this period's flights, then the next period's, and then this period's again. For each
-    flight out of reach, it moves the cut that needs the least moving to admit a known tour through
-    the flight. That team's cut is then fixed, and the team is counted on for further flights only
-    while the coverage that they need adds up to at most 1.
+    Rounding the cuts to whole teams may leave such a flight out of everyone's reach. This checks
+    this period's flights, then the next period's, and then this period's again.
+
+    Each flight has one known tour that takes it. For a flight that is out of reach, the team whose
+    cut must move least to admit that tour has its cut moved. That cut then stays fixed. Further
+    flights rely on the same team where they can, as long as the coverage that they all need adds up
+    to at most 1.
     """
     rules = instance.network.rules
     spare: dict[tuple[int, int], float] = {}
@@ -99,13 +110,19 @@ def keep_in_reach(
 
 
 def _gap(rules: Rules, kept: Kept) -> int:
-    """From this period's last arrival to the cut. A whole work block needs a long rest first."""
+    """The least time from a team's last arrival in this period to its cut.
+
+    That is a home rest, or a long rest if the team keeps nearly a whole work block.
+    """
     is_whole = rules.long_rest > 0 and kept.until - kept.cut > rules.block - DAY
     return max(rules.home_rest, (rules.long_rest + rules.report + rules.release) * is_whole)
 
 
 def _admitting(rules: Rules, kept: Kept, start: int, end: int, is_next: bool) -> Kept:
-    """The nearest to what is `kept` that admits a tour of this period or the next."""
+    """Change `kept` as little as possible, so that the team can fly a tour from `start` to `end`.
+
+    The tour belongs to the next period if `is_next`, and otherwise to this period.
+    """
     if not rules.long_rest:
         return kept._replace(
             cut=min(kept.cut, start) if is_next else max(kept.cut, end + rules.home_rest)

@@ -4,9 +4,10 @@ Give each flight f a weight y[f] >= 0, and let V be a ceiling on the weight that
 can collect. Every plan has sum(y * coverage) <= V, and a plan at level z has coverage >= need(z).
 So no plan is lower than the least z with sum(y * need(z)) <= V, whatever the weights are.
 
-The best weights minimize a convex function. With pricing made smooth it has a gradient, coverage
-less need, and accelerated descent follows it while the temperature falls. The rates of
-`hour_prices` are found in the same descent: their gradient is the hours allowed less those worked.
+The best weights minimize a convex function. Once pricing uses a smooth max, that function has a
+gradient: each flight's coverage minus its need. Descent with momentum follows the gradient while
+the temperature falls. The same descent finds the rates of `hour_prices`, whose gradient is the
+hours allowed minus the hours worked.
 """
 
 from collections.abc import Callable
@@ -38,7 +39,7 @@ class Proof:
 
     level: float
     weights: FloatArray
-    # The prices on hours, which only that relaxation can read.
+    # The prices on hours. Their order and meaning are those of `relaxation`.
     rates: FloatArray
     relaxation: Relaxation | None
     # By group: how much one more marshal would lower the level, at these weights.
@@ -95,7 +96,11 @@ def descend(
     found: Callable[[Proof], None] | None = None,
     params: BoundParams | None = None,
 ) -> Estimate:
-    """Improve on the `first` proof, which is of this relaxation. `found` gets one now and then."""
+    """Search for weights that prove a high level, and return the last weights.
+
+    It starts from the weights of `first`, if given, which must be a proof from the same relaxation.
+    If `found` is given, it is called with a proof every few iterations, and at the end.
+    """
     instance, demand = relaxation.instance, relaxation.instance.demand
     params = params or monitor.params.tours.bound
     level, hot = max(float(np.median(demand.loss)), demand.lowest_level), params.warm
@@ -109,7 +114,7 @@ def descend(
         level = min(level, (demand.lowest_level + demand.loss.max()) / 2)
         weights = ((demand.loss >= level) | (demand.minimum > 0)).astype(float)
         hot = params.hot
-    # The rates are descended on together with the weights, and follow them in one vector.
+    # One vector holds the weights and then the rates, so that both take the same steps.
     point = np.concatenate([weights, rates])
     step, velocity = params.largest_step / 2, np.zeros(len(point))
     before: tuple[FloatArray, FloatArray] | None = None
@@ -146,7 +151,8 @@ def descend(
             safe = params.step_safety / max(curvature, ROUNDOFF)
             step = float(np.clip(safe, step / 2, min(step * _STEP_GROWTH, params.largest_step)))
         before = ahead, slope
-        # As in Sinkhorn's scaling, a step in the ratio's log suits large and small needs alike.
+        # The step follows the log of need over coverage, as in Sinkhorn's scaling, and not their
+        # difference. One step size then suits both large and small needs.
         high = np.concatenate([wanted, worked.clip(0)]) + params.smoothing
         low = np.concatenate([covered + wanted - need, allowed]) + params.smoothing
         change = np.clip(np.log(high / low), -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)

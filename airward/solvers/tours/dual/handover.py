@@ -1,12 +1,15 @@
 """Brings marshals home in time for the next period's first flights.
 
-The next plan is made once this one is drawn, and may not change its tours. An early flight far
-from any base needs a marshal who sets out a day or more before, so some must be free by then in
-every deployment. This solves a relaxation of both periods together, with each tour serving only
-one of them, and reads off when each marshal passes from the first to the second.
+The next period is planned after this one is drawn, and may not change this period's tours. An early
+flight far from any base needs a marshal who sets out a day or more before it. So some marshals must
+be free by then in every deployment.
 
-Under limits on hours, those marshals also keep the hours for a first tour, long rests are
-staggered, and each base spends no more than this period's share of its hours.
+This module solves a relaxation of both periods together, in which each tour serves only one period.
+The solution shows when marshals pass from the first period to the second. Rounding it gives each
+team a cut: the time from which the team must be free for the next period.
+
+Under limits on hours, a team with a cut also keeps the hours for a first tour, and the teams' long
+rests are staggered. Each base may spend only this period's share of its hours.
 """
 
 from collections import Counter
@@ -35,18 +38,20 @@ from airward.solvers.tours.pricing.labels import Layer
 
 # By group and team: when to be home and rested for the next period.
 Cuts = list[list[int]]
-# The minutes at the period's end in which the choice of cuts is felt.
+# Only the flights of the period's last so many minutes enter the relaxation, since cuts hardly
+# affect earlier ones.
 _LAST_DAYS = 60 * 60
-# So small a share of a marshal, at either end of the flow, still gets a whole one.
+# When the flow is rounded, the earliest cut is made once this share of a marshal has come home, and
+# the latest when only this share is still out.
 _RAREST = 0.1
 # A flight that needs less coverage than this is hardly missed.
 _LEAST_NEED = 0.02
 
 
 class Prepared(NamedTuple):
-    """The game for the search, and what is kept of each team for the next period.
+    """The instance with the cuts applied, and by base and team what is kept for the next period.
 
-    `cut_short` is true if the time ran out, so that the cuts are guesses.
+    `cut_short` is true if the time ran out during the descent, so that the cuts are only guesses.
     """
 
     instance: Instance
@@ -55,9 +60,11 @@ class Prepared(NamedTuple):
 
 
 def with_handover(game: ToursGame, instance: Instance, level: float, monitor: Monitor) -> Prepared:
-    """Give an earlier deadline to each marshal whom the next period needs.
+    """Choose the teams that the next period needs early, and make them come home in time.
 
-    `level` is the highest loss that this period would have if no period followed.
+    Returns an instance in which those teams are free for less time, for the search to plan with.
+    `level` estimates the highest loss that this period would have if no period followed it. In a
+    large network, flights with a lower loss than that may be left out of the relaxation.
     """
     network, (following, reach) = instance.network, _next_in_reach(game, instance)
     instance = replace(instance, budget=_budget(instance))
@@ -86,7 +93,11 @@ def with_handover(game: ToursGame, instance: Instance, level: float, monitor: Mo
 
 
 def _budget(instance: Instance) -> FloatArray | None:
-    """By base, its teams' share of the minutes that a limit allows over more than this period."""
+    """By base, the minutes of duty that its teams may spend in this period, or None for no limit.
+
+    A limit whose span is longer than the period is shared out evenly over that span. For example, a
+    week gets a quarter of the hours that are allowed in 28 days.
+    """
     departures = instance.network.departure[instance.demand.node]
     length = max(round((departures.max() - departures.min()) / DAY - 0.2), 1) * DAY
 
@@ -108,7 +119,10 @@ def _budget(instance: Instance) -> FloatArray | None:
 def achieved(
     game: ToursGame, instance: Instance, prepared: Prepared, plan: Itineraries, level: float
 ) -> Handover:
-    """Measure a finished plan's handover. Flights with a loss above `level` need a marshal."""
+    """Report whom a finished plan frees, and which of the next period's first flights they miss.
+
+    A flight is missed if its loss is clearly above `level` and no free marshal can reach it.
+    """
     network, layout = instance.network, instance.layout
     following = _next_in_reach(game, instance)[0]
     last = network.departure[following.node].max(initial=-NEVER)
@@ -142,9 +156,10 @@ def _next_in_reach(game: ToursGame, instance: Instance) -> tuple[Demand, Reach]:
 def _joint(
     instance: Instance, following: Demand, level: float, monitor: Monitor
 ) -> tuple[Instance, BoolArray]:
-    """This period's last days with the next one's first, and by node which flights are the next's.
+    """An instance with this period's last days and the next period's first flights.
 
-    A large network keeps only a sample of the flights that need no marshal.
+    Also returns a mask of the nodes that belong to the next period. A large network keeps only a
+    sample of the flights that need no marshal.
     """
     network, params = instance.network, monitor.params.tours.search
     recent = network.departure[instance.demand.node] >= instance.period[1] - _LAST_DAYS
@@ -186,7 +201,10 @@ def _next_demand(game: ToursGame, instance: Instance) -> Demand:
 
 
 def _chain(joint: Instance, end: int, is_next: BoolArray, home: BoolArray) -> Chain:
-    """For some bases' marshals: a layer for the period that ends at `end`, and one for the next."""
+    """A chain for the bases in `home`: a layer for this period, and then one for the next.
+
+    `end` is when this period ends. Each layer collects only its own period's prizes.
+    """
     network, crew, tour = joint.network, joint.crew, joint.network.rules.tour
     working = np.flatnonzero((np.diff(crew.first) > 0) & home[crew.base])
     opens = np.maximum(crew.windows[crew.first[working], 0], joint.period[0] - tour // 3)
@@ -201,10 +219,12 @@ def _chain(joint: Instance, end: int, is_next: BoolArray, home: BoolArray) -> Ch
 
 
 def _read_cuts(relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
-    """Round a chain's flow between its layers to whole marshals.
+    """Round the flow from a chain's first layer to its second, and write each team's cut to `cuts`.
 
-    First come those who sit these days out. Each later cut goes to the base that has most of its
-    marshals and of its flow left, and there to whoever was free first.
+    The teams that the flow keeps out of the first layer get the earliest cuts. Then the flow's
+    returns home are added up in order of time, and each whole team's worth gives one more cut. That
+    cut goes to the base with the most teams and returns still unassigned, relative to its size.
+    Within the base, it goes to the team that was free first.
     """
     network, (pricer,) = relaxation.instance.network, relaxation.pricers
     windows = [[team.windows for team in own] for own in relaxation.instance.whole_teams]
@@ -228,7 +248,8 @@ def _read_cuts(relaxation: Relaxation, chain: Chain, cuts: Cuts) -> None:
         unserved[network.origin[node]] += returned[node]
         while any(waiting):
             left = np.array([len(queue) for queue in waiting])
-            # Early cuts round earlier and late ones later, since a flight may need just those.
+            # Early cuts are rounded earlier and late cuts later, because a remote flight may depend
+            # on the very first team or the very last.
             done = (marshals - left.sum()) / max(marshals - 1, 1)
             if unserved.sum() + owed <= _RAREST + (1 - 2 * _RAREST) * done:
                 break

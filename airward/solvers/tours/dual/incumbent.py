@@ -47,7 +47,10 @@ class TourIncumbent:
         return level < np.inf and self.gap_at(level) <= self._tolerance
 
     def tolerance_in_levels(self) -> float:
-        """A gap between levels that implies the gap asked for, whose zero is the game's own."""
+        """A difference between the level and its bound that is small enough to meet `gap`.
+
+        The gap is relative to the game's own payoffs, whereas levels are shifted and scaled.
+        """
         units = self._instance.units
         scale = gap_scale(self._instance.payoff(self.bound), units.spread) / units.size
         return self._tolerance * min(scale, 1)

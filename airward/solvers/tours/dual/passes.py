@@ -28,9 +28,14 @@ _Pass = tuple[
 
 
 class _Places(NamedTuple):
-    """The `nodes` at which teams wait between layers. `starts` and `anywhere` are places in those.
+    """The nodes at which a chain's teams can be waiting before or between its layers.
 
-    `entries` has, for each layer, the first node in it that a team at each of `nodes` can wait for.
+    `starts` and `anywhere` are indexes into `nodes`. `starts` has the first node for each entry of
+    the chain's `count`. `anywhere` has each airport's first node, for teams that may start
+    anywhere.
+
+    For a team that waits at `nodes[i]`, `entries[j][i]` is the first departure from that airport
+    that it can take in layer j.
     """
 
     nodes: IntArray
@@ -40,15 +45,15 @@ class _Places(NamedTuple):
 
 
 class ChainPricer:
-    """One thread's memory. Duties are rounded up, so that every legal one is admitted."""
+    """Prices chains, in arrays that belong to one thread. It rounds the ends of duties up."""
 
     def __init__(self, network: Network, lanes: int) -> None:
         self._network, self._round_up = network, grid_step(network.rules, lanes) - 1
         self._labels, self._teams = empty_labels(network, lanes), empty_labels(network, lanes)
         self._later, self._finished = np.zeros((2, len(network.origin)), np.float32)
         self._places = cache(lambda chain: _places(network, chain))
-        # After `send`: by node, those who sit out a chain's first layer, and those who are home
-        # and rested from it.
+        # `send` fills these in for the handover. By node, they count the teams who skip the chain's
+        # first layer, and the teams who are home and rested after flying in it.
         self.stayed, self.returned = np.zeros((2, len(network.origin)))
 
     def best(self, chain: Chain, prize: Float32Array, clock: Float32Array) -> FloatArray:
@@ -60,7 +65,10 @@ class ChainPricer:
     def send(
         self, chain: Chain, prize: Float32Array, clock: Float32Array, heat: np.float32
     ) -> tuple[Float32Array, Float32Array]:
-        """By node, the teams aboard, and those whose duty begins and ends with it."""
+        """Price the chain with a smooth max at the temperature `heat`, and send its teams through.
+
+        Returns two arrays by node: the teams aboard, and the duties that begin and end with it.
+        """
         (nodes, starts, anywhere, entries), prize = self._places(chain), _open_to(chain, prize)
         aboard, duties = np.zeros_like(prize), np.zeros_like(clock)
         values, entering = self._backward(chain, prize, clock, heat)
@@ -86,10 +94,12 @@ class ChainPricer:
     def _backward(
         self, chain: Chain, prize: Float32Array, clock: Float32Array, heat: np.float32
     ) -> tuple[list[FloatArray], list[FloatArray]]:
-        """For each layer, what a team that waits between layers can collect.
+        """Price the chain's layers from the last to the first.
 
-        The first list has that from the layer and all later ones, if the team may sit the layer
-        out. The second has it if the team must fly in the layer.
+        Returns two lists, each with an array over `_Places.nodes` for each layer. `values[j]` is
+        the most that a team waiting at the node can collect in layer j and all later layers.
+        `entering[j]` is the same for a team that may not skip layer j. `values` ends with one more
+        array, of zeros.
         """
         nodes, _, _, entries = self._places(chain)
         values: list[FloatArray] = [np.zeros(len(nodes))]

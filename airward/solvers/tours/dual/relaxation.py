@@ -1,4 +1,7 @@
-"""Ceilings on the prize that all the marshals can collect, if each could collect it afresh."""
+"""Ceilings on the prize that all the marshals can collect together.
+
+Each team is priced as if it were alone, so several teams may collect the same flight's prize.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -18,14 +21,19 @@ from airward.solvers.tours.model.instance import Instance
 from airward.solvers.tours.pricing.labels import NO_WAY
 from airward.solvers.tours.pricing.lanes import WIDTH, Float32Array
 
-# The weights of a hard pass are multiples of this, so that 32-bit sums of them are exact.
+# Before a proof, the weights are rounded to multiples of this share of the largest possible sum.
+# Their sums are then exact in 32-bit floats.
 _EXACT_SUMS = 2.0**-23
 
 _Result = TypeVar("_Result")
 
 
 class Relaxation:
-    """Its `rates` are those of each of `hours` in turn, and so are the columns of `allowed`."""
+    """A set of chains, priced together.
+
+    The methods take one vector of `rates` for all the chains. `hours` gives the slice of it that
+    belongs to each `HourPrices`. The columns of `allowed` are in the same order.
+    """
 
     def __init__(
         self, instance: Instance, chains: list[Chain], lanes: int = WIDTH, threads: int = 1
@@ -42,7 +50,7 @@ class Relaxation:
         self.overlap = block_diag(np.zeros((0, 0)), *(hours.overlap for hours in self.hours))
 
     def rates_like(self, other: "Relaxation | None", rates: FloatArray) -> FloatArray:
-        """Rates that come near to another relaxation's, from those of the most similar people."""
+        """Convert another relaxation's rates, by copying from the most similar people."""
         found = np.zeros(self.allowed.shape[1])
         if other and other.hours:
             for hours, own in self.hours.items():
@@ -51,8 +59,9 @@ class Relaxation:
         return found
 
     def ceiling(self, weights: FloatArray, rates: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The weights as rounded, and by group a proven ceiling on what its marshals collect."""
-        # No itinerary has more legs than this, nor collects more than that many top weights.
+        """Round the weights. Returns them, and a proven ceiling on what each group can collect."""
+        # An itinerary has at most `most_legs` legs, so it collects at most that many of the largest
+        # weights.
         most = np.sort(weights)[-self.instance.most_legs :].sum()
         most += max((hours.highest(rates[own]) for hours, own in self.hours.items()), default=0)
         unit = 2.0 ** np.ceil(np.log2(max(most, 1e-30))) * _EXACT_SUMS
@@ -71,7 +80,7 @@ class Relaxation:
     def coverage(
         self, prize: Float32Array, rates: FloatArray, temperature: float
     ) -> tuple[Float32Array, FloatArray]:
-        """When each team chooses by a smooth max: by node those aboard, and by span their duty."""
+        """Under smooth pricing, the mean teams aboard each node, and the duty done in each span."""
         clocks = defaultdict[HourPrices | None, Float32Array](lambda: self._free_time)
         for hours, own in self.hours.items():
             clocks[hours] = hours.clock(rates[own])
@@ -89,7 +98,10 @@ class Relaxation:
         return aboard, worked
 
     def _each(self, run: Callable[[ChainPricer, Chain], _Result]) -> Iterator[_Result]:
-        """In the order of the chains, so that sums do not depend on the number of threads."""
+        """Call `run` for each chain, on several threads. Yields results in the chains' order.
+
+        The fixed order makes floating-point sums the same for any number of threads.
+        """
         size = len(self.pricers)
         with ThreadPoolExecutor(max(size - 1, 1)) as pool:
             for first in range(0, len(self.chains), max(size, 1)):

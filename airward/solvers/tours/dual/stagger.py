@@ -19,12 +19,13 @@ from airward.games.tours.rules import DAY, NEVER, Rules
 from airward.solvers.core.tour_params import StaggerParams
 from airward.solvers.tours.model.instance import Instance
 
-# Its multiples fall evenly between whole numbers, however many of them are taken.
+# The fractional parts of this number's multiples are spread evenly from 0 to 1, however many are
+# taken. They stand in for random numbers.
 _GOLDEN = 0.618
 
 
 class Kept(NamedTuple):
-    """A team is free for the next period from `cut`, and its work block may last `until`."""
+    """For the next period, a team is free from `cut`, and needs no long rest before `until`."""
 
     cut: int
     until: int
@@ -33,7 +34,11 @@ class Kept(NamedTuple):
 def staggered(
     instance: Instance, cuts: list[list[int]], join: int, params: StaggerParams
 ) -> list[list[Kept]]:
-    """`cuts` are those that each base's teams would have if nobody needed a long rest."""
+    """By base and team, what to keep for the next period.
+
+    `cuts` are the cuts that the teams would have if nobody needed a long rest. `join` is about when
+    the next period begins.
+    """
     rules, found, serial = instance.network.rules, [], 0
     for people, teams, own in zip(instance.layout.people, instance.teams, cuts, strict=True):
         members = [[people[place] for place in team] for team in teams]
@@ -61,7 +66,11 @@ def _with_block(rules: Rules, cut: int, luck: float, join: int, params: StaggerP
 def _matched(
     instance: Instance, members: list[list[Person]], kept: list[Kept], join: int
 ) -> list[Kept]:
-    """By team. Each takes what fits its days off, and the rhythm of its recent duties, best."""
+    """Share out `kept` among a base's teams, and return it in the teams' order.
+
+    The assignment has the least conflict with the teams' days off, and with the cycle of work and
+    long rest that their recent duties follow.
+    """
     rules, (cut, until) = instance.network.rules, np.array(kept).T
     cycle, clash = rules.block + rules.long_rest, np.zeros((len(kept), len(kept)))
     for row, (person, *_) in zip(clash, members, strict=True):
@@ -75,7 +84,7 @@ def _matched(
 
 
 def _as_allowed(rules: Rules, members: list[Person], kept: Kept) -> Kept:
-    """As near to that as the duties allow which the members have already."""
+    """Adjust `kept` to the limits on hours and long rests, given the members' fixed duties."""
     if kept.cut >= NEVER:
         return kept
     cut = max(free_from(rules, person, (), kept.cut, kept.cut + 7 * DAY) for person in members)

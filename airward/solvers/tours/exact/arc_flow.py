@@ -26,7 +26,8 @@ from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.tours.exact.program import Itinerary, covering_problem
 from airward.solvers.tours.model.instance import Instance
 
-# Most states lead nowhere, so this many times the limit on arcs may be tried.
+# Most arcs never lead home, and are dropped afterward. So the exploration may find this many times
+# the limit on arcs.
 _EXPLORED = 10
 
 
@@ -41,7 +42,7 @@ Arc = tuple[Aboard | None, Aboard | None]
 
 
 class ArcFlow:
-    """`arcs` is empty if there would be more than `most_arcs`."""
+    """The flow model of a game. It has no arcs if it would need more than `most_arcs`."""
 
     def __init__(self, instance: Instance, most_arcs: int) -> None:
         self._instance, self._rules = instance, instance.network.rules
@@ -62,7 +63,7 @@ class ArcFlow:
         return len(self.arcs)
 
     def _latest(self, deadline: int) -> int:
-        """The last arrival by a deadline. Deadlines that admit the same flights are then equal."""
+        """The last arrival by a deadline. Rounding deadlines to this merges equivalent states."""
         place = bisect_right(self._arrivals, deadline)
         return self._arrivals[place - 1] if place else -1
 
@@ -145,7 +146,7 @@ class ArcFlow:
         )
 
     def counts(self, itineraries: list[Itinerary]) -> IntArray:
-        """The cells of a deployment that is given by marshal."""
+        """The value of each cell of `problem`, for a deployment with these itineraries."""
         counts = np.zeros(len(self.arcs), np.int64)
         for pool, members in enumerate(self._members):
             for legs in (itineraries[marshal] for marshal in members):

@@ -19,7 +19,7 @@ _SEEDS = 100
 
 
 def exact_model(instance: Instance, params: SearchParams) -> ExactModel | None:
-    """None if the game is too large."""
+    """An integer program for the game's deployments, or None if the game is too large for one."""
     if len(instance.target) > params.exact_targets:
         return None
     layout = instance.layout
@@ -30,7 +30,11 @@ def exact_model(instance: Instance, params: SearchParams) -> ExactModel | None:
 def solve_exactly(
     instance: Instance, model: ExactModel, names: list[str], found: TourIncumbent, monitor: Monitor
 ) -> None:
-    """Raises `Infeasible` if no plan obeys the orders. The problem's payoffs are negated losses."""
+    """Improve the plan and the bound in `found` by column generation.
+
+    Raises `Infeasible` if no plan obeys the orders. Column generation maximizes, so levels change
+    their sign on the way in and out.
+    """
     problem = model.problem(names)
     incumbent = Incumbent(monitor, problem.objective.payoffs.units, lambda: problem, -found.bound)
     incumbent.tolerance = found.tolerance_in_levels()

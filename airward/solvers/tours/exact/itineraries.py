@@ -27,12 +27,13 @@ from airward.solvers.core.sparse_rows import incidence
 from airward.solvers.tours.exact.program import Itinerary, covering_problem
 from airward.solvers.tours.model.instance import Instance
 
-# Most itineraries do no more than another, so this many times the limit may be tried.
+# Most itineraries cover the same targets as another, and are dropped. So the listing may try this
+# many times the limit on itineraries.
 _EXPLORED = 10
 
 
 class _Pool(NamedTuple):
-    """Each member is one place in the base, or the places of two partners."""
+    """Interchangeable members of one base. A member is one person's place, or two partners'."""
 
     base: int
     members: list[tuple[int, ...]]
@@ -46,7 +47,7 @@ class _Column(NamedTuple):
 
 
 class ListedItineraries:
-    """It has no columns if there would be more than `most`."""
+    """The model with a column for each itinerary. It has none if it would need more than `most`."""
 
     def __init__(self, instance: Instance, most: int) -> None:
         self._instance, self._layout = instance, instance.layout
@@ -56,7 +57,7 @@ class ListedItineraries:
         self._pools = list(self._pooled())
         found: dict[object, _Column] = {}
         for tried, column in enumerate(self._all_columns()):
-            # Of itineraries that differ in nothing that the rows see, the first will do.
+            # Itineraries with the same effect on every row are interchangeable, so keep the first.
             flown = {node for tour in column.tours for node in self._tours[tour].nodes}
             seen = column.tours if self._layout.team_size > 1 else frozenset(flown & self._targets)
             found.setdefault((column.pool, seen, column.withheld), column)
@@ -152,10 +153,10 @@ class ListedItineraries:
         )
 
     def counts(self, itineraries: list[Itinerary]) -> None:
-        """The search's deployments are no columns here, since most itineraries are left out."""
+        """Always None: the search may use itineraries that were dropped here as duplicates."""
 
     def itineraries(self, counts: IntArray, rng: np.random.Generator) -> list[Itinerary]:
-        """By person, through all the bases."""
+        """Each person's legs in the deployment with these counts, for all the bases in order."""
         found: list[list[Itinerary]] = [[[] for _ in people] for people in self._layout.people]
         waiting = [rng.permutation(pool.members).tolist() for pool in self._pools]
         for column, count in zip(self._columns, counts.tolist(), strict=False):

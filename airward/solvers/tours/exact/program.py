@@ -30,9 +30,11 @@ class ExactModel(Protocol):
 def covering_problem(
     instance: Instance, names: list[str], aboard: Any, cell_max: IntArray, **own: RowSet
 ) -> Problem:
-    """A model's cells and rows, with one more cell for each flight in `demand`.
+    """Complete a model: add a cell for each flight in `demand`, which is 1 if it is covered.
 
-    `aboard` gives each flight's teams from the model's cells, and `names` names the flights.
+    `own` has the model's rows, and `cell_max` the upper limits of its cells. The matrix `aboard`
+    turns those cells into the number of teams on each flight. `names` names the flights in
+    messages.
     """
     demand, everyone = instance.demand, sum(map(len, instance.layout.people))
     flights, capped = len(demand.node), demand.maximum < 1

@@ -1,7 +1,7 @@
-"""Keeps people at home for standby, in runs of days that pass from team to team.
+"""Reserves people for standby before the search. Each stands by for a run of consecutive days.
 
-The search then plans round those runs as it does round any other work. The bound knows nothing of
-them, so it holds wherever the standby is placed.
+The search then plans round those runs as it does round any other fixed work. The bound ignores
+standby, so it is true wherever the runs are placed.
 """
 
 from collections import Counter
@@ -12,7 +12,7 @@ from airward.games.tours.people import Person, can_stand_by
 from airward.games.tours.rules import DAY, Rules, ready_at
 from airward.solvers.tours.model.instance import Instance
 
-# Someone who is called on the first day of a run is then free for a whole tour.
+# The most days in a run. Someone who is called on the first of them is free for a whole tour.
 _LONGEST_RUN = 4
 
 
@@ -34,7 +34,10 @@ def _rota(
     teams: list[tuple[int, ...]],
     days: list[StandbyDay],
 ) -> dict[int, list[list[StandbyDay]]]:
-    """Each person's runs. Those `alone` are in no team, so they can be spared first."""
+    """Choose who stands by on each day. Returns each person's runs, by their place in the base.
+
+    The people in `alone` are in no team and get no tours, so they are preferred for a new run.
+    """
     spans = (span // DAY - 2 for person in people for span, _ in person.limits)
     longest = max(min([_LONGEST_RUN, *spans]), 1)
     runs: dict[int, list[list[StandbyDay]]] = {place: [] for place in range(len(people))}
@@ -68,7 +71,11 @@ def _rota(
 
 
 def _reserved(rules: Rules, person: Person, run: list[StandbyDay]) -> Person:
-    """Hours are set aside on the run's first and last days, one of which is in any span with it."""
+    """The person with no tour during the run, and with the hours for one duty kept free in it.
+
+    The hours are reserved on the run's first day and on its last. A run is shorter than the span of
+    any limit on hours, so a span that overlaps the run holds at least one of those two days.
+    """
     start, end = run[0].day[0], run[-1].day[1]
     minutes = max(day.minutes for day in run)
     days = sorted({run[0].day, run[-1].day})

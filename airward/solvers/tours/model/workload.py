@@ -8,7 +8,7 @@ from airward.plans.result import UNLIMITED_HOURS
 from airward.solvers.tours.model.instance import Instance
 from airward.solvers.tours.model.slots import Itineraries, all_duties
 
-# The warning rests on about so many itineraries, from whole deployments.
+# The warning's figures come from a sample of about this many itineraries, in whole deployments.
 _SAMPLE = 4000
 
 

@@ -1,8 +1,9 @@
 """Looks for one deployment that covers every flight, where the bound does not rule that out.
 
-It is the weighting method for set covering: a flight's price grows while it is bare, until some
-team gives up cheaper flights for it. Changing one deployment very often finds the close fits that
-a few sweeps over many deployments miss. If none is perfect, the last ones make a good first plan.
+It is the weighting method for set covering. A flight's price grows while the flight has no marshal,
+until some team gives up cheaper flights for it. Many sweeps over one deployment find tight fits
+that a few sweeps over many deployments miss. If no deployment covers everything, the last ones that
+were tried make a good first plan.
 """
 
 from collections import deque
@@ -24,7 +25,7 @@ from airward.solvers.tours.search.sweeps import Sweeper
 
 
 class _Weights(Prices):
-    """Each flight has one price, which grows while the flight is bare."""
+    """Prices that do not depend on coverage. A flight's price grows while it has no marshal."""
 
     def __init__(self, instance: Instance, rate: float, monitor: Monitor) -> None:
         weights, params = np.ones(len(instance.target)), monitor.params.tours
@@ -71,7 +72,7 @@ def cover_all(
             return Slots._make(array[[bare.argmin()]] for array in sweeper.slots)
         if bare.min() < fewest * (1 - params.least_progress):
             fewest, improved = bare.min(), sweeps
-        # The more sweeps lie between two deployments, the fewer bare flights they share.
+        # Copies are spaced out, so that they do not all miss the same flights.
         if sweeps % (1 + sweeps * params.slots // (2 * count)) == 0:
             recent.append(_copy(sweeper.slots))
     return Slots._make(map(np.concatenate, zip(*recent, strict=True)))

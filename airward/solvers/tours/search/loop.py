@@ -34,12 +34,16 @@ class LocalSearch:
         # Whole windows are rerouted only where one pass can hold all their work blocks.
         most = (MOST_LAYERS - 1) * (rules.block + rules.long_rest) + DAY
         self._moves_long_rests = rules.long_rest > 0 and rules.block < end - start <= most
-        # After each sweep at the present size: the best level, and the flights' middle.
+        # For each sweep since the plan last doubled: the best level so far, and `Prices.level`.
         self._history: list[tuple[float, float]] = []
         self.losses = instance.demand.loss
 
     def run(self, *, is_brief: bool) -> Iterator[None]:
-        """Yields once, when the plan is nearly at its best and a tighter bound would help."""
+        """Search until the gap is met, the time is up or progress stops.
+
+        It yields at most once, when the plan is nearly at its best, so that the caller can tighten
+        the bound. With `is_brief` the plan keeps few deployments, because an exact method follows.
+        """
         params, monitor, history = self._params, self._monitor, self._history
         first, most = slot_counts(self._instance, params, is_brief=is_brief)
         teams = len(self._instance.crew.base)
@@ -95,7 +99,7 @@ class LocalSearch:
             self._prices.update_bonuses(sweeper.counts, sweeper.size, goal)
             sweeper.rescue(may_overspend=False)
             self.losses = self._prices.losses(sweeper.counts, sweeper.size)
-            # Rescues take from the lesser flights, so a plan that is only as good is not kept.
+            # A rescue takes coverage from other flights, so keep the plan only if its level fell.
             if self.losses.max() < level:
                 self._keep_if_best(sweeper)
             failures = 0 if incumbent.level < level * (1 - params.least_polish) else failures + 1
@@ -119,7 +123,7 @@ class LocalSearch:
         self.losses = self._prices.losses(counts, sweeper.size)
         worst = float(self.losses.max())
         obeys_orders = (counts >= order_counts(self._instance, sweeper.size)[0]).all()
-        # Of two plans that are good enough, the later does more for the lesser flights.
+        # If two plans both meet the gap, the later one does more for the flights below the worst.
         if obeys_orders and (worst <= incumbent.level or incumbent.is_enough(worst)):
             incumbent.best = Itineraries.copy_of(sweeper.slots, self._instance.team_of)
             incumbent.level = worst
@@ -130,7 +134,11 @@ class LocalSearch:
         return min(max(best - params.ambition * (best - floor), few_behind), best) - COARSE
 
     def _lesser_flights_are_served(self, sweeper: Sweeper) -> bool:
-        """A flight that no plan helps can meet the gap at once. The others still deserve a plan."""
+        """Whether almost no flight that may get more coverage is far above the common level.
+
+        If one flight that no plan can help sets the value, the gap is met at once. The search still
+        goes on until the other flights are served.
+        """
         middle = self._prices.level
         above = self.losses[sweeper.counts < order_counts(self._instance, sweeper.size)[1]]
         excess = np.quantile(above, 0.99) - middle if len(above) else 0

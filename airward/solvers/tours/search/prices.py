@@ -1,4 +1,4 @@
-"""The slow part of the prices in `market`: the level, the multipliers and the bonuses."""
+"""The parts of the prices in `market` that change slowly: the level, multipliers and bonuses."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,13 @@ def order_counts(instance: Instance, slots: int) -> tuple[IntArray, IntArray]:
 
 
 class Prices:
-    """Counts are of the flights in `demand`. `rate` is a first price for a minute of duty."""
+    """The state from which each `Market` is made.
+
+    `level` is the common level, which the contested flights' losses gather round. `goal` is the
+    level that the next sweep tries to reach. `rate` is a first price for a minute of duty. In the
+    methods, `counts` has the number of deployments that cover each flight in `demand`, out of
+    `slots`.
+    """
 
     def __init__(self, instance: Instance, estimate: Estimate, params: PriceParams) -> None:
         weights, level, self.rate = estimate.weights, estimate.level, estimate.rate
@@ -48,10 +54,14 @@ class Prices:
         return np.clip(wanted, fewest, most).astype(np.int64)
 
     def update(self, counts: IntArray, slots: int) -> None:
-        """Move the level to the flights' weighted middle, and each multiplier toward it."""
+        """Move the level to a weighted mean of the contested flights' losses.
+
+        Then raise the multiplier of each flight above the level, and lower that of each below it.
+        """
         params, softness = self._params, self._softness(slots)
         losses = self.losses(counts, slots)
-        # Flights that need no marshal, or that are stuck or held by an order, say nothing of it.
+        # A flight is not contested if it needs no marshal, cannot be brought down to the level, or
+        # has its coverage set by an order.
         contested = ((counts > 0) | (losses > self.level)) & (self._demand.gain > 0)
         contested &= (self._multiplier < params.stuck_multiplier) | (
             losses < self.level + 2 * softness
@@ -86,7 +96,12 @@ class Prices:
         return self.bonus * (counts < self.quota(slots)) + self._order_bonus * breaks_order
 
     def terms(self, slots: int, built: float = 1.0) -> Float32Array:
-        """While only a share of the plan is `built`, flights are asked for that share of need."""
+        """The table `Market.terms`, from which kernels work out a flight's price at any count.
+
+        It has a row for each node. While the first plan is being built, `built` is the share of the
+        routing that will be done after this round. Each flight then asks for only that share of the
+        coverage that it needs, so that the first teams do not all go to the same flights.
+        """
         demand, softness = self._demand, self._softness(slots)
         excess = (demand.loss - self._own_levels()) / softness
         terms = np.zeros((len(self.fare), 5), np.float32)
@@ -104,7 +119,7 @@ class Prices:
     def market(
         self, covered: NDArray[np.int32], limits: NDArray[np.int32], terms: Float32Array, slots: int
     ) -> Market:
-        """`limits` has two rows, the least and the most for each count."""
+        """A new market at these counts. The two rows of `limits` are its `least` and `most`."""
         params, softness = self._params, self._softness(slots)
         price, usual = np.empty((2, len(covered)), np.float32)
         shape = (
@@ -128,7 +143,7 @@ class Prices:
         return market
 
     def _own_levels(self) -> FloatArray:
-        """The level, or the lower loss that a flight's order demands."""
+        """The loss that each flight aims at: the level, or less if its order demands less."""
         demand = self._demand
         ordered = np.where(demand.minimum > 0, demand.loss - demand.gain * demand.minimum, np.inf)
         return np.minimum(self.level, ordered)

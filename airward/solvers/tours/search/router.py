@@ -30,13 +30,17 @@ _LEAST_RATE = 1e-6
 
 
 def spacing(rules: Rules) -> int:
-    """The least time that one more layer adds to a stretch."""
+    """The fewest minutes between the deadlines of two consecutive layers.
+
+    A stretch with one layer is as long as the longest tour. Each further layer lengthens the
+    stretch by at least this much.
+    """
     return max(int(_LEAST_SPACING * (rules.tour + rules.home_rest)), 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Subnetwork:
-    """Its node n is `node[n]` in the whole network."""
+    """A network with only some of the flights. Its node n is `node[n]` in the whole network."""
 
     network: Network
     node: NodeArray
@@ -49,7 +53,11 @@ class _Layers(NamedTuple):
 
 
 class Router:
-    """`rate` is the price of a minute of duty. `budget` has the minutes that each base may add."""
+    """One thread's arrays for pricing, and its random numbers.
+
+    `rate` is the first price of a minute of duty, which is then adjusted for each base and profile.
+    `budget` has the minutes of duty that each base may still add.
+    """
 
     def __init__(
         self, instance: Instance, rate: float, params: SearchParams, rng: np.random.Generator
@@ -84,7 +92,7 @@ class Router:
         )
 
     def improve_singly(self, tasks: IntArray, layers: int, slots: Slots, market: Market) -> None:
-        """Price each task anew, for just the flights that its own deployment leaves bare."""
+        """Reroute each task with its own pass of pricing, which knows what is already covered."""
         instance, params, rng, count = self._instance, self._params, self.rng, len(tasks)
         rules, crew, team = instance.network.rules, instance.crew, tasks[:, MARSHAL]
         gaps = rng.integers(spacing(rules), rules.tour + rules.home_rest + 1, (count, layers))
@@ -162,7 +170,8 @@ class Router:
         later = self._later[MOST_LAYERS - count :]
         labels = self._rested, self._landed, self._on_duty
         charge = np.float32(usual * self.thrift)
-        # The estimate of the way home can be too high, so some passes do without it.
+        # A route keeps back the hours for the way home. That estimate can be too high, so some
+        # passes keep back none.
         way_home = instance.way_home[base] * (
             not self._has_hours or self.rng.random() > params.bold_share
         )
@@ -170,7 +179,8 @@ class Router:
             network, part.node, base, starts, deadlines, round_up, long_rests, *labels, later,
             instance.closed[profile], way_home, self._clock, charge,
         )  # fmt: skip
-        # A flight at its cap is open only to those who are on it already, so both views help.
+        # A flight at its `max_coverage` is still open in the deployments that already cover it. So
+        # half of the passes price it as open, and half as closed.
         bars_capped = bool(self.rng.integers(2))
         price_for_batch(guide, market, urgent, bars_capped, rate, self._prize)
         short = reroute(

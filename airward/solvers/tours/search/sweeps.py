@@ -28,7 +28,7 @@ from airward.solvers.tours.search.tasks import batches, stretches, whole_windows
 
 _Result = TypeVar("_Result")
 _UNLIMITED = np.iinfo(np.int32).max
-# The marshals of one slot who are offered a rescue, each of whom may fail to find a way.
+# In each slot, this many teams are offered a rescue, since any of them may fail to find a route.
 _RESCUERS = 3
 
 
@@ -72,9 +72,11 @@ class Sweeper:
         self.slots, self._covered = doubled(self.slots), self._covered * 2
 
     def sweep(self, layers: int, *, building: bool = False, whole: bool = False) -> None:
-        """Offer every stretch of every itinerary a new route, unless the monitor expires first.
+        """Offer every stretch of every itinerary a new route, unless the time runs out first.
 
-        With `whole`, a stretch is a whole free window, and its long rests move too.
+        A stretch is up to `layers` tours long. With `building`, the slots start empty, and the
+        sweep may use the grace period after the time limit. With `whole`, a stretch is a whole free
+        window, and its long rests move too.
         """
         instance, params, prices = self._instance, self._params, self._prices
         rules, thinned = instance.network.rules, self._thinned(building)
@@ -133,9 +135,15 @@ class Sweeper:
                 return
 
     def rescue(self, *, may_overspend: bool = True) -> None:
-        """Offer the flights furthest under quota the time of a tour that is known to take them.
+        """Try to send more teams to the flights that most urgently need coverage.
 
-        If that overspends a handover's budget of hours, a later sweep must make up for it.
+        An ordinary sweep cuts itineraries at random times, and may never leave room for the tour
+        that a remote flight needs. But `Instance.reach` knows one tour that takes each flight. So
+        in some slots that miss the flight, a few teams of that tour's base are rerouted over that
+        tour's times. Their tours that are in the way may be dropped.
+
+        With `may_overspend`, a rescue may exceed a handover's budget of hours, and a later sweep
+        must make up for it.
         """
         instance, rng, reach = self._instance, self._monitor.rng, self._instance.reach
         crew, short = instance.crew, self._prices.quota(self.size) - self.counts
@@ -152,7 +160,7 @@ class Sweeper:
             if urgency[target] and len(windows):
                 bare = np.flatnonzero(self.slots.aboard[:, instance.demand.node[target]] == 0)
                 slots = np.repeat(rng.permutation(bare)[: short[target] + 1], _RESCUERS)
-                # A pass serves one profile.
+                # One pass of pricing can serve only teams with the same qualifications.
                 profile = crew.profile[owner[windows]]
                 chosen = rng.choice(windows[profile == rng.choice(profile)], len(slots))
                 latest = min(start + instance.network.rules.tour, crew.windows[chosen, 1].min())
@@ -172,7 +180,7 @@ class Sweeper:
         self._exchange(1, self._prices.terms(self.size), rescue)
 
     def _set_budget(self, router: Router, slots: IntArray, share: float) -> None:
-        """Give a thread what its slots have left of this share of the bases' budgets."""
+        """Set the minutes that a thread may add: `share` of its slots' budget, less their duty."""
         instance, crew = self._instance, self._instance.crew
         if instance.budget is not None:
             minutes = duty_minutes(instance.network, crew, self.slots, slots, router.scratch)
@@ -198,7 +206,11 @@ class Sweeper:
         self._covered = covered + sum(m.covered - covered for m in self._each(threads, run))
 
     def _limits(self, thread: int, threads: int, built: float) -> NDArray[np.int32]:
-        """The threads share the room within an order, so that together they cannot break it."""
+        """One thread's `Market.least` and `Market.most`, as two rows.
+
+        The threads do not see one another's changes until they exchange counts. So each gets only a
+        share of the room that an order leaves, and together they cannot break the order.
+        """
         instance, covered = self._instance, self._covered
         limits = np.zeros((2, len(covered)), np.int32)
         limits[1, ~instance.banned] = _UNLIMITED
@@ -206,7 +218,8 @@ class Sweeper:
             nodes = instance.demand.node[ordered]
             fewest, most = (counts[ordered] for counts in order_counts(instance, self.size))
             surplus = covered[nodes] - np.ceil(fewest * built).astype(np.int64)
-            # Every thread may make up a shortfall, since only some slots can.
+            # A shortfall is not shared out: every thread may make up all of it, since perhaps only
+            # one thread's slots can.
             kept = covered[nodes] - np.where(surplus > 0, (surplus + thread) // threads, surplus)
             limits[0, nodes] = kept * (fewest > 0)
             capped = covered[nodes] + (most - covered[nodes] + thread) // threads

@@ -9,7 +9,7 @@ from airward.solvers.tours.search.prices import order_counts
 
 
 def tuned(instance: Instance, level: float, params: SearchParams) -> SearchParams:
-    """`level` is an estimate of the best plan's."""
+    """Adjust `params` to the game's size, rules and crowding. `level` estimates the best level."""
     (start, end), network, rate_step = instance.period, instance.network, params.rate_step
     if len(network.origin) > params.thinned_nodes:
         params = params.when_large()
@@ -37,7 +37,7 @@ def slot_counts(instance: Instance, params: SearchParams, *, is_brief: bool) -> 
     first = most = max(int(room), params.fewest_slots)
     while first >= 2 * params.fewest_slots:
         first //= 2
-    # A narrow order, such as exactly 0.37, needs a count of which that is a whole number.
+    # A narrow order, such as exactly 0.37, can be met only with certain numbers of deployments.
     for count in range(first, max(most, params.most_slots_for_orders) + 1):
         fewest, highest = order_counts(instance, count)
         if (fewest <= highest).all():
@@ -46,6 +46,6 @@ def slot_counts(instance: Instance, params: SearchParams, *, is_brief: bool) -> 
 
 
 def _tours(instance: Instance) -> float:
-    """Roughly how many one deployment has."""
+    """Roughly how many tours one deployment has, counting each person's separately."""
     (start, end), rules = instance.period, instance.network.rules
     return instance.crew.members.size * (1 + (end - start) / (rules.tour + rules.home_rest))
