@@ -41,16 +41,18 @@ class Constraint(Model):
 
 
 class AttackerType(Model):
-    """A kind of attacker, who picks among his own targets."""
+    """A kind of attacker, who picks among the targets that name this type."""
 
     id: Id
     probability: Share
 
 
 class Target(Ordered):
-    """Its coverage is the weighted sum of the counts in its (asset, object, weight) cells.
+    """A target in a general game.
 
-    With `protection` it is that curve at their total count, and the weights are not used.
+    Its coverage is the weighted sum of the counts in its (asset, object, weight) cells. With
+    `protection`, the total count in those cells picks the coverage from that list, and the weights
+    are not used.
     """
 
     id: Id
@@ -61,7 +63,11 @@ class Target(Ordered):
 
 
 class AraGame(GameModel):
-    """Whole numbers of assets go to objects. A cell that nothing names stays empty."""
+    """A general game, which assigns whole numbers of assets to objects.
+
+    A pair of an asset and an object is a cell. A cell that is in no constraint and no target stays
+    empty.
+    """
 
     kind: Literal["ara"] = "ara"
     assets: Many[Id] = Field(max_length=limits.MAX_CELLS)

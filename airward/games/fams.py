@@ -22,7 +22,7 @@ from airward.games.fields import (
 
 
 class FamsFlight(Ordered):
-    """A target. Its airports and times only label deployments."""
+    """A flight, which is a target. Its airports and times are only labels for deployments."""
 
     id: Id
     origin: Text | None = None
@@ -49,14 +49,20 @@ class MarshalGroup(Model):
 
 
 class FamsGame(GameModel):
-    """Each marshal flies at most one schedule, and a flight without `protection` carries one."""
+    """An air-marshal game.
+
+    Each marshal flies at most one schedule. A flight carries at most one marshal, unless it has
+    `protection`.
+    """
 
     kind: Literal["fams"] = "fams"
     flights: Many[FamsFlight] = Field(min_length=1, max_length=limits.MAX_FLIGHTS)
     schedules: Many[Schedule] = Field(max_length=limits.MAX_SCHEDULES)
     marshals: Many[MarshalGroup] = Field(max_length=limits.MAX_GROUPS)
     bound_covers: Text | None = Field(
-        None, description="Which of the possible trips `schedules` lists. The result repeats it."
+        None,
+        description="In words, which of all possible trips are listed in `schedules`. The result "
+        "repeats this text, since its bound holds only for those trips.",
     )
 
     @model_validator(mode="after")

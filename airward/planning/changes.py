@@ -32,13 +32,21 @@ class ResourceChange(Model):
     """
 
     id: Id | None = Field(
-        None, description="Without it, all marshals, shared among the groups as they are now."
+        None,
+        description="The id of what to change. Without an id, the change is to the total number "
+        "of marshals, who are shared among the groups in their present proportions.",
     )
-    window: Id | None = Field(None, description="Without it, every window.")
+    window: Id | None = Field(None, description="The window to change. Default: every window.")
     set: Capacity | None = None
-    add: Difference | None = Field(None, description="Negative takes away.")
-    close_lanes: Count | None = Field(None, description="For a resource that states its `lanes`.")
-    open_lanes: Count | None = Field(None, description="Likewise: this many more.")
+    add: Difference | None = Field(
+        None, description="How many to add. A negative number takes some away."
+    )
+    close_lanes: Count | None = Field(
+        None, description="How many lanes to close. The resource must state its `lanes`."
+    )
+    open_lanes: Count | None = Field(
+        None, description="How many more lanes to open. The resource must state its `lanes`."
+    )
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
@@ -56,7 +64,9 @@ class TargetChange(Model):
     """New payoffs or standing orders for a flight, or for a target of a general game."""
 
     id: Id
-    risk_level: Id | None = Field(None, description="Changes the payoffs of one category only.")
+    risk_level: Id | None = Field(
+        None, description="For screening: change the flight's payoffs only at this risk level."
+    )
     defended: Payoff | None = None
     undefended: Payoff | None = None
     min_coverage: Share | None = Field(None, description="0 lifts the order.")
@@ -83,12 +93,18 @@ class RiskLevelChange(Model):
 
     id: Id
     teams: list[Id] | None = Field(
-        None, min_length=1, max_length=limits.MAX_TEAMS, description="Without it, any team."
+        None,
+        min_length=1,
+        max_length=limits.MAX_TEAMS,
+        description="The teams that are allowed. Default: any team.",
     )
 
 
 class CheckpointChange(Model):
-    """A checkpoint as it stands, with one entry a window in each list. It ends any `budget`."""
+    """A checkpoint's real lanes, queues and demand.
+
+    Each list has one entry for each window. This change removes the game's `budget`, if it has one.
+    """
 
     lanes: dict[Id, Many[Count]] = Field(
         {}, max_length=limits.MAX_RESOURCES, description="By resource, the lanes that are open."
@@ -96,13 +112,17 @@ class CheckpointChange(Model):
     waiting: dict[Id, Many[Capacity]] = Field(
         {},
         max_length=limits.MAX_RESOURCES,
-        description="By resource, the people in its queue whom each window is to clear.",
+        description="For each resource, how many people from its queue each window must screen.",
     )
     demand: Many[DemandFactor] | None = Field(None, description="Multiplies the passengers.")
 
 
 class Changes(Model):
-    """Differences from a game. Orders are lifted first, and flights are cancelled last."""
+    """The changes that a what-if makes to a game.
+
+    Orders are lifted before the other changes. Flights are cancelled after resources, targets and
+    risk levels have changed.
+    """
 
     lift_orders: bool = Field(False, strict=True, description="Lifts every standing order.")
     resources: list[ResourceChange] = Field([], max_length=MAX_RESOURCE_CHANGES)
@@ -124,7 +144,7 @@ class Changes(Model):
     )
     cancel_flights: list[Id] = Field([], max_length=limits.MAX_FLIGHTS, fail_fast=True)
     demand: DemandFactor | None = Field(
-        None, description="Multiplies a screening game's passengers. Its lanes stay as they are."
+        None, description="Multiplies a screening game's passengers. The lanes stay as they are."
     )
     from_window: Id | None = Field(None, description="Leaves out the windows before this one.")
     checkpoint: CheckpointChange | None = Field(None, exclude_if=is_none)

@@ -20,7 +20,7 @@ MAX_NAMES = 100_000
 
 
 class Crew(Model):
-    """Marshals' names by group. A group that is left out gets numbered places."""
+    """Marshals' names, by group. The marshals of a group that is left out get numbers."""
 
     names: dict[Id, Annotated[list[Id], Field(min_length=1, fail_fast=True)]] = Field(
         {}, max_length=limits.MAX_GROUPS

@@ -20,8 +20,8 @@ class MapAirport(BaseModel):
     id: str
     latitude: float
     longitude: float
-    flights: int = Field(description="Those that leave or arrive.")
-    marshals: int = Field(description="Those based there.")
+    flights: int = Field(description="How many flights leave or arrive here.")
+    marshals: int = Field(description="How many marshals are based here.")
 
 
 class Route(BaseModel):
@@ -29,19 +29,23 @@ class Route(BaseModel):
 
     airports: tuple[str, str]
     flights: int
-    coverage: float = Field(description="Their mean.")
+    coverage: float = Field(description="The mean coverage of these flights.")
     never_covered: int
     unreachable: int
-    worst: float = Field(description="The payoff at the most exposed of them.")
+    worst: float = Field(
+        description="The defender's expected payoff at the worst of these flights."
+    )
 
 
 class RouteMap(BaseModel):
     routes: list[Route] = Field(description="The most exposed first.")
     airports: list[MapAirport]
-    unplaced: int = Field(description="Targets left out, for want of two known airports.")
+    unplaced: int = Field(
+        description="How many targets are left out because one of their airports is unknown."
+    )
     backdrop: list[tuple[float, float]] = Field(
-        description="The latitude and longitude of each half degree nearby that has an airfield. "
-        "Drawn as dots, they show where the land is."
+        description="The latitude and longitude of each nearby half-degree square that has an "
+        "airfield. Draw them as dots to show where the land is."
     )
 
 

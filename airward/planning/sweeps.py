@@ -23,7 +23,9 @@ class Sweep(Model):
     """The amounts to try for one group, resource or constraint."""
 
     resource: Id | None = Field(
-        None, description="Without it, all marshals, shared among the groups as they are now."
+        None,
+        description="The id of what to change. Without an id, the change is to the total number "
+        "of marshals, who are shared among the groups in their present proportions.",
     )
     amounts: list[Capacity] = Field(min_length=1, max_length=MAX_AMOUNTS)
 
@@ -53,7 +55,10 @@ class SweepPoint(Quality):
     """`summary` counts every target. The other figures are over the reachable ones."""
 
     amount: int
-    unreachable: int = Field(0, description="Flights out of reach, which the figures leave out.")
+    unreachable: int = Field(
+        0,
+        description="How many flights are out of reach. `value`, `bound` and `gap` leave them out.",
+    )
     error: str | None = Field(None, description="Why this amount has no plan.")
     summary: Summary | None = None
 

@@ -14,7 +14,10 @@ STEPS = 6
 _ROUNDING = 1e-9
 
 Rate = Annotated[
-    float, Field(strict=True, ge=1, le=10_000, description="Passengers a lane an hour.")
+    float,
+    Field(
+        strict=True, ge=1, le=10_000, description="The passengers that one lane screens in an hour."
+    ),
 ]
 WaitMinutes = Annotated[float, Field(strict=True, ge=1, le=240)]
 Officers = Annotated[
@@ -24,16 +27,20 @@ Officers = Annotated[
         gt=0,
         le=100,
         exclude_if=lambda value: value == 1,
-        description="For each open lane.",
+        description="The officers needed for each open lane.",
     ),
 ]
 
 
 class Budget(Model):
-    """Has Airward choose each window's lanes. Give one of the two fields."""
+    """Asks Airward to choose each window's lanes. Give exactly one of the two fields."""
 
     officer_hours: float | None = Field(
-        None, strict=True, gt=0, le=1e9, description="Asks for the best value that these buy."
+        None,
+        strict=True,
+        gt=0,
+        le=1e9,
+        description="Asks for the best value that this many officer-hours can give.",
     )
     value: Payoff | None = Field(
         None, description="Asks for the fewest officer-hours that reach this value."
@@ -55,13 +62,14 @@ class Staffing(Model):
     limit: Many[Count | None] | None = Field(
         None,
         exclude_if=is_none,
-        description="The lanes that exist in each window, or null where that is not known. "
+        description="How many lanes exist in each window, or null where that is not known. "
         "Default: the resource's `lanes`.",
     )
     waiting: Many[Capacity] | None = Field(
         None,
         exclude_if=is_none,
-        description="For each window, people already in the queue, whom it must screen too.",
+        description="For each window, the people who are already in the queue and must be "
+        "screened too.",
     )
 
     def throughput(self, minutes: int) -> list[int]:
@@ -72,11 +80,15 @@ class Staffing(Model):
 class Operation(Model):
     """When the checkpoint runs, and how long its passengers should wait."""
 
-    start: AwareDatetime | None = Field(None, description="Of the first window, in local time.")
+    start: AwareDatetime | None = Field(
+        None, description="When the first window starts, in local time."
+    )
     window_minutes: Count = Field(60, ge=1)
     wait_minutes: WaitMinutes | None = Field(
-        None, description="What 19 passengers in 20 wait at most. Without it, no headroom is kept."
+        None,
+        description="The longest that 19 passengers in 20 should wait. Without it, the plan keeps "
+        "no spare capacity for random arrivals.",
     )
     arrivals: Many[Capacity] | None = Field(
-        None, description="How arrivals rise and fall: the people in each sixth of each window."
+        None, description="How many people arrive in each sixth of each window."
     )

@@ -49,12 +49,16 @@ class Unmet(Model):
     """Something that a repair could not put right."""
 
     kind: Literal["stranded", "overrun", "cover", "order", "handover", "other_period"]
-    message: str = Field(description="It names nobody, so that it may be stored.")
+    message: str = Field(
+        description="What is wrong. The message names nobody, so it is safe to store."
+    )
     marshals: Id | None = None
     marshal: MarshalNumber | None = None
     flight: Id | None = None
     way_home: list[Leg] = Field(
-        [], description="For a stranded marshal, the soonest way that keeps the rules for duties."
+        [],
+        description="For a stranded marshal: the soonest flights home that keep the rules for "
+        "duties.",
     )
 
 

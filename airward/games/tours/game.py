@@ -33,7 +33,11 @@ _FIRST_RULES = {
 
 
 class ToursGame(ToursFields, GameModel):
-    """Marshals fly one legal tour after another. A flight that several ride is covered once."""
+    """A game of tours, with every flight written out.
+
+    Each marshal flies one legal tour after another. A flight that several marshals ride is covered
+    only once.
+    """
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

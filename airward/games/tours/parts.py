@@ -62,7 +62,7 @@ _LONG_RESTS = "long_rest_hours", "max_hours_between_long_rests"
 
 
 class HoursLimit(Model):
-    """No span of so many days, wherever it starts, holds more hours of duty."""
+    """At most `hours` hours of duty in any span of `days` days, wherever the span starts."""
 
     days: Annotated[Count, Between(1, limits.MAX_LIMIT_DAYS)]
     hours: _LongHours
@@ -72,23 +72,38 @@ HoursLimits = Annotated[list[HoursLimit], Field(max_length=limits.MAX_HOURS_LIMI
 
 
 class TourRules(Model):
-    """What makes a person's tours legal. A duty runs from its report to its release."""
+    """The work rules that every person's tours must keep.
+
+    A duty is a run of flights with no rest between them. It starts when the marshal reports for
+    work, and ends when the marshal is released.
+    """
 
     preset: Literal["standard"] | None = Field(
         None,
         exclude=True,
-        description="Illustrative work rules. They are written out, and a rule beside it wins.",
+        description="`standard` sets illustrative work rules. A rule given beside the preset "
+        "overrides it. A stored game shows the rules, and not the preset's name.",
     )
-    max_tour_hours: Hours = Field(96, description="From the first departure to the last arrival.")
-    max_duty_hours: Hours = Field(14, description="A duty of one leg may be of any length.")
+    max_tour_hours: Hours = Field(
+        96, description="The longest tour, from its first departure to its last arrival."
+    )
+    max_duty_hours: Hours = Field(
+        14, description="The longest duty. A duty of one flight may be longer."
+    )
     max_legs_per_duty: Annotated[Count, Between(1, limits.MAX_DUTY_LEGS)] = 4
     min_connection_minutes: _Minutes = 45
-    min_rest_hours: Hours = Field(10, description="A wait this long ends a duty.")
-    min_home_rest_hours: Hours = Field(10, description="Between one tour and the next.")
+    min_rest_hours: Hours = Field(
+        10, description="The shortest rest. A wait of at least this long ends a duty."
+    )
+    min_home_rest_hours: Hours = Field(
+        10, description="The shortest rest at home between two tours."
+    )
     report_minutes: _Minutes = optional(0, "A duty starts this long before its first departure.")
     release_minutes: _Minutes = optional(0, "A duty ends this long after its last arrival.")
     max_hours: HoursLimits = optional([])
-    long_rest_hours: Hours | None = optional(None, "A long rest is taken at home.")
+    long_rest_hours: Hours | None = optional(
+        None, "The length of the long rest that is taken at home between runs of tours."
+    )
     max_hours_between_long_rests: _LongHours | None = optional(None)
 
     @model_validator(mode="before")
@@ -110,7 +125,7 @@ class TourRules(Model):
 
 
 class Leg(Model):
-    """A flight that a marshal may ride. No tour uses one that lacks a destination or arrival."""
+    """A flight that a marshal may ride. No tour uses a flight with no destination or arrival."""
 
     id: Id
     origin: Id
@@ -120,7 +135,7 @@ class Leg(Model):
 
 
 class TourFlight(Leg, Ordered):
-    """A target."""
+    """A flight that is a target in a game of tours."""
 
 
 class NextFlight(Payoffs):
@@ -130,7 +145,7 @@ class NextFlight(Payoffs):
 
 
 class Absence(Model):
-    """A time, such as a day off, that no duty or tour of one marshal may overlap."""
+    """A span of time, such as a day off, in which one marshal may have no duty or tour."""
 
     marshal: MarshalNumber
     start: Time
@@ -138,7 +153,8 @@ class Absence(Model):
     cause: Literal["absent", "stranded", "leave", "tour", "standby"] | None = Field(
         None,
         exclude_if=lambda value: value is None,
-        description="Set where it was taken from a roster, whose later news may free the marshal.",
+        description="Set if the absence was copied from a roster. A later change to that roster "
+        "may then free the marshal.",
     )
 
     @model_validator(mode="after")
@@ -160,14 +176,19 @@ class Span(Model):
 
 
 class Work(Model):
-    """A tour outside this game, or training. It counts toward the hours and the long rests.
+    """Training, or a tour outside this game.
 
-    A home rest lies between it and any tour.
+    The work counts toward the limits on hours and the rules for long rests. The marshal needs a
+    home rest between this work and any tour.
     """
 
-    duties: Many[Span] = Field(min_length=1, description="Each from its report to its release.")
+    duties: Many[Span] = Field(
+        min_length=1, description="The duties, each from its report time to its release time."
+    )
     cause: Literal["tour", "training"] = Field(
-        "training", description="A `tour` was taken from a roster, whose later news may change it."
+        "training",
+        description="`tour` means that the work was copied from a roster. A later change to that "
+        "roster may then alter it.",
     )
 
     @model_validator(mode="after")
@@ -179,17 +200,25 @@ class Work(Model):
 
 
 class MarshalTerms(Model):
-    """What sets one marshal apart from the others of the base."""
+    """One marshal's own qualifications, partner, limits on hours and earlier work."""
 
     marshal: MarshalNumber
     qualifications: Many[Id] = optional([], max_length=limits.MAX_QUALIFICATIONS)
-    partner: MarshalNumber | None = optional(None, "In teams, each flies only with the other.")
-    max_hours: HoursLimits = optional([], "They hold together with those of the rules.")
-    worked: Many[Work] = optional([], "Besides `standing`.", max_length=limits.MAX_WORKED)
+    partner: MarshalNumber | None = optional(
+        None, "The number of this marshal's partner. In teams, partners are planned only together."
+    )
+    max_hours: HoursLimits = optional(
+        [], "This marshal's own limits. The limits in `rules` apply too."
+    )
+    worked: Many[Work] = optional(
+        [],
+        "Other work that counts toward the limits, apart from the tours in `standing`.",
+        max_length=limits.MAX_WORKED,
+    )
 
 
 class Standby(Span):
-    """A day on which so many people stay at home, rested and with the hours for one full duty."""
+    """A day on which `count` people stay at home, rested and with the hours for one full duty."""
 
     count: Count
 
@@ -206,7 +235,9 @@ class TourGroup(Model):
 
     id: Id = Field(description="The base's airport.")
     count: Count
-    not_before: Time | None = Field(None, description="The earliest report for a tour.")
+    not_before: Time | None = Field(
+        None, description="The earliest time at which anyone reports for a tour."
+    )
     absences: Many[Absence] = Field([], max_length=limits.MAX_ABSENCES)
     people: Many[MarshalTerms] = optional([], max_length=limits.MAX_TOUR_MARSHALS)
     standby: Many[Standby] = optional([], max_length=limits.MAX_TOUR_SPAN_DAYS)
@@ -268,11 +299,11 @@ class ToursFields(Model):
     other_flights: Many[Leg] = Field(
         [],
         max_length=limits.MAX_TOUR_FLIGHTS,
-        description="Tours may use them. They are no targets.",
+        description="Flights that tours may use, but that are not targets.",
     )
     marshals: Many[TourGroup] = Field(max_length=limits.MAX_BASES)
     rules: TourRules = TourRules()
-    team_size: TeamSize = optional(1, "So many people of one base fly each tour together.")
+    team_size: TeamSize = optional(1, "How many people from one base fly each tour together.")
     requirements: Many[Requirement] = optional([], max_length=limits.MAX_QUALIFICATIONS)
     standing: Many[Tour] = Field(
         [],

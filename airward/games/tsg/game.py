@@ -15,7 +15,10 @@ from airward.games.tsg.warnings import warnings_of
 
 
 class TsgGame(TsgFields, GameModel):
-    """Every passenger goes to exactly one team and uses one unit of each of its resources."""
+    """A passenger-screening game.
+
+    Every passenger goes to exactly one team, and uses one unit of each of that team's resources.
+    """
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

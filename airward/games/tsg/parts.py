@@ -38,7 +38,11 @@ class Resource(Model):
 
     id: Id
     capacity: Capacities
-    lanes: Count | None = Field(None, description="Equal parts of it, which a what-if may close.")
+    lanes: Count | None = Field(
+        None,
+        description="The number of lanes, which share the capacity equally. A what-if may close "
+        "lanes.",
+    )
     overflow_cost: Cost | None = None
     effectiveness: Effectiveness | None = None
     label: Text | None = Field(None, description="What officers call it.")
@@ -46,9 +50,9 @@ class Resource(Model):
 
 
 class Team(Model):
-    """Resources that a passenger passes together.
+    """A combination of resources that a passenger is sent through.
 
-    Without `effectiveness`, its resources are taken to detect independently.
+    Without `effectiveness`, the team's resources are taken to detect an attacker independently.
     """
 
     id: Id
@@ -60,8 +64,11 @@ class Team(Model):
 
 
 class RiskLevel(Model):
-    """`probability` is the chance that the attacker has this level. `teams` is a standing order,
-    and so is `min_shares`."""
+    """A class of passengers.
+
+    `probability` is the chance that the attacker has this level. `teams` lists the only teams that
+    these passengers may be sent to. `teams` and `min_shares` are standing orders.
+    """
 
     id: Id
     probability: Share
@@ -69,18 +76,20 @@ class RiskLevel(Model):
     min_shares: dict[Id, Share] | None = Field(
         None,
         exclude_if=is_none,
-        description="By team, the least share of this level's passengers in each window.",
+        description="For each team, the least share of this level's passengers that the team must "
+        "get in each window.",
     )
     selectee: bool = Field(
         False,
         strict=True,
         exclude_if=lambda value: not value,
-        description="Marks the riskiest level, which a pass with the selectee flag gets.",
+        description="Marks the riskiest level. A passenger whose boarding pass has the selectee "
+        "flag gets this level.",
     )
 
 
 class CategoryPayoffs(Payoffs):
-    """Without `attacker`, the flight's holds."""
+    """The payoffs for one risk level of a flight. `attacker` defaults to the flight's."""
 
     # Plain `Payoffs` are accepted in its place.
     model_config = ConfigDict(from_attributes=True)
@@ -89,7 +98,10 @@ class CategoryPayoffs(Payoffs):
 
 
 class TsgFlight(Payoffs):
-    """Passengers by risk level. `payoffs` overrides the flight's for single risk levels."""
+    """A flight, with its passengers at each risk level.
+
+    `payoffs` overrides the flight's payoffs for particular risk levels.
+    """
 
     id: Id
     passengers: dict[Id, Counts]
@@ -98,7 +110,9 @@ class TsgFlight(Payoffs):
     origin: Text | None = None
     destination: Text | None = None
     departure: Text | None = None
-    codeshares: Many[Id] | None = Field(None, description="Its other names, for the podium.")
+    codeshares: Many[Id] | None = Field(
+        None, description="The flight's other names, by which a podium can also find it."
+    )
 
     def payoffs_of(self, risk_level: str) -> Payoffs:
         """The payoffs of this flight's category at a risk level."""
@@ -123,6 +137,8 @@ class TsgFields(Model):
     )
     operation: Operation | None = None
     unknown_flight: dict[Id, Payoffs] | None = Field(
-        None, description="By risk level, the dearest flight that is not listed, for the policy."
+        None,
+        description="For each risk level, the payoffs of the costliest flight that the game does "
+        "not list. A podium uses them for passengers on unknown flights.",
     )
     budget: Budget | None = Field(None, exclude_if=is_none)

@@ -24,31 +24,38 @@ def _by_resource(description: str) -> Any:
 
 
 class Conditions(Model):
-    """News of a checkpoint. With nothing given, it goes back to the plan.
+    """A report of how a checkpoint differs from its plan.
 
-    With `working`, `open`, `queue` or `until`, what is left out stays as it is. Without them,
-    `lanes` and `demand` replace the earlier `lanes` and `demand`.
+    An empty report goes back to the plan. A report with `working`, `open`, `queue` or `until`
+    changes only what it names. Any other report replaces both the earlier `lanes` and the earlier
+    `demand`.
     """
 
     lanes: dict[Id, Annotated[Difference, Between(-MAX_LANES, MAX_LANES)]] = Field(
         {},
         max_length=limits.MAX_RESOURCES,
-        description="By resource, the lanes open beyond the plan's. Negative for closed lanes. "
-        "Without `until`, it ends with a cron's period, as do `demand` and `open`.",
+        description="For each resource, how many more lanes are open than planned. Closed lanes "
+        "are negative. Without `until`, `lanes`, `demand` and `open` last to the end of a cron's "
+        "period.",
     )
     demand: DemandFactor = Field(1.0, description="Passengers, as a multiple of the forecast.")
     working: dict[Id, _Lanes | None] | None = _by_resource(
-        "By resource, how many lanes work, whatever each period would open. It holds across "
-        "periods and solves. Null lifts it for one resource, and `{}` for all."
+        "For each resource, how many lanes work. No plan opens more, in this period or a later "
+        "one. Null lifts the limit for one resource, and `{}` lifts it for all."
     )
     open: dict[Id, _Lanes | None] | None = _by_resource(
-        "By resource, the lanes to keep open even where the plan has fewer. Null lifts it."
+        "For each resource, how many lanes to keep open even where the plan has fewer. Null lifts "
+        "that minimum."
     )
     queue: dict[Id, Count] | None = _by_resource(
-        "By resource, the people who are in its queue now. It corrects the estimate."
+        "For each resource, the people counted in its queue now. The count corrects Airward's "
+        "estimate."
     )
     until: AwareDatetime | None = Field(
-        None, exclude_if=is_none, description="When this ends. Without it, `working` lasts."
+        None,
+        exclude_if=is_none,
+        description="When the report stops applying. Without it, `working` lasts until it is "
+        "lifted.",
     )
     reason: Text | None = None
 

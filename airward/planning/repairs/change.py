@@ -64,7 +64,7 @@ class Retiming(Model):
 
 
 class Leave(Model):
-    """Time off that no tour may overlap. Without an offset, it goes by the clock of the base."""
+    """Time off that no tour may overlap. A time with no offset is local to the person's base."""
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -77,14 +77,16 @@ class Leave(Model):
 
 
 class Change(Model):
-    """News that a deployment of tours must allow for."""
+    """Cancellations, delays, absences and other events for which tours must be repaired."""
 
     at: Annotated[datetime, BeforeValidator(_written)] = Field(
-        description="Flights that left before this stay as they are. It needs an offset unless "
-        "all bases share a clock."
+        description="When the change became known. Flights that left before this time stay as "
+        "they are. The time needs an offset unless all bases share a clock."
     )
     reason: Text
-    cancelled: Many[Id] = Field([], max_length=MAX_ITEMS, description="Flights' ids.")
+    cancelled: Many[Id] = Field(
+        [], max_length=MAX_ITEMS, description="Ids of flights that are cancelled."
+    )
     delayed: Many[Delay] = Field([], max_length=MAX_ITEMS)
     absent: Many[Id] = Field(
         [], max_length=MAX_ITEMS, description="Names of marshals who start no further tour."

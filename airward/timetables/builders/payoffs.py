@@ -22,7 +22,10 @@ _EFFECTS = "defended", "undefended", "factor", "attacker", "protection"
 
 
 class PayoffRule(FlightRule):
-    """Sets payoffs, or multiplies them by `factor`. Rules apply in order."""
+    """Sets the payoffs of the flights that match, or multiplies those payoffs by `factor`.
+
+    Rules apply in the order in which they are listed.
+    """
 
     defended: Payoff | None = None
     undefended: Payoff | None = None
@@ -37,7 +40,7 @@ class PayoffRule(FlightRule):
 
 
 class AttackerRule(Model):
-    """The attacker's payoffs when he is stopped and when he is not."""
+    """The attacker's payoffs when an attack is stopped, and when it succeeds."""
 
     defended: Payoff | None = None
     undefended: Payoff | None = None
@@ -59,7 +62,7 @@ class GeneralSumRule(PayoffRule):
 
 
 class MarshalRule(GeneralSumRule):
-    """It may also let marshals fly in teams."""
+    """A payoff rule for day trips. Its `protection` lets marshals fly in teams."""
 
     protection: Protection = None
 

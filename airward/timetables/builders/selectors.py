@@ -47,7 +47,9 @@ class FlightRule(Model):
     origin: Airports | None = None
     destination: Airports | None = None
     carrier: OneOrMoreIds | None = None
-    country: Countries | None = optional(None, "It leaves from or lands in one of these.")
+    country: Countries | None = optional(
+        None, "Picks flights that leave from or land in one of these countries."
+    )
     min_seats: Count | None = None
     max_seats: Count | None = None
 

@@ -29,8 +29,11 @@ class StaffPreview(BaseModel, frozen=True):
     headers: list[str]
     rows: list[list[str]] = Field(description="The first rows under the headers, as written.")
     columns: dict[str, int] = Field(description="Each field's first column, numbered from 1.")
-    read_as: list[str | None] = Field(description="Each column's field. Several may share one.")
+    read_as: list[str | None] = Field(
+        description="The field that each column is read as. Several columns may give the same "
+        "field."
+    )
     people: list[Person] = Field(description="The first people.")
-    bases: dict[str, int] = Field(description="The head count at each.")
+    bases: dict[str, int] = Field(description="The number of people at each base.")
     warnings: list[str]
     errors: list[ReadingFault]

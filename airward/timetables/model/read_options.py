@@ -98,19 +98,26 @@ def _airline_code(text: str) -> str:
 
 
 _Keep = Annotated[
-    _Filters, Field(description="Header to values: read only the rows that have one of them.")
+    _Filters,
+    Field(
+        description="For each header, a list of values. Only rows with one of the values are read."
+    ),
 ]
 _Drop = Annotated[
-    _Filters, Field(description="Header to values: leave out the rows that have one of them.")
+    _Filters,
+    Field(
+        description="For each header, a list of values. Rows with one of the values are left out."
+    ),
 ]
 
 
 class ReadOptions(Model):
-    """What a file does not say for itself. Most files need none of these."""
+    """Settings for reading a timetable. Most files need none of them."""
 
     columns: dict[ColumnField, Id | Literal[""]] = Field(
         default_factory=dict,
-        description="Each field's header, or its column's number from 1; empty to read none.",
+        description="For each field, its column's header or its column's number from 1. An empty "
+        "value means that the field is not read.",
     )
     date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/15.")
     date: Date | None = Field(None, description="The date of a file that has no dates.")
@@ -125,17 +132,25 @@ class ReadOptions(Model):
         max_length=limits.MAX_FILTER_VALUES,
         description="The code of each airline that the file gives by name. `*` is for blanks.",
     )
-    repeat: Repeat | None = Field(None, description="Use the flights on dates outside the file.")
+    repeat: Repeat | None = Field(
+        None, description="Repeat the file's flights on dates that the file lacks."
+    )
     merge_codeshares: bool | None = Field(
-        None, description="Merge rows that seem to be one aircraft. Default: except in BTS files."
+        None,
+        description="Whether to merge rows that seem to be one aircraft. By default they are "
+        "merged, except in files from the US Bureau of Transportation Statistics.",
     )
     encoding: Text | None = Field(None, description="Default: UTF-8, or a guess with a warning.")
-    decimal: Literal[".", ","] | None = Field(None, description="How to read a payoff like 1,500.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, which decides how to read a payoff such as 1,500."
+    )
     sheet: Text | None = Field(
         None, description="The workbook's sheet, the zip's file or the JSON list."
     )
     clock: Text | None = Field(
-        None, description="`local`, `UTC` or an IANA zone. It overrides offsets in the file."
+        None,
+        description="The clock of the file's times: `local`, `UTC` or an IANA zone. It overrides "
+        "offsets in the file.",
     )
     keep: _Keep = Field(default_factory=dict)
     drop: _Drop = Field(default_factory=dict)
@@ -161,17 +176,20 @@ class ReadOptions(Model):
 
 
 class StaffOptions(Model):
-    """What a staff list does not say for itself. Most need none of these."""
+    """Settings for reading a staff list. Most lists need none of them."""
 
     date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/27.")
     encoding: Text | None = Field(None, description="Default: UTF-8, or a guess with a warning.")
     sheet: Text | None = Field(None, description="The workbook's sheet, or the zip's file.")
     columns: dict[StaffField, Id | Literal[""]] = Field(
         default_factory=dict,
-        description="Each field's header, or its column's number from 1; empty to read none.",
+        description="For each field, its column's header or its column's number from 1. An empty "
+        "value means that the field is not read.",
     )
     keep: _Keep = Field(default_factory=dict)
     drop: _Drop = Field(default_factory=dict)
     working: _Values | None = Field(
-        None, description="The marks of a working day in a grid of days, as in `D,N`."
+        None,
+        description="In a file with a column for each day, the values that mark a working day, as "
+        "in `D,N`.",
     )

@@ -47,10 +47,12 @@ class Person(Model):
     weekdays_off: list[Weekday] = Field([], max_length=len(WEEKDAYS))
     dates_off: _Dates = Field([])
     employee: Id | None = Field(
-        None, repr=False, description="An employee number. A roster knows the person by it."
+        None, repr=False, description="An employee number, by which a roster recognizes the person."
     )
-    training: _Dates = optional([], "Each is a day of 8 hours' duty.")
-    max_hours: HoursLimits = optional([], "They hold together with those of a game's rules.")
+    training: _Dates = optional([], "The days of training. Each counts as 8 hours of duty.")
+    max_hours: HoursLimits = optional(
+        [], "This person's own limits. The limits in a game's rules apply too."
+    )
     qualifications: list[Id] = optional([], max_length=MAX_QUALIFICATIONS)
     partner: Id | None = optional(None, "The name of someone at the same base.", repr=False)
 

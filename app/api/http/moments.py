@@ -11,6 +11,6 @@ At = Annotated[
     Query(
         ge=datetime(2000, 1, 1, tzinfo=UTC),
         le=datetime(3000, 1, 1, tzinfo=UTC),
-        description="A time, with its offset, in the period that is meant. The default is now.",
+        description="Picks the period that contains this time. Include the offset. Default: now.",
     ),
 ]

@@ -21,7 +21,8 @@ _IDEMPOTENCY_KEY = {
     "name": retries.HEADER,
     "in": "header",
     "required": False,
-    "description": "Any unique text. Sent again with the same request, it has no second effect.",
+    "description": "Any unique text. If the same request is sent again with this key, it has no "
+    "second effect.",
     "schema": {
         "anyOf": [
             {"type": "string", "minLength": 1, "maxLength": retries.LONGEST_KEY},

@@ -22,8 +22,13 @@ _STREAM = "text/event-stream"
 
 
 class FieldError(BaseModel):
-    field: str = Field(description="As in `flights[3].undefended`; empty for the whole input.")
-    loc: list[str | int] = Field(description="The same place, step by step.")
+    field: str = Field(
+        description="Where the error is, as in `flights[3].undefended`. Empty if it is about the "
+        "whole input."
+    )
+    loc: list[str | int] = Field(
+        description="The same place as `field`, as a list of keys and indexes."
+    )
     message: str
 
     @classmethod

@@ -30,16 +30,22 @@ _STOPGAP = (
 class ResourceView(ResourceOutlook):
     screened: int = Field(description="The passengers whom podiums have sent to it.")
     queue: float | None = Field(
-        None, description="In the window under way, the people who are in its queue, by estimate."
+        None,
+        description="The estimated number of people in its queue. Given only for the window under "
+        "way.",
     )
-    wait_now: float | None = Field(None, description="The minutes that this queue takes.")
+    wait_now: float | None = Field(
+        None, description="The minutes that it takes to get through this queue."
+    )
 
 
 class WindowView(BaseModel):
     id: str | None
-    forecast: int = Field(description="As first planned.")
-    expected: int = Field(description="By the plan that was or is in force.")
-    passengers: int = Field(description="Those who have had an answer.")
+    forecast: int = Field(description="The passengers expected by the first plan.")
+    expected: int = Field(
+        description="The passengers expected by the plan that was or is in force in this window."
+    )
+    passengers: int = Field(description="The passengers whom podiums have answered.")
     wait_minutes: float | None
     resources: list[ResourceView]
 
@@ -50,8 +56,9 @@ class ReplanView(BaseModel):
     error: ErrorView | None
     conditions: Annotated[dict[str, Any], described_as(Conditions)]
     cause: Cause = Field(
-        description="`manager`; `facts`, if it fits a new plan to earlier news or follows the end "
-        "of some; or `crowd`, if Airward made it by itself."
+        description="`manager` if someone asked for the re-plan. `facts` if Airward made it to "
+        "fit a new plan to earlier reports, or because a report ended. `crowd` if Airward made it "
+        "by itself for a crowd."
     )
     by: str
     at: datetime
@@ -70,7 +77,7 @@ class ReplanView(BaseModel):
 
 
 class FactView(BaseModel):
-    kind: Kind = Field(description="The field of the re-plan that reported it.")
+    kind: Kind = Field(description="Which field of the re-plan request reported this fact.")
     resource: str | None
     amount: float
     since: datetime
@@ -78,9 +85,13 @@ class FactView(BaseModel):
 
 
 class Timing(BaseModel):
-    period: Period | None = Field(description="The time that was planned, if the plan says.")
-    rehearsal: bool = Field(description="That time is not now.")
-    utc_offset_minutes: int = Field(description="The airport's, or 0 if the plan does not say.")
+    period: Period | None = Field(
+        description="The span of time that was planned. Null if the plan has no times."
+    )
+    rehearsal: bool = Field(description="True if the present time is outside `period`.")
+    utc_offset_minutes: int = Field(
+        description="The airport's offset from UTC, or 0 if the plan does not say."
+    )
 
 
 def timing(service: Service, base: Job) -> Timing:
@@ -96,27 +107,40 @@ def timing(service: Service, base: Job) -> Timing:
 
 
 class CheckpointView(Timing):
-    base: str = Field(description="The job that was planned, which re-plans start from.")
+    base: str = Field(description="The job that was first planned, which re-plans start from.")
     job: str = Field(description="The job whose plan is in force.")
-    value: float | None = Field(description="Its policy's.")
-    planned_value: float | None = Field(description="The policy's value before any re-plan.")
+    value: float | None = Field(description="The value at the podium, under the plan in force.")
+    planned_value: float | None = Field(description="The value at the podium before any re-plan.")
     warnings: list[str]
     alerts: list[Alert]
     wait_now: float | None = Field(
-        description="The minutes that somebody who comes now will wait at the slowest team, "
-        "estimated from the passengers who were sent."
+        description="The minutes that somebody who comes now will wait at the slowest team. It is "
+        "estimated from the passengers whom podiums have sent."
     )
-    facts: list[FactView] = Field(description="All that differs from the plan, now or later.")
-    min_value: float | None = Field(description="If Airward may re-plan by itself, how far down.")
-    now: int | None = Field(description="The place in `windows` of the one under way.")
+    facts: list[FactView] = Field(
+        description="The reported differences from the plan that apply now or later."
+    )
+    min_value: float | None = Field(
+        description="The lowest value to which Airward may re-plan by itself. Null if it may not."
+    )
+    now: int | None = Field(description="The index in `windows` of the window that is under way.")
     passengers: int
-    forecast_so_far: float | None = Field(description="Null if the clock is outside the plan.")
+    forecast_so_far: float | None = Field(
+        description="The passengers forecast up to now. Null if the present time is outside the "
+        "plan."
+    )
     on_unknown_flights: int
     repeated_scans: int
     stated_wait_minutes: float | None
-    lane_hours: float | None = Field(description="Of `windows`, as is the next.")
+    lane_hours: float | None = Field(
+        description="The hours for which lanes are open, summed over `windows`. `officer_hours` "
+        "is summed in the same way."
+    )
     officer_hours: float | None
-    planned_officer_hours: float | None = Field(description="As first planned, as is the next.")
+    planned_officer_hours: float | None = Field(
+        description="The officer-hours before any re-plan. `lane_hours_if_all_open` is also from "
+        "the first plan."
+    )
     lane_hours_if_all_open: float | None
     windows: list[WindowView]
     replans: list[ReplanView] = Field(description="The latest first.")

@@ -30,13 +30,17 @@ from app.api.resources.submitting import check_quickly, timetable_of
 from app.api.state.service import Service
 
 Expression = Annotated[
-    Id, Field(description="Five fields, or `@hourly`, `@daily`, ... A due time starts a period.")
+    Id,
+    Field(
+        description="A cron expression of five fields, or `@hourly`, `@daily` and so on. Each "
+        "time that the expression matches is the start of a period."
+    ),
 ]
 Lead = Annotated[
     Annotated[float, Field(strict=True, ge=0, le=7 * 24 * 60)] | None,
     Field(
-        description="How early to solve. Null means a sixth of the period, an hour at most; "
-        "for tours, 50 hours."
+        description="How long before a period starts to solve it. Null means a sixth of the "
+        "period, up to an hour. For tours, null means 50 hours."
     ),
 ]
 # Options are lax for the sake of query strings; in JSON, `true` is no number.

@@ -39,7 +39,9 @@ class OfficialView(BaseModel):
     kind: str = Field(description="That job's kind of game.")
     cron: str | None
     period: views.Period | None
-    draw: int = Field(description="1, and one more for each time it was drawn again.")
+    draw: int = Field(
+        description="The number of this draw: 1 at first, and one more for each redraw."
+    )
     drawn_by: str
     drawn_at: datetime
     reason: str | None = Field(description="Why it was drawn again.")
@@ -48,23 +50,31 @@ class OfficialView(BaseModel):
         description="The job that was drawn later for some or all of the same dates."
     )
     outdated: bool = Field(
-        description="The cron has a newer plan for some of its period, or it has `replaced_by` "
-        "or `earlier_changed`."
+        description="True if the cron has a newer plan for part of this period, or if "
+        "`replaced_by` or `earlier_changed` is set."
     )
     earlier_changed: bool = Field(
-        description="A deployment that its plan carried on from has since been redrawn or repaired."
+        description="True if the plan was built around an earlier deployment that has since been "
+        "redrawn or repaired."
     )
-    what_if: bool = Field(description="It is from a what-if's plan, and so is not in force.")
+    what_if: bool = Field(
+        description="True if this was drawn from a what-if's plan, and so is not in force."
+    )
     job_in_force: str | None = Field(
         description="For a what-if: its original job, if that has an official deployment."
     )
     revision: int = Field(description="0 as drawn, and one more for each repair.")
     replan: str | None = Field(
-        description="For a checkpoint, its latest re-plan, from which the windows since are drawn."
+        description="For a checkpoint: the job of its latest re-plan. The windows that the "
+        "re-plan covers are drawn from that job's plan."
     )
-    cancelled: list[str] = Field(description="The flights that repairs have cancelled.")
-    delayed: list[Leg] = Field(description="The flights that they have delayed, with new times.")
-    warnings: list[str] = Field(description="Such as that some tours left before it was drawn.")
+    cancelled: list[str] = Field(description="The flights that have been reported as cancelled.")
+    delayed: list[Leg] = Field(
+        description="The flights that have been reported as delayed, with their new times."
+    )
+    warnings: list[str] = Field(
+        description="What to check, such as tours that were due to leave before the draw."
+    )
     assignments: list[Assignment]
 
 

@@ -30,10 +30,19 @@ CHANGE_BODY = JsonBody(
 class Conditions:
     preview: Annotated[bool, Query(description="Show the repair, but do not make it.")] = False
     revision: Annotated[
-        int | None, Query(ge=0, description="409 unless it is still at this revision.")
+        int | None,
+        Query(
+            ge=0,
+            description="Refuse the change with 409 unless the deployment or roster is still at "
+            "this revision.",
+        ),
     ] = None
     token: Annotated[
-        str | None, Query(description="409 unless the repair is exactly that of this preview.")
+        str | None,
+        Query(
+            description="A preview's `token`. The answer is 409 unless the repair is exactly as "
+            "previewed."
+        ),
     ] = None
 
 
@@ -48,17 +57,24 @@ class UnmetView(Unmet):
 class LeaveView(BaseModel):
     name: str
     start: str = Field(serialization_alias="from")
-    end: str = Field(serialization_alias="to", description="The first minute that is free again.")
+    end: str = Field(
+        serialization_alias="to",
+        description="The first minute at which the person is available again.",
+    )
     withdrawn: bool
 
     model_config = {"serialize_by_alias": True}
 
 
 class ChangeView(BaseModel):
-    revision: int = Field(description="The revision that it made or, in a preview, would make.")
+    revision: int = Field(
+        description="The revision that this change made or, in a preview, would make."
+    )
     preview: bool
     token: str | None = Field(
-        None, description="In a preview: send it with the change, to make exactly this repair."
+        None,
+        description="Given in a preview. Send the token with the change to make exactly this "
+        "repair.",
     )
     at: str | None = Field(description="Flights that left before this were left alone.")
     reason: str
@@ -72,16 +88,20 @@ class ChangeView(BaseModel):
     restored: list[str]
     leave: list[LeaveView]
     retimed: list[Retiming]
-    warnings: list[str] = Field(description="Such as that `at` is in the future.")
+    warnings: list[str] = Field(description="What to check, such as an `at` that is in the future.")
     changed: list[str] = Field(
-        description="The names of all whose flights, or times, changed, in any period."
+        description="The names of the marshals whose flights or times changed, in any period."
     )
-    affected: list[AffectedView] = Field(description="The same marshals, with what changed.")
-    unmet: list[UnmetView] = Field(description="All that is still wrong, from any revision so far.")
+    affected: list[AffectedView] = Field(
+        description="The marshals in `changed`, each with what changed."
+    )
+    unmet: list[UnmetView] = Field(
+        description="What repairs could not put right, from this change or an earlier one."
+    )
     uncovered: list[str] = Field(description="Flights that lost their marshal by this change.")
     unpromised: list[Unpromised] | None = Field(
-        description="Flights whose coverage under the plan relied on what has changed. "
-        "Null for operators, who do not see plans."
+        description="Flights whose planned coverage relied on tours that the change affects. Null "
+        "for operators, who may not see plans."
     )
 
 

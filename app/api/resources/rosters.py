@@ -37,10 +37,11 @@ class _Range(BaseModel):
 
 def dates_asked(
     first: Annotated[
-        str | None, Query(alias="from", description="A date at the base, or a time.")
+        str | None,
+        Query(alias="from", description="The first date, by the base's clock, or a time."),
     ] = None,
     last: Annotated[
-        str | None, Query(alias="to", description="The same. A date is included.")
+        str | None, Query(alias="to", description="The last date, which is included, or a time.")
     ] = None,
 ) -> Dates:
     # An address turns the + of an offset into a space.
@@ -56,10 +57,14 @@ def dates_asked(
 
 class PeriodView(BaseModel):
     job: str = Field(description="The job whose deployment is in force on these dates.")
-    job_deleted: bool = Field(description="Its tours stay in force even so.")
+    job_deleted: bool = Field(
+        description="True if the job has been deleted. Its tours stay in force even so."
+    )
     first: date
     last: date
-    days: list[date] = Field(description="From `first` to `last`, less any that another job took.")
+    days: list[date] = Field(
+        description="The dates from `first` to `last`, without any that another job has taken over."
+    )
     draw: int
     revision: int
     drawn_at: datetime
@@ -69,15 +74,21 @@ class UndrawnJob(BaseModel):
     job: str
     label: str | None
     status: Status
-    stopped_early: bool = Field(description="Its search was stopped, and kept its best plan.")
+    stopped_early: bool = Field(
+        description="True if the search was stopped on request, and kept its best plan so far."
+    )
 
 
 class RosterOutline(BaseModel):
     id: str
-    label: str | None = Field(description="That of the job or the cron that started it.")
-    revision: int = Field(description="One more for each draw and each change.")
+    label: str | None = Field(
+        description="The label of the job or the cron that started the roster."
+    )
+    revision: int = Field(description="Rises by one with each draw and each change.")
     updated_at: datetime
-    what_if: bool = Field(description="It holds a what-if's draw, and so is not in force.")
+    what_if: bool = Field(
+        description="True if the roster holds a what-if's draw, and so is not in force."
+    )
     crons: list[str] = Field(description="The crons that add periods to it.")
     periods: list[PeriodView] = Field(description="In order of time.")
     next_start: date | None = Field(description="The first date after its last period.")
@@ -85,14 +96,19 @@ class RosterOutline(BaseModel):
 
 
 class RosterDetail(RosterOutline):
-    now: str | None = Field(description="Tours that start before this have left.")
+    now: str | None = Field(description="Tours that start before this time count as having left.")
     unmet: list[UnmetView] = Field(description="What repairs have not put right.")
-    undrawn: list[UndrawnJob] = Field(description="The newest jobs that would add to it.")
-    timetable_changed: bool = Field(description="`/timetable-change` has a change to offer.")
+    undrawn: list[UndrawnJob] = Field(
+        description="The newest jobs that would add a period to the roster, but are not drawn yet."
+    )
+    timetable_changed: bool = Field(
+        description="True if a replaced timetable calls for a change, which `/timetable-change` "
+        "returns."
+    )
 
 
 class _OfPerson(BaseModel):
-    name: str = Field(description="The same as `person`, if there is no name.")
+    name: str = Field(description="The person's name, or the id in `person` if there is no name.")
     person: str = Field(description="A lasting id, such as `ATL 3`.")
     base: str
 
@@ -101,13 +117,15 @@ class RosterTour(_OfPerson):
     job: str
     schedule: str
     flights: list[Leg]
-    team: list[str] = Field(description="The names of the others who fly it.")
+    team: list[str] = Field(description="The names of the others who fly this tour.")
 
 
 class TimeOff(BaseModel):
     cause: str = Field(description="`day_off`, `training`, `leave`, `absent` or `stranded`.")
     start: str
-    end: str | None = Field(description="Null until they are reported back.")
+    end: str | None = Field(
+        description="When the time off ends. Null for a marshal who has not yet been reported back."
+    )
 
 
 class StandbyDay(BaseModel):
@@ -118,7 +136,9 @@ class StandbyDay(BaseModel):
 class RosterPerson(_OfPerson):
     status: str | None = Field(description="`absent`, `stranded` or `leave`, as of now.")
     off: list[TimeOff]
-    standby: list[StandbyDay] = Field(description="Without the days lost to a tour or an absence.")
+    standby: list[StandbyDay] = Field(
+        description="The days on standby, without those lost to a tour or an absence."
+    )
     tours: list[RosterTour]
 
 
@@ -168,10 +188,17 @@ class Selection:
 @dataclass(frozen=True)
 class Whom:
     name: Annotated[
-        str | None, Query(description="One person's whole name, in any capitals and accents.")
+        str | None,
+        Query(
+            description="Only the person with this whole name. Capitals and accents do not matter."
+        ),
     ] = None
     person: Annotated[
-        str | None, Query(description="Or their id, which keeps the name out of a proxy's log.")
+        str | None,
+        Query(
+            description="Only the person with this id. Unlike `name`, it puts no name in a "
+            "proxy's log."
+        ),
     ] = None
 
 

@@ -36,31 +36,43 @@ class Period(BaseModel):
 
 
 class JobView(BaseModel):
-    """An operator gets no `progress`, `result`, `summary`, `change`, `changes` or `warnings`."""
+    """A job.
+
+    Operators may not see its `progress`, `result`, `summary`, `change`, `changes` or `warnings`, so
+    they get null or an empty list there.
+    """
 
     id: str
     status: Status
     waiting: Wait | None = Field(
-        description="Why it is queued. `no_worker`: none is alive and able to take it. "
-        "`compiling`: the solver is starting, on no job's time. `turn`: it runs when one is free."
+        description="Why the job is still queued. `no_worker`: no running worker can take it. "
+        "`compiling`: the solver is still starting, which does not count against the time limit. "
+        "`turn`: the job runs when a worker is free."
     )
-    held_back: bool = Field(description="It waits for another period of its cron to be solved.")
+    held_back: bool = Field(
+        description="True if the job waits for another period of its cron to be solved."
+    )
     kind: str
     label: str | None
     parent: str | None
     changes: Annotated[dict[str, Any], described_as(Changes)] | None = Field(
         description="What a what-if changes in its parent."
     )
-    change: str | None = Field(description="The same, in a few words.")
-    after: str | None = Field(description="The job or roster that it was told to carry on from.")
+    change: str | None = Field(description="What a what-if changes, in a few words.")
+    after: str | None = Field(
+        description="For tours: the job or roster that the game named in `after`."
+    )
     roster: str | None = Field(description="For tours: the roster that it adds to, once known.")
     outdated: bool = Field(
-        description="A deployment that it carried on from has since been redrawn or repaired or, "
-        "until it is drawn, its roster has changed."
+        description="True if the job planned around tours that have changed since. An earlier "
+        "deployment was redrawn or repaired, or the roster has changed and this job is not yet "
+        "drawn."
     )
     cron: str | None
     period: Period | None
-    planned: Planned | None = Field(description="Once it has a plan, if its game has dates.")
+    planned: Planned | None = Field(
+        description="The dates planned. Null until the job has a plan, or if its game has no dates."
+    )
     options: Options
     attempts: int
     stop_requested: bool
@@ -71,8 +83,8 @@ class JobView(BaseModel):
     progress: Progress | None
     warnings: list[str]
     summary: Summary | None = Field(
-        description="The figures to report. A job from release 1.0.0 has them, and `planned`, "
-        "once its `/summary` has been read."
+        description="The figures to report. A job from release 1.0.0 gets `summary` and `planned` "
+        "only once its `/summary` route has been read."
     )
     result: Result | None
     error: ErrorView | None

@@ -38,8 +38,9 @@ _CONDITIONS = JsonBody(
 class Automatic(Model):
     min_value: Payoff | None = Field(
         None,
-        description="Airward may re-plan for a crowd by itself, within the lanes that are open, "
-        "if the value at the podium stays at least this. Null forbids it.",
+        description="Lets Airward re-plan by itself for a crowd, using the lanes that are open. "
+        "The new plan takes over only if its value at the podium is at least this. Null forbids "
+        "such re-plans.",
     )
 
 
@@ -87,7 +88,11 @@ def _add_routes(noun: Noun) -> None:
     def checkpoint(
         caller: Planner, service: ServiceDep, name: Annotated[str, named], at: At = None
     ) -> CheckpointView:
-        """Passengers so far against the forecast, queues and alerts, and each window's lanes."""
+        """The state of the checkpoint.
+
+        It has the passengers so far against the forecast, the queues, the alerts and each window's
+        lanes.
+        """
         found = service.podiums.in_force(noun, name, at)
         _audit_reading(service, caller, found.job_id, int(time.monotonic() // _AUDIT_SECONDS))
         return checkpoint_view(service, found)
@@ -108,7 +113,7 @@ def _add_routes(noun: Noun) -> None:
         conditions: Annotated[Conditions, Depends(_CONDITIONS)],
         at: At = None,
     ) -> ReplanView:
-        """Report closures, demand or queues, and plan the rest of the period again for them."""
+        """Report closed lanes, extra demand or queues, and plan the rest of the period again."""
 
         def queued() -> ReplanView:
             base = service.podiums.in_force(noun, name, at).base
@@ -127,7 +132,10 @@ def _add_routes(noun: Noun) -> None:
         name: Annotated[str, named],
         body: Annotated[Automatic, Depends(_AUTOMATIC)],
     ) -> Automatic:
-        """Allow or forbid Airward's own re-plans. The setting holds across periods and solves."""
+        """Allow or forbid Airward to re-plan by itself.
+
+        The setting lasts into later periods, and when a period is solved again.
+        """
         checkpoint = _checkpoint_of(service, noun, name)
         replanning.set_min_value(
             service.checkpoints, checkpoint, body.min_value, caller.name, now()

@@ -44,15 +44,21 @@ class CronView(BaseModel):
     name: str
     cron: str
     timezone: str
-    utc_offsets: list[UtcOffset] = Field(description="The zone's, from last year to next year.")
+    utc_offsets: list[UtcOffset] = Field(
+        description="The time zone's offsets from UTC, from last year to next year."
+    )
     lead_minutes: float | None
     paused: bool
     kind: str
     timetable: str | None
     roster: str | None = Field(description="For tours: the roster that its periods add to.")
     options: Options
-    fits_time_limit: bool = Field(description="Each job gets the time limit that fits its size.")
-    next_due: list[datetime] = Field(description="The next five, with the zone's offset.")
+    fits_time_limit: bool = Field(
+        description="True if each job gets a time limit that fits its game's size."
+    )
+    next_due: list[datetime] = Field(
+        description="When the next five periods start, with the time zone's offset."
+    )
     next_firing: datetime | None = Field(description="When the next job will be queued.")
     created_at: datetime
 
@@ -62,10 +68,13 @@ class RunView(BaseModel):
     period: Period
     manual: bool
     status: Status | Outcome = Field(
-        description="Its job's status; else `missed`, `failed`, or `fired` if the job is deleted."
+        description="The status of the run's job. A run with no job is `missed` or `failed`, or "
+        "`fired` if its job has been deleted."
     )
     job: str | None
-    stopped_early: bool = Field(description="Its search was stopped, and kept its best plan.")
+    stopped_early: bool = Field(
+        description="True if the search was stopped on request, and kept its best plan so far."
+    )
     error: ErrorView | None
 
 
@@ -92,7 +101,10 @@ async def create_cron(
     new: Annotated[NewCron, Depends(_NEW)],
     response: Response,
 ) -> CronView:
-    """Create a cron. The period under way is solved at once."""
+    """Create a cron, which solves a game again for every period of a schedule.
+
+    The period that is under way is solved at once.
+    """
     view = await service.long_write(
         request, lambda: cron_view(cron_editing.create(service, caller.name, new))
     )
@@ -131,7 +143,7 @@ async def change_cron(
     cron_id: str,
     changes: Annotated[CronChange, Depends(_CHANGE)],
 ) -> CronView:
-    """Change, pause or resume it. A new game is used from the next firing."""
+    """Change, pause or resume a cron. A new game is used from the next time that the cron fires."""
     return await service.long_write(
         request, lambda: cron_view(cron_editing.change(service, caller.name, cron_id, changes))
     )
@@ -153,7 +165,7 @@ def delete_cron(caller: Planner, service: ServiceDep, cron_id: str) -> None:
 async def run_cron_now(
     caller: Planner, service: ServiceDep, request: Request, cron_id: str, at: At = None
 ) -> RunView:
-    """Solve the present period, or a later one, with the cron's present game and timetable."""
+    """Solve the present period or a later one now, with the cron's latest game and timetable."""
     moment = at.astimezone(UTC) if at else now()
     if at and at < now():
         raise InvalidInput("is in the past; leave it out to mean the present period", ("at",))

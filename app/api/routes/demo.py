@@ -34,7 +34,10 @@ class Demo(BaseModel):
 @router.post("/v1/demo", status_code=202)
 @retries.repeatable(lambda _service, retry: Demo(**retry.made))
 def run_demo(caller: Planner, service: ServiceDep) -> Demo:
-    """Queue a week of tours over the demo timetable, and create its cron if there is none."""
+    """Queue a week of tours on the demo timetable.
+
+    The demo's screening cron is created too, unless it already exists.
+    """
     return start_demo(service, caller.name)
 
 

@@ -42,10 +42,14 @@ class RosterQuery:
 
     format: Annotated[
         Literal["json", Format, "sheets", "calendars"],
-        Query(description="A generated client expects JSON here: use `/roster/export` for files."),
+        Query(
+            description="To download a file with a generated client, use `/roster/export` instead."
+        ),
     ] = "json"
     base: Annotated[str | None, Query(description="Only this group's marshals.")] = None
-    marshal: Annotated[int | None, Query(description="Only this number at `base`.")] = None
+    marshal: Annotated[
+        int | None, Query(description="Only the marshal with this number at `base`.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,9 @@ class RosterFileQuery(RosterQuery):
     format: Annotated[
         Literal[Format, "sheets", "calendars"],
         Query(
-            description="For tours, `sheets` is a page to print for each person. `calendars` is a "
-            "zip of iCalendar files, or with `marshal` the one file."
+            description="For tours, `sheets` gives a printable page for each person, and "
+            "`calendars` gives a zip of iCalendar files. With `marshal`, `calendars` gives a "
+            "single iCalendar file."
         ),
     ] = "csv"
 
@@ -62,8 +67,8 @@ class RosterFileQuery(RosterQuery):
 class RosterView(OfficialView):
     roster: list[RosterEntry]
     clashes: list[str] = Field(
-        description="For tours, those whose itinerary a later change has made illegal, counting "
-        "their tours in the other periods."
+        description="For tours: the marshals whose itinerary a later change has made illegal. "
+        "Their tours in other periods are taken into account."
     )
 
 
@@ -218,7 +223,11 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
         query: Annotated[RosterQuery, Depends()],
     ) -> Any:
-        """Each category's order of teams, or marshals' duties, by name if there is a staff list."""
+        """Who does what in the official deployment.
+
+        For marshals, this is each person's duties, by name if the job has a staff list. For
+        screening, it is the order in which to send each flight's passengers to the teams.
+        """
         return await _roster(service, request, caller, shift, Crew(), query)
 
     @roster_route(methods=["POST"], name=f"deal_{noun}_roster", openapi_extra=_CREW.openapi)
@@ -230,7 +239,10 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
         query: Annotated[RosterQuery, Depends()],
     ) -> Any:
-        """Deal the trips to named marshals. The same names get the same deal; none is stored."""
+        """Assign the trips to the marshals whom you name.
+
+        The same names always get the same trips. The names are not stored.
+        """
         return await _roster(service, request, caller, shift, crew, query)
 
     @file_route(name=f"export_{noun}_roster")
@@ -253,7 +265,7 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
         query: Annotated[RosterFileQuery, Depends()],
     ) -> Any:
-        """The roster as a file, with the trips dealt to named marshals."""
+        """The roster as a file, with the trips assigned to the marshals whom you name."""
         return await _roster(service, request, caller, shift, crew, query)
 
 

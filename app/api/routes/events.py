@@ -46,15 +46,17 @@ async def stream_events(
         _EventId,
         Query(
             alias="last_event_id",
-            description="The same, for a new `EventSource`, which can send no header. "
-            "The header wins, since a browser adds it when it reconnects to the same address.",
+            description="Resume after this event. This is for a new `EventSource`, which cannot "
+            "send the `Last-Event-ID` header. If both are sent, the header wins, since a browser "
+            "adds the header when it reconnects.",
         ),
     ] = None,
 ) -> Response:
-    """`job.ended`, `plan.in_force`, `deployment.drawn`, `deployment.revised` and, for planners,
-    `job.progress` and `checkpoint.alert`.
+    """A stream of server-sent events.
 
-    It opens with `ready`, or with `reset` if events since that id are lost.
+    Everyone gets `job.ended`, `plan.in_force`, `deployment.drawn` and `deployment.revised`.
+    Planners also get `job.progress` and `checkpoint.alert`. The first event is `ready`. It is
+    `reset` instead if you resume from an id, and some events since that id are lost.
     """
     position = in_query if last_event_id is None else last_event_id
     unbuffered = {"X-Accel-Buffering": "no"}

@@ -33,13 +33,17 @@ class Health(BaseModel):
 
 @router.get("/healthz", openapi_extra=OPEN, response_model_exclude_defaults=True)
 async def healthz() -> Health:
-    """The process is answering."""
+    """Answers 200 while the process is running."""
     return Health(status="ok")
 
 
 @router.get("/readyz", openapi_extra=OPEN, response_model_exclude_defaults=True)
 def readyz(service: ServiceDep) -> Health:
-    """503 unless the database takes writes. With no worker, draws still work, so that is a 200."""
+    """Whether the service is ready.
+
+    The answer is 503 if the database does not accept writes. A missing worker still gives 200,
+    because deployments can be drawn without a worker.
+    """
     with service.database.statement(writes=True) as connection:
         audit.require_writable(connection)
     room.require_room(service.database)

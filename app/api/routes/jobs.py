@@ -52,7 +52,10 @@ def submit_job(
     request: Request,
     response: Response,
 ) -> JobView:
-    """Queue a game. Without `time_limit`, a large game of tours gets a limit that fits its size."""
+    """Queue a game to be solved.
+
+    Without `time_limit`, a large game of tours gets a time limit that fits its size.
+    """
     packed, options = pack_game(game), query.model_dump(include=set(Options.model_fields))
     # Receipts from release 1.0.0 hold this same digest.
     retries.compare_by(
@@ -90,7 +93,7 @@ def list_jobs(
     offset: Offset = 0,
     limit: Limit = 50,
 ) -> Page[JobView]:
-    """The newest first. Results here leave out the ids in `unreachable`."""
+    """List the jobs, newest first. The results in this list leave out the ids in `unreachable`."""
     with service.database.read() as session:
         total, found = jobs.newest(
             session, offset, limit, status=status, parent_id=parent, cron_id=cron, kind=kind
@@ -146,9 +149,10 @@ def stop_job(caller: Planner, service: ServiceDep, job_id: str) -> JobView:
 
 @router.delete("/{job_id}", status_code=204)
 def delete_job(caller: Planner, service: ServiceDep, job_id: str) -> None:
-    """Delete the job with its game, plan and official deployments. A running solve is ended.
+    """Delete the job with its game, plan and official deployments.
 
-    Tours that were drawn from it stay in force in its roster, and a checkpoint's closures stand.
+    A running search is ended. Tours that were drawn from the job stay in force in its roster. Lane
+    closures that were reported for a checkpoint still apply.
     """
     with service.database.write() as session:
         # Submitting the game again would give another draw, so the trail says that one is lost.
@@ -165,7 +169,7 @@ def delete_job(caller: Planner, service: ServiceDep, job_id: str) -> None:
 
 @router.get("/{job_id}/game", response_model=Game)
 def get_game(caller: Planner, service: ServiceDep, job_id: str) -> Any:
-    """The explicit game that was solved."""
+    """The game that was solved, written out in full even if it was built from a timetable."""
     with service.database.read() as session:
         blob = jobs.explicit_game(session, job_id)
     service.record_reading(caller, "game.read", job_id, "game")

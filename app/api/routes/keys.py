@@ -54,7 +54,7 @@ def _key_again(service: Service, retry: Retry) -> CreatedKey:
 def create_key(
     caller: Admin, service: ServiceDep, new: Annotated[NewKey, Depends(_NEW)]
 ) -> CreatedKey:
-    """From the first key on, every call needs one."""
+    """Create an API key. Once any key exists, callers need a key to use the API."""
     with service.database.write() as session:
         key, secret = keys.create(session, caller.name, new.name, new.role)
         retries.keep(session, name=key.name, secret=secret)
@@ -70,6 +70,6 @@ def list_keys(_caller: Admin, service: ServiceDep) -> Page[KeyView]:
 
 @router.delete("/{name}", status_code=204)
 def revoke_key(caller: Admin, service: ServiceDep, name: str) -> None:
-    """Revoke the key, and the sign-ins made with it, at once."""
+    """Revoke a key at once, and end every sign-in that was made with it."""
     with service.database.write() as session:
         keys.revoke(session, caller.name, name)

@@ -75,14 +75,17 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         body: Annotated[Redraw, Depends(_REDRAW)],
         shift: Annotated[Shift, found],
     ) -> OfficialView:
-        """Draw again, on the record. Choosing among draws voids the plan's guarantee."""
+        """Replace the official deployment with a new draw, and record the reason.
+
+        The plan's value no longer holds if you redraw until you like the result.
+        """
         return official.view(service, official.draw(service, caller, shift, body.reason))
 
     @router.get(f"{path}/history", name=f"list_{noun}_draws")
     def history(
         caller: Operator, service: ServiceDep, shift: Annotated[Shift, found]
     ) -> Page[OfficialView]:
-        """Every official draw, the first first."""
+        """Every official draw, oldest first, including those that were replaced."""
         draws = official.history(service, caller, shift.job)
         return Page(total=len(draws), items=draws)
 

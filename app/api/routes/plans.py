@@ -27,7 +27,8 @@ class PlanView(BaseModel):
     result: Result
     targets: list[TargetReport]
     expected_assignments: list[ExpectedAssignment] = Field(
-        description="Each assignment's ids, and under `expected` its mean over the deployments."
+        description="Each assignment's ids, with its mean count over the plan's deployments in "
+        "`expected`."
     )
 
 
@@ -42,7 +43,11 @@ def get_plan(
     service: ServiceDep,
     job_id: str,
     assignments: Annotated[
-        bool, Query(description="False leaves `expected_assignments` empty. Tours have very many.")
+        bool,
+        Query(
+            description="If false, `expected_assignments` is left empty. For tours that list is "
+            "very long."
+        ),
     ] = True,
 ) -> Any:
     plan = service.plan(job_id)

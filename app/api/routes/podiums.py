@@ -40,16 +40,22 @@ _PASSENGER = json_body(
 
 
 class PolicyPage(Page[PolicyItem]):
-    job: str = Field(description="Whose plan it is: the latest re-plan's, if there is one.")
+    job: str = Field(
+        description="The job whose plan gives these chances. That is the latest re-plan, if there "
+        "is one."
+    )
     value: float | None = Field(
-        description="Verified, over every flight and risk level. Null if the game has no payoffs."
+        description="The verified value over every flight and risk level. Null if the game has no "
+        "payoffs."
     )
 
 
 class LevelView(BaseModel):
     id: str
     label: str
-    fallback: str = Field(description="The instruction for when no answer can be had.")
+    fallback: str = Field(
+        description="The instruction for the podium to show if the service gives no answer."
+    )
 
 
 class PodiumView(Timing):
@@ -86,7 +92,10 @@ def _add_routes(noun: Noun) -> None:
         openapi_extra=_PASSENGER,
     )
     async def screen(request: Request, name: Annotated[str, named]) -> Any:
-        """The team for one passenger. One who comes again keeps it, and is counted once."""
+        """Choose the screening team for one passenger.
+
+        A passenger who comes again keeps the same team, and is counted only once.
+        """
         answer = await _answer(request, noun, name)
         return Response(answer.model_dump_json(), media_type="application/json")
 
@@ -113,9 +122,18 @@ def get_job_policy(
     job_id: str,
     offset: Offset = 0,
     limit: Limit = 100,
-    replans: Annotated[bool, Query(description="False: this job's own, in force or not.")] = True,
+    replans: Annotated[
+        bool,
+        Query(
+            description="If false, returns this job's own policy, even if a re-plan has replaced "
+            "it."
+        ),
+    ] = True,
 ) -> PolicyPage:
-    """The odds of each team for every flight and risk level, forecast or not."""
+    """Each team's chance, for every flight and risk level.
+
+    Flights and risk levels with no forecast passengers are included.
+    """
     if not replans:
         own = service.checkpoints.policy(service.job(job_id).id)
         return _policy_page(service, caller, job_id, own, offset, limit)
@@ -132,7 +150,10 @@ def get_cron_policy(
     limit: Limit = 100,
     at: At = None,
 ) -> PolicyPage:
-    """The policy in force. 409 if there is none."""
+    """Each team's chance for every flight and risk level, under the plan in force.
+
+    409 if no plan is in force.
+    """
     found = service.podiums.in_force("cron", cron_id, at)
     return _policy_page(service, caller, found.job_id, found.policy, offset, limit)
 

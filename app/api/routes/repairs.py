@@ -92,7 +92,10 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
         conditions: Annotated[Conditions, Depends()],
     ) -> ChangeView:
-        """Repair the official deployment of tours, and the other periods of its roster."""
+        """Report a cancellation, delay or absence, and repair the official deployment of tours.
+
+        The other periods of the same roster are repaired too.
+        """
         return await service.repair(
             request, lambda: _change(service, caller, shift, news, conditions)
         )
@@ -118,7 +121,10 @@ def _add_routes(noun: str, find: Callable[..., Shift]) -> None:
         shift: Annotated[Shift, found],
         number: Annotated[int, Path(ge=0)],
     ) -> RevisionView:
-        """The assignments as a revision left them. Revision 0 is the draw itself."""
+        """The deployment's assignments at one revision.
+
+        Revision 0 is the draw before any repair.
+        """
         drawn = official.read(service, caller, shift, f"revision {number}")
         if number > drawn.revision:
             raise NotFound("revision", str(number))

@@ -22,7 +22,10 @@ _TABLES = {"coverage": coverage_table, "deployments": plan_table}
 
 @router.get("/summary")
 def get_summary(caller: Planner, service: ServiceDep, job_id: str) -> Summary | None:
-    """The value over every target, the shares covered, and the limit. Null if it has no targets."""
+    """The figures to report: the plan's value, its coverage, and what limits the value.
+
+    Null if the game has no targets.
+    """
     summary = summary_of(service, service.job(job_id))
     service.record_reading(caller, "plan.read", job_id, "summary")
     return summary
@@ -30,7 +33,7 @@ def get_summary(caller: Planner, service: ServiceDep, job_id: str) -> Summary | 
 
 @router.get("/exposure")
 def get_exposure(caller: Planner, service: ServiceDep, job_id: str) -> list[ExposurePoint]:
-    """The curve of the targets' payoffs, the most exposed first, with the plan and without."""
+    """The defender's expected payoff at the targets, worst first, with and without the plan."""
     curve = exposure(service.plan(job_id))
     service.record_reading(caller, "plan.read", job_id, "exposure")
     return curve
@@ -38,7 +41,7 @@ def get_exposure(caller: Planner, service: ServiceDep, job_id: str) -> list[Expo
 
 @router.get("/routes")
 def get_routes(caller: Planner, service: ServiceDep, job_id: str) -> RouteMap:
-    """Coverage by pair of airports, with their positions."""
+    """The coverage of the flights between each pair of airports, with the airports' positions."""
     routes = route_map(service.plan(job_id))
     service.record_reading(caller, "plan.read", job_id, "routes")
     return routes
@@ -46,7 +49,10 @@ def get_routes(caller: Planner, service: ServiceDep, job_id: str) -> RouteMap:
 
 @router.get("/explanation")
 def get_explanation(caller: Planner, service: ServiceDep, job_id: str) -> Explanation:
-    """The attacker's best targets, each resource's use and worth, and the gain from planning."""
+    """The attacker's best targets, each resource's use and worth, and the plan's gain.
+
+    The gain is measured against spreading the same resources evenly.
+    """
     explanation = service.plan(job_id).explanation
     service.record_reading(caller, "plan.read", job_id, "explanation")
     return explanation
@@ -61,7 +67,7 @@ async def export_plan(
     table: Literal["coverage", "deployments"] = "coverage",
     format: Format = "csv",
 ) -> Response:
-    """Each target's coverage, or every deployment with its probability."""
+    """A spreadsheet of each target's coverage, or of every deployment with its probability."""
     return await service.export(request, _table_file, caller, job_id, table, format)
 
 
@@ -77,7 +83,10 @@ def _table_file(
 async def download_plan(
     caller: Planner, service: ServiceDep, request: Request, job_id: str
 ) -> Response:
-    """The whole plan with its game, as stored, for `Plan.from_bytes` and the command line."""
+    """Download the whole plan and its game as a file.
+
+    `Plan.from_bytes` and the command line can read the file.
+    """
     return await service.export(request, _plan_file, caller, job_id)
 
 

@@ -52,7 +52,7 @@ Most = Annotated[int | None, Query(ge=0, description="The default is all.")]
 def list_rosters(
     _caller: Operator, service: ServiceDep, offset: Offset = 0, limit: Limit = 50
 ) -> Page[RosterOutline]:
-    """The most recently changed first. Those of what-ifs are left out."""
+    """List the rosters, most recently changed first. The rosters of what-ifs are left out."""
     with service.database.read() as session:
         total, found = rosters.newest(session, offset, limit)
     return Page(total=total, items=[views.outline(service, row.id)[0] for row in found])
@@ -68,7 +68,10 @@ def get_roster(caller: Operator, service: ServiceDep, roster_id: str) -> RosterD
 
 @router.delete("/{roster_id}", status_code=204)
 def delete_roster(caller: Planner, service: ServiceDep, roster_id: str) -> None:
-    """Delete its tours and its news. 409 while a job or a cron belongs to it."""
+    """Delete the roster, with its tours and all reported changes.
+
+    409 while a job or a cron belongs to the roster.
+    """
     with service.database.write() as session:
         rosters.remove(session, roster_id)
         audit.record(session, caller.name, "roster.delete", roster_id)
@@ -92,7 +95,10 @@ def list_roster_tours(
     offset: Offset = 0,
     limit: Most = None,
 ) -> Page[RosterTour]:
-    """The tours in force that overlap the dates, whichever job planned them, by base and name."""
+    """The tours in force that overlap the dates, whichever job planned them.
+
+    They are sorted by base and name.
+    """
     found = _read(service, caller, roster_id, dates, whom, "tours")
     tours = [tour for own in found.people for tour in found.tours(own)]
     return Page(total=len(tours), items=tours[offset:][:limit])
@@ -124,8 +130,8 @@ async def export_roster(
     format: Annotated[
         Literal[Format, "sheets", "calendars"],
         Query(
-            description="`sheets` is a page to print for each person. `calendars` is a zip of "
-            "iCalendar files, or for one person the one file."
+            description="`sheets` gives a printable page for each person, and `calendars` gives a "
+            "zip of iCalendar files. For one person, `calendars` gives a single iCalendar file."
         ),
     ] = "csv",
 ) -> Response:
@@ -210,7 +216,10 @@ async def get_roster_workload(
     limit: Most = None,
     format: Annotated[
         Literal["json", Format],
-        Query(description="A generated client expects JSON: use `/workload/export` for files."),
+        Query(
+            description="To download a file with a generated client, use `/workload/export` "
+            "instead."
+        ),
     ] = "json",
 ) -> Any:
     """Each person's hours, rests, nights and breaches on the dates, and the flights covered."""
@@ -233,13 +242,16 @@ async def export_roster_workload(
     whom: Chosen,
     format: Format = "xlsx",
 ) -> Any:
-    """The workload report as a workbook. As CSV it has only the people."""
+    """The workload report as a workbook. A CSV file holds only the table of people."""
     return await service.export(request, _workload, caller, roster_id, dates, whom, format)
 
 
 @router.get("/{roster_id}/next-request")
 def get_next_request(caller: Planner, service: ServiceDep, roster_id: str) -> FamsToursGame:
-    """The game for the dates after the last period, with that period's settings, ready to POST."""
+    """A game for the dates after the roster's last period, with that period's settings.
+
+    Send the game to `POST /v1/jobs` to plan those dates.
+    """
     with service.database.read() as session:
         latest = max(views.periods_of(session, roster_id), key=lambda p: p.last, default=None)
         loaded = stored_rosters.load(
@@ -258,7 +270,8 @@ def get_next_request(caller: Planner, service: ServiceDep, roster_id: str) -> Fa
 def get_timetable_change(caller: Planner, service: ServiceDep, roster_id: str) -> Change:
     """The change that would bring the roster in line with a timetable that has been replaced.
 
-    Preview it and make it like any other. A very long one comes in parts, the soonest first.
+    Send the change to `POST /changes`, where you can preview it first. A very long change comes in
+    parts, with the soonest flights first.
     """
     loaded = views.outline(service, roster_id)[1]
     cancelled, retimed = roster_warnings.timetable_news(service, loaded)
@@ -294,7 +307,10 @@ async def change_roster(
     news: Annotated[Change, Depends(CHANGE_BODY)],
     conditions: Annotated[Conditions, Depends()],
 ) -> ChangeView:
-    """Repair every period that the news touches. Periods that are planned later allow for it."""
+    """Report a cancellation, delay or absence, and repair every period that it affects.
+
+    Periods that are planned later also allow for the change.
+    """
 
     def keep_receipt(session: Session, done: changing.Outcome) -> None:
         retries.keep(session, roster=roster_id, revision=done.revision)
@@ -311,7 +327,7 @@ async def change_roster(
 def list_roster_changes(
     caller: Operator, service: ServiceDep, roster_id: str, offset: Offset = 0, limit: Limit = 20
 ) -> Page[ChangeView]:
-    """The newest first, whether they were sent to the roster, a job or a cron."""
+    """List the roster's changes, newest first, including those sent to its jobs and crons."""
     with service.database.read() as session:
         loaded = stored_rosters.load(session, roster_id, stored_rosters.NEVER)
         total, rows = rosters.changes(session, roster_id, offset, limit)

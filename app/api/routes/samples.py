@@ -36,7 +36,7 @@ class CronSample(Sample):
 
 @router.get("/jobs/{job_id}/sample", response_model=Sample)
 def sample_job(request: Request, job_id: str, listed: Listed = False) -> Any:
-    """A fresh draw from the plan, on the operating system's randomness."""
+    """Draw a fresh deployment from the job's plan, using the operating system's randomness."""
     service: Service = request.app.state.service
     secret, plan = bearer(request), service.plans.cached(job_id)
     if secret and plan is not None:
@@ -50,7 +50,7 @@ def sample_job(request: Request, job_id: str, listed: Listed = False) -> Any:
 
 @router.get("/crons/{cron_id}/sample", response_model=CronSample)
 def sample_cron(request: Request, cron_id: str, listed: Listed = False) -> Any:
-    """A fresh draw from the plan in force now. 409 if there is none."""
+    """Draw a fresh deployment from the cron's plan that is in force. 409 if no plan is."""
     caller = authorize(request, "operator")
     service: Service = request.app.state.service
     with service.database.read() as session:

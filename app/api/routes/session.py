@@ -29,7 +29,8 @@ class SessionView(BaseModel):
     role: Role
     keys_exist: bool
     csrf_token: str | None = Field(
-        description="With the cookie, send it as `X-CSRF-Token` on every call but GET."
+        description="If you sign in by cookie, send this as `X-CSRF-Token` with every request "
+        "except a GET."
     )
 
 
@@ -81,7 +82,7 @@ def _signed_in(
 
 @router.get("")
 def who_am_i(caller: Podium) -> SessionView:
-    """401 means that keys exist and the caller must sign in."""
+    """Who the caller is. 401 means that keys exist and the caller must sign in."""
     keys_exist = caller.name != audit.LOCAL
     return SessionView(
         name=caller.name, role=caller.role, keys_exist=keys_exist, csrf_token=caller.csrf_token

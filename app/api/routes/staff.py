@@ -45,11 +45,13 @@ class StaffView(BaseModel):
     version: int = Field(description="1, and one more for each time it was replaced.")
     updated_at: datetime
     people: int
-    bases: dict[str, int] = Field(description="The head count at each.")
+    bases: dict[str, int] = Field(description="The number of people at each base.")
     with_days_off: int
     warnings: list[str]
     settings: Annotated[dict[str, Any], described_as(StaffOptions)] | None = Field(
-        None, description="Those it was read with. Null if an earlier release stored it."
+        None,
+        description="The settings that the list was read with. Null if an earlier release stored "
+        "the list.",
     )
 
 
@@ -93,7 +95,10 @@ def _upload_again(service: Service, retry: Retry) -> StaffView:
 def upload_staff(
     caller: Planner, service: ServiceDep, parsed: Parsed, response: Response
 ) -> StaffView:
-    """Read a file with `name`, `base` and any of the example's columns, as the body or a form."""
+    """Upload a staff list, as the body or in a form.
+
+    The file needs the columns `name` and `base`. The example shows the optional columns.
+    """
     with service.database.write() as session:
         row = staff.add(session, **parsed)
         audit.record(session, caller.name, "staff.upload", row.id)
@@ -106,7 +111,10 @@ def upload_staff(
 async def preview_staff_upload(
     _caller: Planner, service: ServiceDep, request: Request, upload: Upload
 ) -> StaffPreview:
-    """How a file would be read. Nothing is stored, and a file that would be refused gets 200."""
+    """Show how a file would be read, without storing it.
+
+    A file that an upload would refuse still gets 200, with its `errors`.
+    """
     return await service.upload(request, preview_staff, *upload)
 
 
@@ -135,7 +143,7 @@ async def list_people(
     offset: Offset = 0,
     limit: Limit = 100,
 ) -> Any:
-    """Each person as they were read, by base and name."""
+    """The people in the list, sorted by base and name."""
     return await service.export(request, _people, caller, staff_id, offset, limit)
 
 
@@ -151,7 +159,7 @@ def _people(
 
 @router.put("/{staff_id}", openapi_extra=_BODY)
 def replace_staff(caller: Planner, service: ServiceDep, staff_id: str, parsed: Parsed) -> StaffView:
-    """Jobs that are already queued or solved keep the people that they had."""
+    """Replace a staff list. Jobs that are already queued or solved keep the old list."""
     with service.database.write() as session:
         row = staff.replace(session, staff_id, **parsed)
         audit.record(session, caller.name, "staff.replace", row.id)
@@ -160,7 +168,10 @@ def replace_staff(caller: Planner, service: ServiceDep, staff_id: str, parsed: P
 
 @router.delete("/{staff_id}", status_code=204)
 def delete_staff(caller: Planner, service: ServiceDep, staff_id: str) -> None:
-    """Delete the list and every job's copy of it. Their rosters then number the marshals."""
+    """Delete the staff list and every job's copy of it.
+
+    Those jobs' rosters then show numbers in place of the marshals' names.
+    """
     with service.database.write() as session:
         staff.remove(session, staff_id)
         audit.record(session, caller.name, "staff.delete", staff_id)

@@ -34,7 +34,7 @@ _CSV = {"text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE}}
 _COUNTS = {"requestBody": {"required": True, "content": _CSV | FILE_CONTENT}}
 _SPREADSHEETS = files(BYTES, *SPREADSHEETS.values())
 
-On = Annotated[Date | None, Query(description="At the airport. The default is tomorrow.")]
+On = Annotated[Date | None, Query(description="The date at the airport. Default: tomorrow.")]
 
 
 class AirportView(BaseModel):
@@ -45,14 +45,16 @@ class Unplanned(BaseModel):
     start: dt.datetime
     end: dt.datetime
     is_being_solved: bool
-    error: str | None = Field(description="Why its last job failed, or why it can have none.")
+    error: str | None = Field(
+        description="Why the period's last job failed, or why the period can have no job."
+    )
 
 
 class DaySheet(StaffingSheet):
     date: dt.date
     unplanned: list[Unplanned] = Field(
         description="The day's periods that are still to come and have no plan. The sheet and its "
-        "totals leave them out. A POST here solves them."
+        "totals leave them out. A `POST` to this route solves them."
     )
 
 
@@ -63,7 +65,10 @@ async def read_hourly_counts(
     request: Request,
     _documented: Annotated[CountOptions, Query()],
 ) -> HourlyCounts:
-    """Read a file of passengers by hour, for a game's `passengers`. Nothing is stored."""
+    """Read a file of hourly passenger counts, to use as a screening game's `passengers`.
+
+    Nothing is stored.
+    """
     data, settings = await uploaded_file(request, min(_MAX_MB, service.settings.max_upload_mb))
     given: dict[str, object] = {name: text for name, text in settings if text and name != "name"}
     given["checkpoints"] = [
@@ -75,7 +80,10 @@ async def read_hourly_counts(
 
 @router.get("/timetables/{timetable_id}/airports/{code}", tags=["timetables"])
 def get_airport(_caller: Planner, service: ServiceDep, timetable_id: str, code: str) -> AirportView:
-    """The clock on which a checkpoint's hours are counted, which its cron should keep too."""
+    """An airport's time zone.
+
+    A checkpoint's hours are in this zone, so give its cron the same zone.
+    """
     with service.database.read() as session:
         flights = flight_array_of(load_timetable(session, timetable_id))
     return AirportView(timezone=flights.airport(canonical_code(code), ("code",))[1])
@@ -83,7 +91,7 @@ def get_airport(_caller: Planner, service: ServiceDep, timetable_id: str, code: 
 
 @router.get("/jobs/{job_id}/checkpoint/staffing")
 def get_job_staffing(caller: Planner, service: ServiceDep, job_id: str) -> StaffingSheet:
-    """The lanes to open and the officers that they take, in each window of the plan in force."""
+    """The lanes to open and the officers needed in each window, under the plan in force."""
     found = service.podiums.in_force("job", job_id)
     sheet = staffing.sheet_of_job(service.checkpoints, found.base, now())
     service.record_reading(caller, "plan.read", found.job_id, "staffing")
@@ -109,7 +117,7 @@ def _job_file(service: Service, caller: Principal, job_id: str, format: Format) 
 def get_cron_staffing(
     caller: Planner, service: ServiceDep, cron_id: str, date: On = None
 ) -> DaySheet:
-    """One day's sheet, from the periods that have a plan."""
+    """One day's staffing sheet. Periods that have no plan yet are left out."""
     return _day_sheet(service, caller, cron_id, _day(service, cron_id, date))
 
 
@@ -124,7 +132,10 @@ async def export_cron_staffing(
     date: On = None,
     format: Format = "csv",
 ) -> Response:
-    """That sheet as a spreadsheet. Its name says if some periods have no plan."""
+    """One day's staffing sheet as a spreadsheet.
+
+    The file's name says if some periods have no plan.
+    """
     return await service.export(request, _day_file, caller, cron_id, date, format)
 
 
@@ -145,7 +156,10 @@ def _day_again(service: Service, retry: Retry) -> DaySheet:
 async def plan_cron_day(
     caller: Planner, service: ServiceDep, request: Request, cron_id: str, date: On = None
 ) -> DaySheet:
-    """Solve the day's periods that have no plan. The clock solves each again when it is due."""
+    """Solve the day's periods that have no plan yet.
+
+    The cron still solves each period again when that period is due.
+    """
 
     def queued() -> DaySheet:
         day, moment = _day(service, cron_id, date), now()

@@ -36,7 +36,9 @@ class TimetableView(ReadReport, frozen=True):
     version: int = Field(description="1, and one more for each time it was replaced.")
     updated_at: datetime | None
     settings: Annotated[dict[str, Any], described_as(ReadOptions)] | None = Field(
-        None, description="The reading settings that were given. Null if it predates their record."
+        None,
+        description="The settings that the file was read with. Null if an earlier release stored "
+        "the timetable.",
     )
 
 
@@ -75,7 +77,10 @@ def _upload_again(service: Service, retry: Retry) -> TimetableView:
 def upload_timetable(
     caller: Planner, service: ServiceDep, parsed: Parsed, response: Response
 ) -> TimetableView:
-    """Read a file, sent as the body or in a form. The settings may be form fields too."""
+    """Upload a timetable.
+
+    Send the file as the body or in a form. With a form, the settings may be form fields too.
+    """
     with service.database.write() as session:
         row = timetables.add(session, **parsed)
         audit.record(session, caller.name, "timetable.upload", row.id)
@@ -91,7 +96,10 @@ async def preview_upload(
     request: Request,
     upload: Annotated[Upload, Depends(read_upload)],
 ) -> TimetablePreview:
-    """How a file would be read. Nothing is stored, and a file that would be refused gets 200."""
+    """Show how a file would be read, without storing it.
+
+    A file that an upload would refuse still gets 200, with its `errors`.
+    """
     return await service.upload(request, preview_timetable, upload.data, upload.options)
 
 
@@ -99,7 +107,7 @@ async def preview_upload(
 def list_timetables(
     _caller: Planner, service: ServiceDep, offset: Offset = 0, limit: Limit = 50
 ) -> Page[TimetableView]:
-    """The uploads, the newest first. `demo` always exists and is not listed."""
+    """List the uploaded timetables, newest first. `demo` always exists, but is not listed."""
     with service.database.read() as session:
         total, found = timetables.newest(session, offset, limit)
     return Page(total=total, items=list(map(_view, found)))
@@ -131,7 +139,10 @@ def list_flights(
 def replace_timetable(
     caller: Planner, service: ServiceDep, uploaded_id: UploadedId, parsed: Parsed
 ) -> TimetableView:
-    """Jobs that start from now on use the new file. One that cannot be read changes nothing."""
+    """Replace a timetable.
+
+    Jobs that start from now on use the new file. If the file cannot be read, nothing changes.
+    """
     with service.database.write() as session:
         row = timetables.replace(session, uploaded_id, **parsed)
         audit.record(session, caller.name, "timetable.replace", row.id)
@@ -140,7 +151,7 @@ def replace_timetable(
 
 @router.delete("/{timetable_id}", status_code=204)
 def delete_timetable(caller: Planner, service: ServiceDep, uploaded_id: UploadedId) -> None:
-    """409 while a cron or an unfinished job uses it."""
+    """Delete a timetable. 409 while a cron or an unfinished job uses it."""
     with service.database.write() as session:
         timetables.remove(session, uploaded_id)
         audit.record(session, caller.name, "timetable.delete", uploaded_id)

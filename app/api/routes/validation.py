@@ -30,7 +30,9 @@ _TOO_LARGE = (
 
 class Validation(BaseModel):
     valid: bool
-    code: str | None = Field(None, description="Why not: `invalid_input`, `infeasible`, ...")
+    code: str | None = Field(
+        None, description="Why the game is not valid, such as `invalid_input` or `infeasible`."
+    )
     errors: list[FieldError] = []
     warnings: list[str] = []
 
@@ -42,7 +44,10 @@ async def validate_game(
     request: Request,
     data: Annotated[Any, Depends(_UNCHECKED)],
 ) -> Validation:
-    """A game's errors and warnings, with 200 either way. Nothing is solved or stored."""
+    """Check a game, and return its errors and warnings.
+
+    The status is 200 even if the game is invalid. Nothing is solved or stored.
+    """
     try:
         warnings = await service.heavy(request, lambda: _check(service, data))
         return Validation(valid=True, warnings=warnings)

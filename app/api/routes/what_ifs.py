@@ -59,7 +59,9 @@ class Variant(Model):
 class CurvePoint(SweepPoint):
     job: str
     status: Status
-    stopped_early: bool = Field(description="Its search was stopped, and kept its best plan.")
+    stopped_early: bool = Field(
+        description="True if the search was stopped on request, and kept its best plan so far."
+    )
 
 
 class Curve(BaseModel):
@@ -88,7 +90,10 @@ async def derive_job(
     variant: Annotated[Variant, Query()],
     response: Response,
 ) -> JobView:
-    """Queue this job's explicit game with changes. It need not have succeeded."""
+    """Queue a new job that solves this job's game with changes.
+
+    This job need not have succeeded.
+    """
 
     def checked() -> _Parent:
         parent = _Parent.load(service, job_id)
@@ -107,7 +112,10 @@ def compare_jobs(
     caller: Planner,
     service: ServiceDep,
     job_id: str,
-    before: Annotated[str | None, Query(description="A job's id. Default: the parent.")] = None,
+    before: Annotated[
+        str | None,
+        Query(description="The id of the job to compare with. Default: this job's parent."),
+    ] = None,
 ) -> Comparison:
     """How this job's plan differs from another's."""
     before = before or service.job(job_id).parent_id
@@ -131,7 +139,10 @@ async def start_sweep(
     sweep: Annotated[Sweep, Depends(_SWEEP)],
     variant: Annotated[Variant, Query()],
 ) -> Curve:
-    """Queue a what-if for each amount, all or none. A GET here then gives their values."""
+    """Queue one what-if for each amount of a resource.
+
+    Either all of the what-ifs are queued, or none is. `GET` on this route returns their values.
+    """
 
     def checked() -> tuple[_Parent, Iterable[Changes]]:
         parent = _Parent.load(service, job_id)
@@ -148,7 +159,11 @@ async def start_sweep(
 def get_sweep(
     _caller: Planner, service: ServiceDep, job_id: str, resource: str | None = None
 ) -> Curve:
-    """Value against amount, from the newest what-ifs of this job that set only this resource."""
+    """The plan's value at each amount of a resource.
+
+    The values come from this job's what-ifs that set that resource and change nothing else. If
+    several have the same amount, the newest is used.
+    """
     with service.database.read() as session:
         _, derived = jobs.newest(session, 0, _CURVE_JOBS, parent_id=jobs.get(session, job_id).id)
     return _curve(service, resource, derived)

@@ -44,14 +44,15 @@ _TRY_TOURS = (
 
 
 class TripRules(Model):
-    """What makes a trip legal. It runs from its first departure to its last arrival."""
+    """The rules for a legal day trip. A trip lasts from its first departure to its last arrival."""
 
     max_legs: Annotated[Count, Between(2, limits.MAX_LEGS)] = 2
     min_connection_minutes: Minutes = 45
     max_connection_minutes: Minutes = 240
     max_trip_hours: Annotated[float, Field(strict=True), Between(0, limits.MAX_TRIP_HOURS)] = 14
     longer_trips: Annotated[Count, Between(0, limits.MAX_LONGER_TRIPS)] = Field(
-        40_000, description="About how many trips of 3 or 4 legs to list, where there are more."
+        40_000,
+        description="Roughly the most trips of 3 or 4 legs to list, if more than that exist.",
     )
 
     @model_validator(mode="after")
@@ -73,7 +74,10 @@ class TripRules(Model):
 
 
 class FamsTimetableGame(TimetableGameModel):
-    """Every flight that departs on `date`, and trips that start from the bases on that date."""
+    """A game of day trips, built from a timetable.
+
+    Every flight that departs on `date` is a target. The trips start from the bases on that date.
+    """
 
     _start_field: ClassVar[str] = "date"
     _start_has_time: ClassVar[bool] = False

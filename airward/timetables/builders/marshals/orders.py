@@ -14,7 +14,10 @@ from airward.wording import listed
 
 
 class CoverageOrder(FlightRule):
-    """Limits the coverage of each flight that it picks. Every order holds, so the tightest wins."""
+    """A standing order that limits the coverage of each flight that matches its conditions.
+
+    If several orders match a flight, the tightest limit applies.
+    """
 
     min_coverage: Share | None = None
     max_coverage: Share | None = None

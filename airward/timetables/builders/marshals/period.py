@@ -14,7 +14,7 @@ EAST, WEST = 14 * 60, 12 * 60
 
 
 class Base(Model):
-    """An airport where so many marshals start and end their trips."""
+    """An airport where marshals start and end their trips, and the number of marshals there."""
 
     airport: AirportCode
     marshals: Count

@@ -18,7 +18,11 @@ Lanes = Annotated[Count, Between(0, MAX_LANES)]
 
 
 class CheckpointResource(Model):
-    """Without `lanes`, enough open for `share` of the busiest window's people, and at least one."""
+    """Equipment or staff at a checkpoint.
+
+    Without `lanes`, the resource gets enough lanes to screen `share` of the busiest window's
+    passengers, and at least one lane.
+    """
 
     id: Id
     rate: Rate
@@ -31,7 +35,7 @@ class CheckpointResource(Model):
 
 
 class CheckpointRiskLevel(RiskLevel):
-    """`share` of all passengers have this level."""
+    """A risk level. `share` is the share of all passengers who have this level."""
 
     share: Share
 
@@ -61,7 +65,11 @@ _RISK_LEVELS = [
 
 
 class Checkpoint(Model):
-    """Each part that is left out takes its default. `lanes` fixes resources' lanes by id."""
+    """A checkpoint's resources, teams and risk levels.
+
+    Each field that is left out takes an illustrative default. `lanes` sets the number of lanes for
+    each resource, by the resource's id.
+    """
 
     resources: list[CheckpointResource] = Field(_RESOURCES, max_length=limits.MAX_RESOURCES)
     teams: list[Team] = Field(_TEAMS, min_length=1, max_length=limits.MAX_TEAMS)
@@ -74,8 +82,8 @@ class Checkpoint(Model):
         None,
         max_length=limits.MAX_RESOURCES,
         exclude_if=is_none,
-        description='By resource, the lanes that exist in single local hours, as `{"04:00": 2}`. '
-        "Other hours have the resource's `lanes`.",
+        description="For each resource, how many lanes exist in particular local hours, as in "
+        '`{"04:00": 2}`. Other hours have the resource\'s `lanes`.',
     )
 
     @model_validator(mode="after")

@@ -31,7 +31,7 @@ from airward.timetables.model.timetable import Timetable, flight_array_of
 
 
 class CategoryPayoffRule(GeneralSumRule):
-    """With `risk_level`, it sets the payoffs of those categories only."""
+    """A payoff rule for screening. With `risk_level`, it applies only to that level."""
 
     risk_level: OneOrMoreIds | None = None
 
@@ -44,7 +44,10 @@ class TeamOrder(Model):
 
 
 class TsgTimetableGame(TimetableGameModel):
-    """The people who reach an airport's checkpoint in the `hours` from `start`."""
+    """A screening game, built from a timetable.
+
+    It covers the people who reach an airport's checkpoint in the `hours` hours from `start`.
+    """
 
     _start_field: ClassVar[str] = "start"
     _start_has_time: ClassVar[bool] = True
@@ -57,8 +60,9 @@ class TsgTimetableGame(TimetableGameModel):
     window_minutes: Annotated[Count, Between(5, limits.MAX_HOURS * 60)] = 60
     wait_minutes: WaitMinutes | None = Field(
         None,
-        description="What 19 passengers in 20 should wait at most. With it, each window opens "
-        "only the lanes that it needs, and the plan keeps headroom for random arrivals.",
+        description="The longest that 19 passengers in 20 should wait. If this is set, each "
+        "window opens only the lanes that it needs, and the plan keeps spare capacity for random "
+        "arrivals.",
     )
     budget: Budget | None = Field(None, exclude_if=is_none)
     passengers: PassengerSettings = PassengerSettings()

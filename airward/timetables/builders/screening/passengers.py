@@ -32,7 +32,11 @@ _MOST_SCALING = 3
 
 
 class ShowUp(Model):
-    """`share` of the passengers come, evenly, between this and the entry before it."""
+    """One step of the curve of when passengers reach the checkpoint.
+
+    `share` of the passengers come between `minutes_before` their flight and the previous entry's
+    `minutes_before`, at an even rate.
+    """
 
     minutes_before: Annotated[Count, Between(1, 24 * 60)]
     share: Share
@@ -43,12 +47,22 @@ _SHOW_UP = {30: 0.01, 60: 0.09, 90: 0.30, 120: 0.31, 150: 0.17, 180: 0.07, 240: 
 
 
 class PassengerSettings(Model):
-    """A flight's passengers are the file's, or seats x load_factor x (1 - connecting_share)."""
+    """How to forecast passengers.
+
+    If the timetable gives a flight no count of passengers, the forecast is seats x `load_factor` x
+    (1 - `connecting_share`).
+    """
 
     load_factor: Share = 0.85
-    connecting_share: Share | None = Field(None, description="Default: 0.63 at ATL, elsewhere 0.")
+    connecting_share: Share | None = Field(
+        None,
+        description="The share of passengers who change planes, and so skip the checkpoint. "
+        "Default: 0.63 at ATL, and 0 elsewhere.",
+    )
     seats: Annotated[Count, Between(0, limits.MAX_PASSENGERS)] | None = Field(
-        None, description="For flights with none in the file. Default: an estimate by distance."
+        None,
+        description="The seats on flights that have no seat count in the timetable. Default: an "
+        "estimate from the distance.",
     )
     show_up: list[ShowUp] = Field(
         [ShowUp(minutes_before=minutes, share=share) for minutes, share in _SHOW_UP.items()],
@@ -58,11 +72,14 @@ class PassengerSettings(Model):
     hourly: dict[Hour, Count] | None = Field(
         None,
         exclude_if=is_none,
-        description='Passengers by local hour, as `{"05:00": 2759}`. They replace the forecast\'s '
-        "totals, and are spread over the flights as it spreads them. Other hours keep theirs.",
+        description='Total passengers by local hour, as in `{"05:00": 2759}`. Each total replaces '
+        "the forecast for its hour, and is shared among the flights in the forecast's "
+        "proportions. Other hours keep their forecast.",
     )
     weekdays: dict[Weekday, dict[Hour, Count]] | None = Field(
-        None, exclude_if=is_none, description="The same for single weekdays. It overrides `hourly`."
+        None,
+        exclude_if=is_none,
+        description="Like `hourly`, but for particular days of the week. It overrides `hourly`.",
     )
 
     @model_validator(mode="after")

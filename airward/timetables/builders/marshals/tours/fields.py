@@ -21,7 +21,7 @@ MAX_DAYS = 28
 
 
 class RequirementRule(FlightRule):
-    """Everyone who rides a flight that it picks must hold the qualification, by the staff list."""
+    """A qualification that everyone who rides a matching flight must have in the staff list."""
 
     qualification: Id
 
@@ -34,9 +34,11 @@ class TourSettings(Model):
     start: Date | None = Field(None, description="Required, except in a cron, which fills it in.")
     days: Annotated[Count, Between(1, MAX_DAYS)] = 1
     bases: list[Base] = Field([], max_length=MAX_BASES)
-    staff: Id | None = Field(None, description="A staff list, in place of `bases`.")
+    staff: Id | None = Field(
+        None, description="The id of a staff list, to use in place of `bases`."
+    )
     rules: TourRules = TourRules()
-    team_size: TeamSize = optional(1, "So many people of one base fly each tour together.")
+    team_size: TeamSize = optional(1, "How many people from one base fly each tour together.")
     requirements: list[RequirementRule] = optional([], max_length=MAX_QUALIFICATIONS)
     standby: dict[AirportCode, Count] = optional(
         {}, "By base, the people who are kept at home each day for repairs.", max_length=MAX_BASES
@@ -45,16 +47,19 @@ class TourSettings(Model):
     orders: list[CoverageOrder] = Field([], max_length=limits.MAX_RULES)
     not_before: Moment | None = Field(
         None,
-        description="The earliest report for a tour. With no offset, by each base's clock.",
+        description="The earliest time at which anyone reports for a tour. A time with no offset "
+        "is local to each base.",
     )
     after: Id | None = Field(
-        None, description="A roster to add to, or a job whose official deployment is in it."
+        None,
+        description="The id of a roster to add this period to, or of a job that was drawn into "
+        "that roster.",
     )
     handover: bool | None = Field(
         None,
         strict=True,
-        description="Bring marshals home in time for the next period's first flights. "
-        "Default: with `after`, and in a cron.",
+        description="Bring marshals home in time for the next period's first flights. This is on "
+        "by default in a cron, and when `after` is given.",
     )
 
     @model_validator(mode="after")

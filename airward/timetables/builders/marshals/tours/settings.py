@@ -22,7 +22,11 @@ from airward.timetables.model.timetable import Timetable, flight_array_of
 
 
 class FamsToursGame(TourSettings, TimetableGameModel):
-    """Every flight that departs on `days` days from `start`, and the bases' legal tours."""
+    """A game of tours, built from a timetable.
+
+    The targets are all flights that depart on the `days` days that begin with `start`. Marshals may
+    fly any legal tour from their base.
+    """
 
     _start_field: ClassVar[str] = "start"
     _start_has_time: ClassVar[bool] = False
