@@ -20,6 +20,11 @@ def the_tours_are_legal(reader):
     work_oracle.assert_legal(game, drawn["assignments"])
 
 
+@after("docs/tutorial.md")
+def the_tutorial_cleans_up_after_itself(reader):
+    assert {path.name for path in reader.folder.iterdir()} == {".variables", ".venv", "examples"}
+
+
 @after("docs/reference/command-line.md")
 def the_commands_write_their_files(reader):
     written = {path.name for path in reader.folder.iterdir()}
