@@ -15,6 +15,7 @@ from airward.errors import (
 
 if TYPE_CHECKING:
     from airward.plans.plan import Plan
+    from airward.solvers.marginals import marginal_lp
     from airward.solvers.queries import best_response, check, is_bihierarchical
     from airward.solvers.solve import solve
 
@@ -30,6 +31,7 @@ __all__ = [
     "best_response",
     "check",
     "is_bihierarchical",
+    "marginal_lp",
     "solve",
 ]
 
@@ -39,6 +41,7 @@ _LAZY = {
     "best_response": "solvers.queries",
     "check": "solvers.queries",
     "is_bihierarchical": "solvers.queries",
+    "marginal_lp": "solvers.marginals",
     "solve": "solvers.solve",
 }
 

@@ -2,7 +2,8 @@
 
 The stored form is a zip file: `plan.json`, `game.json`, and one `.npy` file for each array.
 Format 2 adds `targets.attacker_payoffs`. Format 3 adds fields to tours and screening. A plan is
-written in the oldest format that holds it, so that earlier releases open what they can.
+written in the oldest format that holds it, so that earlier releases open what they can. A `rand`
+plan of any format may also hold `marginals`, which a release before 1.2.0 passes over.
 """
 
 import io
@@ -44,6 +45,22 @@ class Economics:
     worth: FloatArray
 
 
+@dataclass(frozen=True, eq=False)
+class Marginals:
+    """A solution of the marginal LP: the cells in use, in the form of `Record.cells`, and means.
+
+    `reachable_value` is None unless some target is out of reach. `pooled` says that groups with
+    the same schedules were solved as one group.
+    """
+
+    cells: IntArray
+    means: FloatArray
+    value: float | None
+    reachable_value: float | None = None
+    gap: float = 0.0
+    pooled: bool = False
+
+
 _GROUPS = {"lottery": Lottery, "targets": Targets, "economics": Economics}
 
 
@@ -59,6 +76,8 @@ class Record:
     lottery: Lottery
     targets: Targets
     economics: Economics
+    # The solution that `rand` sampled.
+    marginals: Marginals | None = None
 
     def to_bytes(self) -> bytes:
         header = {
@@ -73,6 +92,9 @@ class Record:
             for field in fields(kind)
             if field.name != _ADDED_IN_2 or self.targets.general_sum
         }
+        if self.marginals:
+            header["marginals"] = figures = dict(vars(self.marginals))
+            arrays |= {f"marginals.{name}": figures.pop(name) for name in ("cells", "means")}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr("plan.json", json.dumps(header))
@@ -109,6 +131,9 @@ class Record:
         for group, kind in _GROUPS.items():
             names = [f.name for f in fields(kind) if f.name != _ADDED_IN_2 or is_general_sum]
             groups[group] = kind(**{name: array(f"{group}.{name}") for name in names})
+        if figures := header.get("marginals"):
+            solution = array("marginals.cells"), array("marginals.means")
+            groups["marginals"] = Marginals(*solution, **figures)
         return cls(
             game=parse_game(json.loads(archive.read("game.json"))),
             result=Result.model_validate(header["result"]),

@@ -197,6 +197,7 @@ def _rand(formulation: ExplicitFormulation, incumbent: Incumbent) -> Iterator[No
                 "Use auto, which finds a plan whenever there is one."
             )
         incumbent.update_if_feasible(batch, decorrelated=True)
+        incumbent.sampled = relaxation.marginals
     yield
 
 

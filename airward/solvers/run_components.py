@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from airward.arrays import FloatArray
 from airward.errors import Infeasible, NoPlanFound
 from airward.plans.lottery import Lottery
 from airward.plans.result import Quality, relative_gap
@@ -30,6 +31,7 @@ class Outcome:
     bound: float | None
     worth: dict[int, float]
     overall_bound: float | None = None
+    sampled: FloatArray | None = None
 
 
 def run(formulation: ExplicitFormulation, method: Method, monitor: Monitor) -> Outcome:
@@ -64,6 +66,7 @@ def run(formulation: ExplicitFormulation, method: Method, monitor: Monitor) -> O
         _bound(incumbents, constant),
         _shadow_prices(incumbents, constant),
         incumbents[0].overall_bound,
+        incumbents[0].sampled,
     )
 
 

@@ -104,6 +104,9 @@ def _search(game: Game, monitor: Monitor) -> Candidate:
     outcome = run_components.run(formulation, method, monitor)
     mean = outcome.lottery.mean
     used = np.flatnonzero(mean[: formulation.assignable])
+    marginals = None
+    if outcome.sampled is not None and outcome.bound is not None:
+        marginals = formulation.marginals(outcome.sampled, outcome.bound)
     return Candidate(
         formulation.keys(used),
         outcome.lottery.of_cells(used),
@@ -111,6 +114,7 @@ def _search(game: Game, monitor: Monitor) -> Candidate:
         formulation.even_value(mean) if formulation.has_targets else None,
         formulation.economics(mean, outcome.worth),
         outcome.overall_bound,
+        marginals=marginals,
     )
 
 
@@ -148,7 +152,9 @@ def _verified(game: Game, candidate: Candidate, monitor: Monitor) -> Record:
     warnings = [*game.warnings(), *candidate.warnings]
     warnings += result.handover.warnings() if result.handover else []
     even_value, economics = candidate.even_value, candidate.economics
-    return Record(game, result, warnings, even_value, cells, lottery, targets, economics)
+    return Record(
+        game, result, warnings, even_value, cells, lottery, targets, economics, candidate.marginals
+    )
 
 
 def _quality(value: float | None, bound: float | None, spread: float) -> Quality:

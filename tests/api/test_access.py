@@ -218,7 +218,7 @@ def test_every_reading_of_a_game_or_a_plan_is_audited(api):
     assert details == {
         "staffing",
         *("plan", "deployments", "explanation", "comparison", "policy", "checkpoint"),
-        *("summary", "exposure", "routes"),
+        *("summary", "exposure", "routes", "marginals"),
     }
 
 

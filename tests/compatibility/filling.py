@@ -94,7 +94,7 @@ def _day_trips(client, plain):
         _drawn(client, game | {"timetable": plain}, method="rand", samples=5),
         _drawn(client, game | {"timetable": with_attacker}),
     ]
-    return paths + _under(jobs, *_GAME, "/plan", *_DEPLOYMENT)
+    return [*paths, *_under(jobs, *_GAME, "/plan", *_DEPLOYMENT), f"{jobs[0]}/marginals"]
 
 
 def _tours(client, timetable):

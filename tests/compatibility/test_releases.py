@@ -131,6 +131,15 @@ def test_its_timetables_and_jobs_can_be_built_on(release, server):
     assert client.get(f"{path}/comparison").json()["change"] > 0
 
 
+def test_its_rand_job_says_whether_the_sampled_marginals_were_kept(release, server):
+    answers = recorded(release, "stored")["answers"]
+    job = next(a for a in answers.values() if a.get("options", {}).get("method") == "rand")
+    path = f"/v1/jobs/{job['id']}/marginals"
+    lp = server.client.get(path).json()
+    assert lp["sampled"] == (path in answers) == ("did not keep" not in lp["note"])
+    assert lp["assignments"] and lp["value"] == pytest.approx(job["result"]["bound"])
+
+
 def test_its_saved_plans_open(release):
     stored = recorded(release, "stored")
     plans = {p.stem: airward.Plan.from_bytes(p.read_bytes()) for p in release.glob("*.plan")}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from airward.arrays import IntArray
 from airward.plans.lottery import Lottery
-from airward.plans.record import Economics
+from airward.plans.record import Economics, Marginals
 from airward.plans.result import Handover
 
 
@@ -27,3 +27,5 @@ class Candidate:
     overall_bound: float | None = None
     handover: Handover | None = None
     warnings: Sequence[str] = ()
+    # The solution of the marginal LP, if the lottery is a batch of samples from it.
+    marginals: Marginals | None = None

@@ -38,6 +38,8 @@ class Incumbent:
         self.shadow_prices: FloatArray | None = None
         # In a general-sum game: the bound over all targets, live or not.
         self.overall_bound: float | None = None
+        # The marginals from which `best` was sampled, if it is a batch of samples.
+        self.sampled: FloatArray | None = None
         self.decorrelated = False
         self._best: Lottery | Callable[[], Lottery] | None = None
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from airward.arrays import FloatArray, IntArray
 from airward.errors import Infeasible
-from airward.plans.record import Economics
+from airward.plans.record import Economics, Marginals
+from airward.plans.result import OPTIMAL_GAP, relative_gap
 from airward.solvers.core import components, features
 from airward.solvers.core.candidate import Candidate
 from airward.solvers.core.features import Feature
@@ -107,6 +108,21 @@ class ExplicitFormulation(Formulation):
         rows = self.resource_rows()
         return Economics(
             self._use(mean)[rows], np.array([shadow_prices.get(row, 0.0) for row in rows.tolist()])
+        )
+
+    def marginals(self, means: FloatArray, bound: float) -> Marginals:
+        """A solution of the marginal LP as plans store it, given the bound that the LP proved."""
+        objective, reached = self.problem.objective, self.problem.value(means)
+        gap = relative_gap(reached, bound, objective.payoffs.units.spread)
+        value = max(bound, reached)
+        worst_unreachable = objective.payoffs.undefended[~objective.live].min(initial=np.inf)
+        used = np.flatnonzero(means[: self.assignable] > 0)
+        return Marginals(
+            self.keys(used),
+            means[used],
+            value=min(value, float(worst_unreachable)),
+            reachable_value=None if objective.live.all() else value,
+            gap=gap if gap > OPTIMAL_GAP else 0.0,
         )
 
     def _use(self, mean: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 from airward.arrays import BitArray, FloatArray, IntArray
 from airward.games import FamsGame
 from airward.plans.lottery import Lottery, pack_bits
-from airward.plans.record import Economics
+from airward.plans.record import Economics, Marginals
 from airward.solvers.core.bitsets import bit, lowest
 from airward.solvers.core.candidate import Candidate
 from airward.solvers.core.kernels import kernel
@@ -45,6 +45,7 @@ class LikeGroups:
 
     def dealt(self, found: Candidate) -> Candidate:
         """The same deployments, with each trip given to one of the original groups."""
+        found = replace(found, marginals=found.marginals and self.shared(found.marginals))
         if not len(found.cells):
             nothing = np.zeros(len(self._counts))
             return replace(found, economics=Economics(nothing, self._worth(found)))
@@ -70,6 +71,23 @@ class LikeGroups:
         return replace(
             found, cells=cells, lottery=lottery, economics=Economics(used, self._worth(found))
         )
+
+    def shared(self, found: Marginals) -> Marginals:
+        """The same solution of the marginal LP, over the original groups.
+
+        A merged group's means are laid end to end, as `rand` lays them, and each of its members
+        takes a stretch as long as its head count.
+        """
+        keys, means = [found.cells[:0]], [found.means[:0]]
+        for index in np.unique(found.cells[:, 0]).tolist():
+            own, members = np.flatnonzero(found.cells[:, 0] == index), self._members[index]
+            members = members[self._counts[members] > 0]
+            ends, borders = np.cumsum(found.means[own]), np.cumsum(self._counts[members])[:-1]
+            cuts = np.union1d(ends, borders[borders < ends[-1]])
+            group, cell = members[borders.searchsorted(cuts)], own[ends.searchsorted(cuts)]
+            keys.append(np.column_stack([group, found.cells[cell, 1]]))
+            means.append(np.diff(cuts, prepend=0))
+        return replace(found, cells=np.concatenate(keys), means=np.concatenate(means), pooled=True)
 
     def _worth(self, found: Candidate) -> FloatArray:
         worth = np.zeros(len(self._counts))

@@ -67,6 +67,19 @@ class ExpectedGeneral(_Cell):
     expected: float
 
 
+class MarginalMarshals(_Trip):
+    mean: float
+
+
+class MarginalScreening(_Category):
+    team: str
+    mean: float
+
+
+class MarginalGeneral(_Cell):
+    mean: float
+
+
 class MarshalDuty(_Shape):
     name: str
     marshals: str = Field(description="The group.")
@@ -82,8 +95,10 @@ class ScreeningQueue(_Category):
 
 ASSIGNMENT = MarshalAssignment | ScreeningAssignment | GeneralAssignment
 EXPECTED = ExpectedMarshals | ExpectedScreening | ExpectedGeneral
+MARGINAL = MarginalMarshals | MarginalScreening | MarginalGeneral
 ROSTER_ENTRY = MarshalDuty | ScreeningQueue
 
 Assignment = Annotated[dict[str, Any], described_as(ASSIGNMENT)]
 ExpectedAssignment = Annotated[dict[str, Any], described_as(EXPECTED)]
+MarginalAssignment = Annotated[dict[str, Any], described_as(MARGINAL)]
 RosterEntry = Annotated[dict[str, Any], described_as(ROSTER_ENTRY)]

@@ -10,6 +10,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
     "Planning with no server": [
         solving.solve,
         solving.validate,
+        solving.marginals,
         timetables.plan,
         timetables.timetable,
         solving.warm_up,

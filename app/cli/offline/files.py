@@ -44,13 +44,20 @@ def read_object(path: Path) -> dict[str, Any]:
 def read_game(path: Path) -> Game:
     """A game in JSON, or the game inside a saved plan."""
     from airward import Plan
+
+    found = read_game_or_plan(path)
+    return found.game if isinstance(found, Plan) else found
+
+
+def read_game_or_plan(path: Path) -> Game | Plan:
+    from airward import Plan
     from airward.games import parse_game
     from airward.games.kinds import KINDS
     from airward.games.reading import read_json
 
     source = read_bytes(path)
     if source.startswith(b"PK"):
-        return Plan.from_bytes(source).game
+        return Plan.from_bytes(source)
     data = read_json(source)
     if isinstance(data, dict) and "timetable" in data and str(data.get("kind")) not in KINDS:
         raise InvalidInput(f"this game needs its timetable: airward plan TIMETABLE --game {path}")

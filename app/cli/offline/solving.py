@@ -1,8 +1,21 @@
 """Commands on an explicit game."""
 
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
 from app.cli.offline import files
 from app.cli.offline.flags import GameFile, Gap, Json, Method, Save, Seed, TimeLimit
-from app.cli.offline.printing import print_warnings
+from app.cli.offline.printing import (
+    number,
+    percent,
+    print_json,
+    print_rows,
+    print_section,
+    print_sentence,
+    print_warnings,
+)
 from app.cli.offline.searching import report, search, search_options
 
 
@@ -26,6 +39,31 @@ def validate(file: GameFile) -> None:
 
     print_warnings(airward.check(files.read_game(file)))
     print("The game is valid.")
+
+
+def marginals(
+    file: GameFile,
+    as_json: Json = False,
+    gap: Gap = None,
+    time_limit: Annotated[float | None, Option(help="Seconds to solve.", show_default="60")] = None,
+) -> None:
+    """Solve the paper's marginal LP. For a plan saved by `rand`, give the solution it sampled."""
+    import airward
+
+    options = search_options(gap=gap, time_limit=time_limit)
+    lp = airward.marginal_lp(files.read_game_or_plan(file), **options)
+    if as_json:
+        print_json(asdict(lp))
+        return
+    rows = [("Value", f"{number(lp.value)}  (a bound: no plan can do better)")]
+    if lp.reachable_value is not None:
+        rows.append(("Reachable only", number(lp.reachable_value)))
+    if lp.gap:
+        rows.append(("Gap", percent(lp.gap, 3)))
+    print_rows(rows)
+    print_sentence(lp.note)
+    means = [each | {"mean": number(each["mean"])} for each in lp.assignments]
+    print_section("Assignments", list(means[0]) if means else [], [list(m.values()) for m in means])
 
 
 def warm_up() -> None:
