@@ -4,8 +4,9 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: run test test-all test-package lint lint-console install
 
-run: install
-	$(BIN)/airward serve
+# The server compiles the solver while it runs. `make run PORT=8080` chooses the port.
+run: .venv/.run
+	$(BIN)/airward serve $(if $(filter command line,$(origin PORT)),--port $(PORT))
 
 # Compiling comes last and every time: it is quick when the cache is up to date.
 install: .venv/.run

@@ -27,7 +27,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Ready:
-    """The kernels are compiled."""
+    """The process can take a job. Kernels that only some games need may not be compiled yet."""
 
 
 @dataclass(frozen=True)

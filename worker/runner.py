@@ -28,7 +28,8 @@ class Runner:
         self._settings = settings
         self.closing = threading.Event()
         self._warming = threading.Lock()
-        self._solvers = [Solver() for _ in range(settings.concurrency)]
+        # The solvers share one cache, so only the first needs to fill it.
+        self._solvers = [Solver(compiles=n == 0) for n in range(settings.concurrency)]
         # Last in, first out: a solver that is never needed is never started.
         self._free: LifoQueue[Solver] = LifoQueue()
         for solver in reversed(self._solvers):
@@ -88,7 +89,7 @@ class Runner:
         return not self.closing.wait(_TURN_SECONDS) and self._has_work()
 
     def _warmed(self, solver: Solver) -> bool:
-        """This comes before a claim, so that compiling costs no job its lease or its time."""
+        """This comes before a claim, so that a solver that cannot start costs no job an attempt."""
         if not (solver.warm or self.closing.is_set()):
             with self._warming:
                 solver.wait_until_warm(self.closing)

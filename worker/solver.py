@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
+from worker.compiler import COMPILE_THE_REST
 from worker.messages import Died, Ready, Report, Stop, Task
 
 log = logging.getLogger(__name__)
@@ -23,10 +24,12 @@ COMPILE_SECONDS = 1800.0
 class Solver:
     """One thread uses it at a time, and any may read its state.
 
-    After a kill or a crash, `start` makes a new process.
+    After a kill or a crash, `start` makes a new process. With `compiles`, a process that finds
+    kernels missing from the cache has them compiled in the background.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, compiles: bool) -> None:
+        self._flags = [COMPILE_THE_REST] if compiles else []
         self._process: subprocess.Popen[bytes] | None = None
         self._reports: SimpleQueue[Report] = SimpleQueue()
         self._ready = threading.Event()
@@ -55,7 +58,7 @@ class Solver:
         self.kill()
         started: Future[subprocess.Popen[bytes]] = Future()
         self._reports, self._ready = SimpleQueue(), threading.Event()
-        ends = started, self._ready, self._reports
+        ends = [*COMMAND, *self._flags], started, self._ready, self._reports
         threading.Thread(target=_relay, args=ends, daemon=True).start()
         try:
             self._process = started.result()
@@ -97,11 +100,14 @@ class Solver:
 
 
 def _relay(
-    started: Future[subprocess.Popen[bytes]], ready: threading.Event, reports: SimpleQueue[Report]
+    command: list[str],
+    started: Future[subprocess.Popen[bytes]],
+    ready: threading.Event,
+    reports: SimpleQueue[Report],
 ) -> None:
     # Linux ends the solver with the thread that started it, and this one lasts as long as it does.
     try:
-        process = subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     except OSError as error:
         started.set_exception(error)
         return

@@ -3,11 +3,9 @@
 It opens no database connection, so killing it at any moment loses only its own work.
 """
 
-import ctypes
 import logging
 import os
 import pickle
-import signal
 import sys
 import threading
 from collections.abc import Callable
@@ -25,9 +23,11 @@ from airward.planning.what_if import input_warnings
 from airward.plans.plan import Plan, with_warnings
 from airward.service.outcome import plain, summary_fields
 from airward.service.submissions import pack_game, unpack_game
-from airward.solvers.warm_up import warm_up
+from airward.solvers.warm_up import load_from_cache, warm_up_for_small_games
 from airward.timetables import Timetable, TimetableGame, demo_timetable
 from airward.timetables.builders.surroundings import Surroundings
+from worker.compiler import COMPILE_THE_REST, compile_in_background
+from worker.lifetime import end_with_parent
 from worker.logs import configure_logs
 from worker.messages import Built, Failed, Progressed, Ready, Report, Solved, Stop, Task
 
@@ -35,16 +35,9 @@ log = logging.getLogger("worker.solver")
 
 Send = Callable[[Report], None]
 
-_PR_SET_PDEATHSIG = 1
-
 
 def main() -> None:
-    if sys.platform == "linux":
-        # Native code may hold the interpreter, and then only the kernel can end this process.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    # Ctrl-C reaches the whole process group; the worker decides what becomes of the job.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    end_with_parent()
     configure_logs("warning")
     reports = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -55,7 +48,10 @@ def main() -> None:
 
     tasks: SimpleQueue[tuple[Task, threading.Event]] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
-    warm_up()
+    warm_up_for_small_games()
+    # A job that needs a kernel before it is on disk compiles it, with the job's clock stopped.
+    if not load_from_cache() and COMPILE_THE_REST in sys.argv:
+        compile_in_background()
     send(Ready())
     while True:
         send(_answer(*tasks.get(), send))

@@ -1,5 +1,7 @@
 """Compiles the kernels, or loads them from disk, before a real game has to wait for that."""
 
+from numba.core import event
+
 from airward.games import Game, parse_game
 from airward.games.generators import random_fams, random_tsg
 from airward.games.options import Options
@@ -12,6 +14,13 @@ from airward.solvers.core.params import (
     Params,
 )
 from airward.solvers.solve import solve, solve_with
+
+_SMALL = {
+    "kind": "fams",
+    "flights": [{"id": flight, "undefended": -1} for flight in "abcd"],
+    "schedules": [{"id": pair, "flights": list(pair)} for pair in ("ab", "bc", "cd")],
+    "marshals": [{"id": "A", "count": 1, "schedules": ["ab", "cd"]}, {"id": "B", "count": 1}],
+}
 
 _OVERFLOWING = {
     "kind": "tsg",
@@ -58,8 +67,14 @@ _AS_IF_LARGE = Params(
 )
 
 
+def warm_up_for_small_games() -> None:
+    """Reach only the kernels that a small marshal game needs, which take seconds to compile."""
+    solve(_SMALL, gap=1, seed=0, time_limit=3600)
+
+
 def warm_up() -> None:
     """Solve tiny games that between them reach every kernel."""
+    warm_up_for_small_games()
     game: Game
     for game in random_fams(9, marshals=2, schedules=12), random_tsg(1):
         solve(game, method="rand", samples=2, seed=0, time_limit=3600)
@@ -68,3 +83,25 @@ def warm_up() -> None:
     solve(random_fams(14, marshals=2, schedules=30), gap=0, seed=0, time_limit=3600)
     options = Options(gap=0.1, seed=0, time_limit=3600)
     solve_with(parse_game(_CROWDED), Monitor(options, params=_AS_IF_LARGE))
+
+
+def load_from_cache() -> bool:
+    """Like `warm_up`, but give up and return False at the first kernel that is not on disk."""
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            warm_up()
+    except _NotOnDisk:
+        return False
+    return True
+
+
+class _NotOnDisk(Exception):
+    pass
+
+
+class _Refusal(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        raise _NotOnDisk
+
+    def on_end(self, _: event.Event) -> None:
+        pass

@@ -46,6 +46,28 @@ def is_alive(pid):
     return False
 
 
+def descendants(pid):
+    return [each for child in server.children(pid) for each in (child, *descendants(child))]
+
+
+def compiler_under(pid):
+    """The id of the background compiler, once this process has one that yields to jobs."""
+    own = os.getpriority(os.PRIO_PROCESS, pid)
+
+    def find():
+        for each in descendants(pid):
+            with suppress(ProcessLookupError):
+                if os.getpriority(os.PRIO_PROCESS, each) > own:
+                    return each
+        return None
+
+    compiler = until(find, 600)
+    # It would yield to the other tests too, and take minutes.
+    with suppress(PermissionError):
+        os.setpriority(os.PRIO_PROCESS, compiler, own)
+    return compiler
+
+
 def _kill(handle):
     with suppress(ProcessLookupError):
         signal.pidfd_send_signal(handle, signal.SIGKILL)

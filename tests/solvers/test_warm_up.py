@@ -30,3 +30,19 @@ print(sorted(name for name, _ in compiled() - before))
 def test_nothing_is_left_to_compile_after_warming_up():
     command = [sys.executable, "-c", COUNT, ROOT / "examples"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_the_readmes_first_job_needs_only_the_kernels_that_are_compiled_first():
+    script = (
+        COUNT.partition("cli([")[0]
+        + """
+from airward.solvers.warm_up import warm_up_for_small_games
+warm_up_for_small_games()
+before = compiled()
+for seed in range(20):
+    airward.solve(json.loads(pathlib.Path(sys.argv[1]).read_text()), seed=seed)
+print(compiled() == before, len(before))
+"""
+    )
+    command = [sys.executable, "-c", script, ROOT / "examples" / "marshals.json"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "True 3\n"
