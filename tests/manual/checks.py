@@ -56,6 +56,21 @@ def an_alert_is_accepted(reader):
     assert "Lanes to open until 09:00" in "".join(reader.printed)
 
 
+@after("docs/reference/podium.md")
+def a_typed_name_gets_the_team_of_its_pass(reader):
+    scanned, typed = map(json.loads, reader.printed)
+    assert scanned == typed
+
+
+@after("docs/how-to/run-a-checkpoint.md")
+def the_record_has_the_passengers_and_the_reports(reader):
+    record = reader.answer_with("replans")
+    assert record["passengers"] == 121
+    reasons = [r["conditions"]["reason"] for r in record["replans"] if r["cause"] == "manager"]
+    assert reasons == ["An alert was accepted.", "Scanner 2 is repaired.", "Scanner 2 is down."]
+    assert "working" not in {fact["kind"] for fact in record["facts"]}
+
+
 @after("docs/reference/games.md")
 def each_kind_of_game_solves(reader):
     games = [json.loads(path.read_text()) for path in reader.folder.glob("*.json")]
