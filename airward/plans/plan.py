@@ -2,13 +2,14 @@
 
 import random
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from airward.arrays import IntArray
 from airward.games import Game
 from airward.lazy import cached_property
+from airward.plans import plots
 from airward.plans.draws import crossing_of, fresh
 from airward.plans.draws.dice import Dice
 from airward.plans.draws.trips import TripCrossing
@@ -16,6 +17,9 @@ from airward.plans.explanation import Attack, Explanation, ResourceUse, TargetRe
 from airward.plans.naming import Assignment, Naming, assignments, naming_of
 from airward.plans.record import Record
 from airward.plans.result import Result, gap_scale
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _BEST_TARGETS = 10
 _TIE = 0.001
@@ -113,6 +117,14 @@ class Plan:
             even_value=even,
             gain_over_even=None if value is None or even is None else value - even,
         )
+
+    def plot_exposure(self, ax: "Axes | None" = None) -> "Axes":
+        """Chart each target's expected payoff, with the plan and unprotected. Needs matplotlib."""
+        return plots.exposure(self._record, ax)
+
+    def plot_coverage(self, ax: "Axes | None" = None) -> "Axes":
+        """Chart each target's coverage, the worst loss first. Needs matplotlib."""
+        return plots.coverage(self._record, ax)
 
     def to_bytes(self) -> bytes:
         """The plan and its game, in a form that every later release reads."""
