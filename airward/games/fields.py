@@ -6,7 +6,6 @@ from numbers import Integral
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -16,6 +15,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
+from airward.base_model import BaseModel
 from airward.games import limits
 from airward.lazy import cached_property
 

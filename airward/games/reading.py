@@ -14,7 +14,9 @@ from airward.games.checks import MAX_FAULTS
 from airward.games.kinds import KINDS as KINDS
 from airward.games.kinds import Game as Game
 from airward.garbage import collector_paused
+from airward.sources import File, game_text, with_records
 
+GameSource = Game | Mapping[str, Any] | File
 _M = TypeVar("_M", bound=BaseModel)
 
 # Why a kind refuses a field that other kinds take.
@@ -29,12 +31,18 @@ _REFUSALS = {
 
 
 @collector_paused()
-def parse_game(source: Game | Mapping[str, Any] | bytes | str) -> Game:
-    """Check a game given as a model, plain data or JSON text. Raises `InvalidInput`."""
+def parse_game(source: GameSource) -> Game:
+    """Check a game given as a model, plain data, JSON text or a `Path`. Raises `InvalidInput`.
+
+    A str is JSON text, and never a path. In plain data, a DataFrame may stand for one of the
+    game's lists, such as `flights`.
+    """
     if isinstance(source, Game):
         return source
-    data = read_json(source) if isinstance(source, bytes | str) else source
-    return parse_kind(KINDS, data)
+    if isinstance(source, Mapping):
+        return parse_kind(KINDS, with_records(source))
+    text = game_text(source)
+    return parse_kind(KINDS, read_json(text) if isinstance(text, bytes | str) else text)
 
 
 def parse_kind(kinds: Mapping[str, type[Any]], data: Any) -> Any:

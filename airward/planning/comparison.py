@@ -3,8 +3,9 @@
 import heapq
 import math
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.planning.rule_changes import caveats, differences, is_otherwise_alike
 from airward.planning.summary import Summary, summarize
 from airward.plans.explanation import ResourceUse

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
+from airward.base_model import short_repr
 from airward.errors import InvalidInput
 from airward.games import ToursGame
 from airward.games.base import Assignment
@@ -40,6 +41,8 @@ class Sheets:
     edition: str = ""
     series: str = ""
     sequence: int = 0
+
+    __repr__ = short_repr
 
     @classmethod
     def of(

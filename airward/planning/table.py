@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Literal, Self
 
+from airward.base_model import short_repr
 from airward.errors import LimitExceeded
 
 Cell = str | int | float | bool | None
@@ -29,6 +30,12 @@ class Table:
     title: str
     columns: list[str]
     rows: list[list[Cell]]
+
+    __repr__ = short_repr
+
+    def __iter__(self) -> Iterator[dict[str, Cell]]:
+        """Each row as a dict by column, so `pandas.DataFrame(table)` names its columns."""
+        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
 
     @classmethod
     def from_records(

@@ -5,9 +5,10 @@ from datetime import UTC, datetime, time, tzinfo
 from functools import lru_cache
 from itertools import pairwise
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from airward import zones
+from airward.base_model import BaseModel
 from airward.games.tours.hours import Duty, in_order, most_in_span
 from airward.games.tours.rules import DAY, EVER
 from airward.timetables.model.airports import find_airport

@@ -1,6 +1,8 @@
 """A plan in the terms that a planner must defend it in."""
 
-from pydantic import BaseModel, Field
+from pydantic import Field
+
+from airward.base_model import BaseModel
 
 
 class TargetReport(BaseModel):

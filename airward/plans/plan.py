@@ -17,6 +17,7 @@ from airward.plans.explanation import Attack, Explanation, ResourceUse, TargetRe
 from airward.plans.naming import Assignment, Naming, assignments, naming_of
 from airward.plans.record import Record
 from airward.plans.result import Result, gap_scale
+from airward.sources import File, file_bytes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -131,9 +132,9 @@ class Plan:
         return self._record.to_bytes()
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> Self:
-        """Read what `to_bytes` wrote. Raises `InvalidInput` for anything else."""
-        return cls(Record.from_bytes(data))
+    def from_bytes(cls, data: File) -> Self:
+        """Read what `to_bytes` wrote, as bytes or by its path. Other data raises `InvalidInput`."""
+        return cls(Record.from_bytes(file_bytes(data)))
 
     @cached_property
     def _cumulative(self) -> IntArray:

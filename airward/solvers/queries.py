@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from airward.base_model import short_repr
 from airward.errors import InvalidInput, NoPlanFound
-from airward.games import Game, TsgGame, parse_game
+from airward.games import TsgGame, parse_game
 from airward.games.options import Options
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.games.tsg.capacity import with_capacities, with_lanes
 from airward.plans.lottery import Lottery
 from airward.plans.naming import Assignment, assignments, naming_of
@@ -31,8 +31,10 @@ class BestResponse:
     value: float
     bound: float
 
+    __repr__ = short_repr
 
-def check(game: Game | Mapping[str, Any]) -> list[str]:
+
+def check(game: GameSource) -> list[str]:
     """A game's warnings, without solving it. Raises `InvalidInput` or `Infeasible`.
 
     A game that passes may still prove infeasible, where only whole numbers are in the way.
@@ -47,7 +49,7 @@ def check(game: Game | Mapping[str, Any]) -> list[str]:
     return game.warnings()
 
 
-def is_bihierarchical(game: Game | Mapping[str, Any]) -> bool:
+def is_bihierarchical(game: GameSource) -> bool:
     """Whether the constraints fall into two families, each of nested or disjoint sets of cells.
 
     If so, the marginal LP's optimum can be reached. If not, it still may be.
@@ -58,7 +60,7 @@ def is_bihierarchical(game: Game | Mapping[str, Any]) -> bool:
 
 
 def best_response(
-    game: Game | Mapping[str, Any], attack: Mapping[str, float], *, time_limit: float = 60.0
+    game: GameSource, attack: Mapping[str, float], *, time_limit: float = 60.0
 ) -> BestResponse:
     """The best deployment against an attacker who picks each target with a known probability.
 

@@ -1,15 +1,14 @@
 """From a game to a verified plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from airward.errors import NoPlanFound, VerificationFailed
 from airward.games import FamsGame, Game, TsgGame, parse_game
 from airward.games.options import Method, Options
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.plans.plan import Plan
 from airward.plans.record import Record
 from airward.plans.result import (
@@ -47,7 +46,7 @@ _FITTED_TIME_LIMIT = _Fitted(_DEFAULTS.time_limit)
 
 
 def solve(
-    game: Game | Mapping[str, Any],
+    game: GameSource,
     *,
     method: Method = _DEFAULTS.method,
     gap: float = _DEFAULTS.gap,

@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple, NotRequired
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from airward.arrays import FloatArray, IntArray
+from airward.base_model import BaseModel
 from airward.games.queues.operation import MAX_LANES
 from airward.planning.podium.conditions import Conditions
 from airward.planning.podium.facts import standing

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 import airward
+from airward.base_model import BaseModel
 from airward.games.reading import validated
 from airward.planning.podium.alerts import Alert, Assessment
 from airward.planning.podium.conditions import Conditions

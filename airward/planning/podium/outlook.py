@@ -1,9 +1,10 @@
 """What a policy asks of the checkpoint in each window: lanes, loads and waits."""
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from airward.arrays import FloatArray
+from airward.base_model import BaseModel
 from airward.games import TsgGame
 from airward.games.queues.waits import allowance, waits
 from airward.games.tsg.capacity import lane_limits

@@ -7,9 +7,10 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, Field, model_validator
+from pydantic import Field, model_validator
 
 from airward.arrays import FloatArray, IntArray
+from airward.base_model import BaseModel
 from airward.errors import AirwardError, InvalidInput, LimitExceeded
 from airward.games import TsgGame
 from airward.games.fields import Id, Model

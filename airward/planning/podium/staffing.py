@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Self
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.planning.podium.outlook import WindowOutlook
 from airward.planning.podium.policy import NoPolicy, Policy
 from airward.planning.table import Cell, Table

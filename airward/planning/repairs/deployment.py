@@ -9,8 +9,9 @@ from datetime import datetime
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.errors import InvalidInput, MethodNotApplicable
 from airward.games import ToursGame
 from airward.games.base import Assignment

@@ -3,8 +3,9 @@
 from collections import Counter
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.games.tours.disruptions import Disruptions
 from airward.planning.repairs.flights import Catalogue
 from airward.planning.repairs.mending import news_of

@@ -1,9 +1,10 @@
 """A plan in a planner's terms: its value over every target, what it covers, and what limits it."""
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from airward.arrays import FloatArray
+from airward.base_model import BaseModel
 from airward.games.kinds import for_every_kind
 from airward.planning.summary.appraisal import Appraisal, Planned
 from airward.planning.summary.general import GeneralAppraisal

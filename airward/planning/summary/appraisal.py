@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from airward.arrays import BoolArray, FloatArray
+from airward.base_model import BaseModel
 from airward.planning.summary.headline import Headline
 from airward.plans.naming import naming_of
 from airward.plans.plan import Plan, record_of

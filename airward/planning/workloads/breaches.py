@@ -6,9 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from airward.arrays import BoolArray, IntArray
+from airward.base_model import BaseModel
 from airward.games.tours.disruptions import Outage
 from airward.games.tours.free_time import home
 from airward.games.tours.hours import Duty

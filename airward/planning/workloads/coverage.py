@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Self
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.games.tours.parts import minute_of
 from airward.planning.rosters.roster import Period, Roster
 from airward.planning.rosters.tally import Key, key_of, unpacked

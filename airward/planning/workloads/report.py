@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.games.tours.parts import Who
 from airward.games.tours.rules import EVER
 from airward.planning.rosters.reading import Dates, Itinerary

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from airward.base_model import short_repr
 from airward.games import Game
 from airward.games.fields import Model
 from airward.games.options import Options
@@ -19,6 +20,8 @@ class BuiltGame:
 
     game: Game
     warnings: list[str]
+
+    __repr__ = short_repr
 
 
 class TimetableGameModel(Model, ABC):

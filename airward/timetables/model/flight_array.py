@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel
 
 from airward.arrays import FloatArray, IntArray
+from airward.base_model import BaseModel
 from airward.errors import InvalidInput, Location
 from airward.timetables.model import clock
 from airward.timetables.model.airports import Airport, codes_of, distance_km

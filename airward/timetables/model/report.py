@@ -7,8 +7,9 @@ from heapq import nsmallest
 from itertools import islice
 from typing import NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.timetables.model.read_options import Repeat
 from airward.wording import MAX_LISTED, listed
 

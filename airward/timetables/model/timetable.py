@@ -2,11 +2,13 @@
 
 import json
 import zlib
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 
 from airward.errors import InvalidInput
+from airward.sources import File, file_bytes
 from airward.timetables.model.airports import Airport
 from airward.timetables.model.flight_array import (
     ATTACKER_FIELDS,
@@ -16,6 +18,7 @@ from airward.timetables.model.flight_array import (
 )
 from airward.timetables.model.report import ReadReport
 
+_PAGE = 1000
 _MAGIC = b"airward-timetable"
 # The columns of each format. Only a timetable with attacker's payoffs is written as format 2.
 _COLUMNS = {
@@ -38,6 +41,15 @@ class Timetable:
     def __len__(self) -> int:
         return len(self._flight_array.rows)
 
+    def __iter__(self) -> Iterator[TimetableFlight]:
+        """Every flight of the file, so `pandas.DataFrame(timetable)` has them all."""
+        for offset in range(0, len(self), _PAGE):
+            yield from self.flights(offset, _PAGE)
+
+    def __repr__(self) -> str:
+        dates = f"first_date={self.report.first_date} last_date={self.report.last_date}"
+        return f"<Timetable flights={len(self)} {dates} repeat={self.report.repeat}>"
+
     def flights(self, offset: int = 0, limit: int = 100) -> list[TimetableFlight]:
         """A page of the file's flights."""
         return self._flight_array.describe(self._flight_array.rows[offset : offset + limit])
@@ -55,8 +67,9 @@ class Timetable:
         return _MAGIC + version + body
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> Self:
-        """The timetable that `to_bytes` stored."""
+    def from_bytes(cls, data: File) -> Self:
+        """The timetable that `to_bytes` stored, from those bytes or their file's path."""
+        data = file_bytes(data)
         version = bytes(data[len(_MAGIC) : len(_MAGIC) + 1])
         if not data.startswith(_MAGIC) or version not in _COLUMNS:
             raise InvalidInput("not a stored timetable of a format that this release reads")

@@ -1,4 +1,4 @@
-"""From a file's bytes to a timetable."""
+"""From a file or a DataFrame to a timetable."""
 
 import csv
 import io
@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from airward.errors import Fault, InvalidInput
+from airward.sources import DataFrame, Tabular, is_frame
 from airward.timetables.model.preview import ReadingFault, TimetablePreview
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.timetable import Timetable
@@ -14,12 +15,14 @@ from airward.timetables.readers.assembly.leg import Leg
 from airward.timetables.readers.files import text
 from airward.timetables.readers.files.archives import Opener, unpack
 from airward.timetables.readers.files.encodings import find_encoding
+from airward.timetables.readers.files.frames import read_frame
 from airward.timetables.readers.files.json_records import JsonLists
 from airward.timetables.readers.ssim import is_ssim, refuse_messages, ssim_legs
 from airward.timetables.readers.tabular.legs import table_legs
 from airward.timetables.readers.tabular.opening import (
     BROKEN_ARCHIVE,
     BROKEN_WORKBOOK,
+    loaded,
     open_workbook,
     refusing,
 )
@@ -35,12 +38,13 @@ _SHOWN_FLIGHTS = 5
 _JSON = re.compile(r"((//|#|```).*\n)*[\s\x1e]*(\{|\[\s*[\[\]{])")
 
 
-def read_timetable(data: bytes, options: ReadOptions | None = None) -> Timetable:
+def read_timetable(data: Tabular, options: ReadOptions | None = None) -> Timetable:
     """Read a CSV, TSV, xlsx, xls, ods, JSON or SSIM file, which may be gzipped or zipped.
 
+    `data` is the file's bytes or its path, or a pandas DataFrame, whose rows count from 0.
     Raises `InvalidInput`, or `LimitExceeded`, saying what to change.
     """
-    return _read(Collector(options or ReadOptions()), data)
+    return _read(Collector(options or ReadOptions()), loaded(data))
 
 
 def preview_timetable(data: bytes, options: ReadOptions) -> TimetablePreview:
@@ -63,7 +67,11 @@ def preview_timetable(data: bytes, options: ReadOptions) -> TimetablePreview:
     )
 
 
-def _read(collector: Collector, data: bytes) -> Timetable:
+def _read(collector: Collector, data: bytes | DataFrame) -> Timetable:
+    if is_frame(data):
+        collector.notes.format = "dataframe"
+        table = EncodedTable(read_frame(data), collector.options, collector.notes)
+        return collector.timetable(_table_legs(table, collector))
     with refusing(BROKEN_ARCHIVE, "the file is damaged or cut short"):
         with refusing((ValueError,), "the file is damaged"):
             kind, source = unpack(data, collector.options.sheet)

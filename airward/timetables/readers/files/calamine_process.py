@@ -19,14 +19,15 @@ _MAX_TEXT = 1_000
 _ODS_TIME = re.compile(r"P(?:(\d{1,3})D)?T(\d{1,4})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
+    """A typed cell as the readers of values expect it."""
     # calamine leaves an ods time of 24 hours or more as the file writes it.
     if isinstance(cell, str) and (parts := _ODS_TIME.fullmatch(cell)):
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
         cell = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
     if isinstance(cell, timedelta):
         days, minute = divmod(round(cell.total_seconds() / 60), 1440)
-        return f"{minute // 60:02}:{minute % 60:02}" + (f"+{days}" if days else "")
+        return f"{minute // 60:02}:{minute % 60:02}" + (f"{days:+}" if days else "")
     if isinstance(cell, datetime | time):
         return cell.isoformat(timespec="seconds")
     if isinstance(cell, float) and cell.is_integer():
@@ -50,7 +51,7 @@ def main(memory: int, output: int, sheets: int) -> int:
             write(SHEET_MARK + json.dumps([sheet.name, visible]).encode() + b"\n")
             grid = book.get_sheet_by_index(index)
             for row in grid.iter_rows() if grid.start else ():
-                cells = list(map(_text, row))
+                cells = list(map(cell_text, row))
                 while cells and not cells[-1]:
                     cells.pop()
                 output -= write(json.dumps(cells, separators=(",", ":")).encode() + b"\n")

@@ -11,6 +11,8 @@ from airward.timetables.model.report import Notes
 from airward.timetables.readers.files.archives import CHUNK, Opener
 
 Row = tuple[int, list[str]]
+# A file's rows count from 1 and a DataFrame's from 0. These numbers come before either.
+NO_ROW, LABELS_ROW = -2, -1
 
 REPLACEMENT = "\ufffd"
 LOST_BYTES = (

@@ -1,4 +1,4 @@
-"""From a file's bytes to a staff list."""
+"""From a file or a DataFrame to a staff list."""
 
 import csv
 import re
@@ -8,12 +8,13 @@ from itertools import chain, islice
 from airward.errors import Fault, InvalidInput
 from airward.games.limits import MAX_TOUR_MARSHALS
 from airward.games.reading import validated
+from airward.sources import DataFrame, Tabular
 from airward.timetables import limits
 from airward.timetables.model.preview import ReadingFault, StaffPreview
 from airward.timetables.model.read_options import ReadOptions, StaffOptions
 from airward.timetables.model.report import Notes, quoted
 from airward.timetables.model.staff import Staff
-from airward.timetables.readers.files.text import Row
+from airward.timetables.readers.files.text import NO_ROW, Row
 from airward.timetables.readers.staff.choosing import chosen_rows
 from airward.timetables.readers.staff.identities import identify, with_sound_numbers
 from airward.timetables.readers.staff.layout import StaffLayout, find_layout, known_headers
@@ -24,6 +25,7 @@ from airward.timetables.readers.tabular.opening import (
     BROKEN_ARCHIVE,
     BROKEN_WORKBOOK,
     hold_rows,
+    loaded,
     open_tables,
     refusing,
 )
@@ -37,11 +39,12 @@ _MAX_ROWS = 10 * MAX_TOUR_MARSHALS
 _DAY_WITHOUT_YEAR = re.compile(r"(?i)([a-z]+\.? ?)?\d\d?([-/. ]?[a-z]+|[-/.]\d\d?\.?)?")
 
 
-def read_staff(data: bytes, options: StaffOptions | None = None) -> Staff:
+def read_staff(data: Tabular, options: StaffOptions | None = None) -> Staff:
     """Read a CSV, TSV, xlsx, xls or ods file with `base`, and `name` or `employee_number`.
 
     It may also have `status`, `days_off`, ranges of leave, a grid of days, `training`,
     `max_hours`, `qualifications` and `partner`. Raises `InvalidInput`, naming the rows at fault.
+    `data` is the file's bytes or its path, or a pandas DataFrame, whose rows count from 0.
     """
     return _Reading(options or StaffOptions()).staff(data)
 
@@ -71,10 +74,11 @@ class _Reading:
 
     def __init__(self, options: StaffOptions) -> None:
         self._options, self._notes = options, Notes()
-        self.layout = StaffLayout(Layout(0, []), {}, {})
+        self.layout = StaffLayout(Layout(NO_ROW, []), {}, {})
 
-    def staff(self, data: bytes) -> Staff:
+    def staff(self, data: Tabular) -> Staff:
         options, notes = self._options, self._notes
+        data = loaded(data)
         with refusing((*BROKEN_ARCHIVE, *BROKEN_WORKBOOK, csv.Error), "the file is damaged"):
             everyone = self._rows(data)
         notes.rows = len(everyone)
@@ -102,7 +106,7 @@ class _Reading:
         self._warn_of_unread()
         return validated(Staff, {"people": people, "warnings": notes.warnings()})
 
-    def _rows(self, data: bytes) -> list[Row]:
+    def _rows(self, data: bytes | DataFrame) -> list[Row]:
         """Those of the first table in the file that has the columns."""
         options, refusals = self._options, []
         settings = validated(ReadOptions, {"encoding": options.encoding, "sheet": options.sheet})
@@ -125,7 +129,7 @@ class _Reading:
         table = self.layout.table
         # A row with no known header may be a person.
         if known(table.headers):
-            seen = f"{faults[-1].message}. Row {table.header_row} has {quoted(table.headers)}"
+            seen = f"{faults[-1].message}. {table.where} has {quoted(table.headers)}"
             faults[-1] = Fault(faults[-1].loc, seen)
         raise InvalidInput(faults)
 

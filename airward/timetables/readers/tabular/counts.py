@@ -9,12 +9,14 @@ from itertools import islice
 from statistics import fmean
 from typing import NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from airward.base_model import BaseModel
 from airward.errors import Fault, InvalidInput
 from airward.games.fields import Many, Model, Text
 from airward.games.limits import MAX_COUNT
 from airward.games.reading import validated
+from airward.sources import DataFrame, Tabular
 from airward.timetables import limits
 from airward.timetables.model import clock
 from airward.timetables.model.read_options import DateOrder, ReadOptions
@@ -24,6 +26,7 @@ from airward.timetables.readers.tabular.opening import (
     BROKEN_ARCHIVE,
     BROKEN_WORKBOOK,
     hold_rows,
+    loaded,
     open_tables,
     refusing,
 )
@@ -88,14 +91,16 @@ class _Day(NamedTuple):
     weekday: int | None
 
 
-def read_counts(data: bytes, options: CountOptions | None = None) -> HourlyCounts:
+def read_counts(data: Tabular, options: CountOptions | None = None) -> HourlyCounts:
     """Read a CSV, TSV, xlsx, xls or ods file with a row for each hour.
 
     It has a column for each checkpoint, or a row for each as in TSA's own tables. Raises
     `InvalidInput`, naming the rows at fault.
+    `data` is the file's bytes or its path, or a pandas DataFrame, whose rows count from 0.
     """
     options, notes = options or CountOptions(), Notes()
     settings = validated(ReadOptions, options.model_dump(exclude={"checkpoints", "airport"}))
+    data = loaded(data)
     with refusing((*BROKEN_ARCHIVE, *BROKEN_WORKBOOK, csv.Error), "the file is damaged"):
         layout, rows = _table(data, settings, notes)
     counts = _counts(
@@ -135,9 +140,11 @@ def _key(header: str) -> str:
     return re.sub(r"[\W_]", "", scalars.folded(header).lower())
 
 
-def _table(data: bytes, options: ReadOptions, notes: Notes) -> tuple[_Layout, list[Row]]:
+def _table(
+    data: bytes | DataFrame, options: ReadOptions, notes: Notes
+) -> tuple[_Layout, list[Row]]:
     """The first table in the file that has hours and counts."""
-    if data.startswith(b"%PDF"):
+    if isinstance(data, bytes | bytearray) and data.startswith(b"%PDF"):
         raise InvalidInput("a PDF cannot be read; copy its table to a spreadsheet, and save that")
     for table in open_tables(data, options, notes, "hours and counts"):
         rows = ((number, list(map(scalars.clean, row))) for number, row in table)

@@ -9,7 +9,7 @@ from itertools import accumulate
 from airward.errors import Fault, InvalidInput
 from airward.timetables.model.airports import canonical_code
 from airward.timetables.model.read_options import WEEKDAY_FIELDS, ReadOptions
-from airward.timetables.readers.files.text import Row
+from airward.timetables.readers.files.text import LABELS_ROW, NO_ROW, Row
 from airward.timetables.readers.tabular import header_names
 from airward.timetables.readers.tabular.header_names import fits, key, meanings
 from airward.timetables.readers.values import labels, scalars
@@ -66,6 +66,12 @@ class Layout:
     def key(self, field: str) -> str:
         """A field's header without case or punctuation, or nothing if the field is not read."""
         return self.keys[self.places[field]] if field in self.places else ""
+
+    @property
+    def where(self) -> str:
+        """Where the headers are, to begin a sentence."""
+        places = {NO_ROW: "The file", LABELS_ROW: "The DataFrame"}
+        return places.get(self.header_row, f"Row {self.header_row}")
 
     def find(self, header: str) -> int | None:
         """The column that an option names, by its number from 1 or by its header."""
@@ -124,8 +130,10 @@ def _without_header(rows: Sequence[Row], options: ReadOptions) -> Layout | None:
     sample = [cells for _, cells in rows]
     if _DATA_EXPO_ROW.fullmatch(",".join(map(scalars.clean, sample[0])).upper()):
         warning = "The file has no header row. It is read as the Data Expo 2009 layout."
-        return Layout(0, _DATA_EXPO.split(), sample=sample, warning=warning)
-    return Layout(0, [""] * max(map(len, sample)), sample=sample) if _numbered(options) else None
+        return Layout(NO_ROW, _DATA_EXPO.split(), sample=sample, warning=warning)
+    return (
+        Layout(NO_ROW, [""] * max(map(len, sample)), sample=sample) if _numbered(options) else None
+    )
 
 
 def _match(layout: Layout, options: ReadOptions) -> dict[str, int]:
@@ -235,9 +243,8 @@ def check_layout(layout: Layout, options: ReadOptions) -> None:
             faults.append(Fault(("columns", name), f"found no column of {what} (name it{advice})"))
     if faults:
         seen = listed(f"{header!r:.40}" for header in layout.headers)
-        where = f"Row {layout.header_row}" if layout.header_row else "The file"
         last = faults.pop()
-        raise InvalidInput([*faults, Fault(last.loc, f"{last.message}. {where} has {seen}")])
+        raise InvalidInput([*faults, Fault(last.loc, f"{last.message}. {layout.where} has {seen}")])
     faults = [
         Fault(("columns", name), f"two columns are headed {layout.header(name)!r}; give a number")
         for name, place in layout.places.items()

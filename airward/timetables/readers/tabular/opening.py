@@ -9,12 +9,14 @@ from contextlib import contextmanager
 from xml.parsers.expat import ExpatError
 
 from airward.errors import InvalidInput
+from airward.sources import DataFrame, Tabular, file_bytes, is_frame
 from airward.timetables import limits
 from airward.timetables.model.read_options import ReadOptions
 from airward.timetables.model.report import Notes
 from airward.timetables.readers.files import text
 from airward.timetables.readers.files.archives import unpack
 from airward.timetables.readers.files.encodings import find_encoding
+from airward.timetables.readers.files.frames import read_frame
 from airward.timetables.readers.files.spreadsheets import Spreadsheet
 from airward.timetables.readers.files.text import Row
 from airward.timetables.readers.tabular.sheets import Book
@@ -35,6 +37,11 @@ def refusing(errors: tuple[type[Exception], ...], message: str) -> Iterator[None
         raise InvalidInput(f"{message}: {ascii(str(error))[1:-1]:.200}") from None
 
 
+def loaded(data: Tabular) -> bytes | DataFrame:
+    """The data itself, or the file's bytes in place of a path."""
+    return data if is_frame(data) else file_bytes(data, limits.MAX_UNPACKED_BYTES)
+
+
 def open_workbook(kind: str, data: bytes) -> Book:
     if kind != "xlsx":
         return Spreadsheet(data)
@@ -44,13 +51,16 @@ def open_workbook(kind: str, data: bytes) -> Book:
 
 
 def open_tables(
-    data: bytes,
+    data: bytes | DataFrame,
     options: ReadOptions,
     notes: Notes,
     wanted: str,
     known_headers: Callable[[list[str]], int] | None = None,
 ) -> Iterator[Iterator[Row]]:
-    """The filled rows of a text file, or of each sheet in turn. `wanted` says what is sought."""
+    """The filled rows of each table in the data, in turn. `wanted` says what is sought."""
+    if is_frame(data):
+        yield _filled(read_frame(data))
+        return
     kind, source = unpack(data, options.sheet)
     if kind == "text":
         encoding, guessed = find_encoding(source, options.encoding)

@@ -19,10 +19,11 @@ from airward.timetables.readers.tabular.header_names import says_utc
 from airward.timetables.readers.tabular.row_days import Days, RowDays, date_texts
 from airward.timetables.readers.tabular.table import EncodedTable
 from airward.timetables.readers.tabular.titles import title_says_utc
-from airward.timetables.readers.values import dates, scalars
+from airward.timetables.readers.values import dates
 from airward.timetables.readers.values.times import (
     ParsedTime,
     date_part,
+    read_delay,
     read_durations,
     read_times,
 )
@@ -107,7 +108,7 @@ class RowTimes:
             each("arrival", self._times("arrival")),
             each("arrival_date", [self._read_date(date_part(v)) for v in values("arrival_date")]),
             each("duration", read_durations(values("duration"), table.layout.key("duration"))),
-            each("delay", list(map(scalars.number, values("delay")))),
+            each("delay", list(map(read_delay, values("delay")))),
             strict=False,
         )
 

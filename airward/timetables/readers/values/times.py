@@ -132,6 +132,12 @@ def date_part(text: str) -> str:
     return match["date"] if match and match["date"] else text
 
 
+def read_delay(text: str) -> float:
+    """Minutes, or NaN, from a number or from a cell of elapsed time, in which 23:55-1 is -5."""
+    time = _from_text(text) if ":" in text else None
+    return time.minute + (time.days or 0) * DAY if time and not time.date else number(text)
+
+
 def read_durations(texts: Sequence[str], header: str) -> list[float]:
     """Minutes, or NaN, from 95, 1:35, 1h 35m, PT1H35M or 0135. The header may give the unit."""
     bare = [text for text in texts if text.isdecimal()]
