@@ -27,3 +27,7 @@ def test_help_loads_no_solver(arguments):
 
 def test_reading_a_plan_needs_no_solver():
     assert loaded_by("from airward import Plan") & HEAVY == {"numpy"}
+
+
+def test_the_client_loads_nothing_heavy():
+    assert not loaded_by("import airward.client") & (HEAVY | {"pandas"})

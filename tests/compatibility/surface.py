@@ -14,6 +14,7 @@ from worker.settings import Settings
 
 PUBLIC_MODULES = (
     "airward",
+    "airward.client",
     "airward.games",
     "airward.planning",
     "airward.planning.repairs",

@@ -8,6 +8,7 @@ import json
 import re
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -106,6 +107,23 @@ def test_a_beat_and_a_worker_turn_a_timetable_into_a_deployment(command, timetab
         server.until(lambda: api.get("/readyz").json() == {"status": "ok"})
         assert "airward_jobs_total" in api.get("/metrics").text
         assert [process.stop() for process in processes] == [0, 0, 0]
+
+
+def test_the_client_needs_no_development_tool(command, tmp_path):
+    script = """
+import importlib.util, sys
+from airward.client import Client
+assert importlib.util.find_spec("pandas") is None
+client = Client(sys.argv[1])
+print(len(client.sample(client.wait(client.submit(sys.stdin.read()))).assignments))
+assert "numpy" not in sys.modules
+"""
+    python, env = Path(command).with_name("python"), server.environment() | {"no_proxy": "*"}
+    with server.embedded_server() as service:
+        drawn = run(
+            python, "-c", script, service.url, input=json.dumps(GAME), cwd=tmp_path, env=env
+        )
+    assert int(drawn) == 3
 
 
 def test_it_migrates_solves_serves_and_shows_the_console_among_stray_files(command, tmp_path):
