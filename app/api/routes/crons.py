@@ -116,6 +116,7 @@ async def create_cron(
 def list_crons(
     _caller: Operator, service: ServiceDep, offset: Offset = 0, limit: Limit = 100
 ) -> Page[CronView]:
+    """List the crons, oldest first."""
     with service.database.read() as session:
         total, found = crons.oldest(session, offset, limit)
     return Page(total=total, items=list(map(cron_view, found)))
@@ -123,12 +124,14 @@ def list_crons(
 
 @router.get("/{cron_id}")
 def get_cron(_caller: Operator, service: ServiceDep, cron_id: str) -> CronView:
+    """A cron's schedule, settings and next firing."""
     with service.database.read() as session:
         return cron_view(crons.get(session, cron_id))
 
 
 @router.get("/{cron_id}/game", response_model=Submission)
 def get_cron_game(caller: Planner, service: ServiceDep, cron_id: str) -> Any:
+    """The game that the cron solves for each period."""
     with service.database.read() as session:
         blob = crons.get(session, cron_id).game
     service.record_reading(caller, "game.read", cron_id, "cron")

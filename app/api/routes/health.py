@@ -61,5 +61,6 @@ def readyz(service: ServiceDep) -> Health:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def metrics(_caller: Operator, service: ServiceDep) -> Response:
+    """The service's metrics, in Prometheus's text format."""
     with service.database.read() as session:
         return Response(generate_latest(StoreMetrics(session)), media_type=CONTENT_TYPE_LATEST)

@@ -111,6 +111,7 @@ async def get_job(
         float, Query(ge=0, le=_MAX_WAIT, description="Seconds to wait for the job to end.")
     ] = 0,
 ) -> JobView:
+    """A job's status, with its progress or its result. Use `wait` to wait for the job to end."""
     deadline, pause = time.monotonic() + wait, 0.01
     while True:
         view = await run_in_threadpool(read_job, service, caller, job_id)

@@ -63,6 +63,7 @@ def create_key(
 
 @router.get("")
 def list_keys(_caller: Admin, service: ServiceDep) -> Page[KeyView]:
+    """List the API keys, without their secrets."""
     with service.database.read() as session:
         found = keys.every(session)
     return Page(total=len(found), items=list(map(KeyView.model_validate, found)))

@@ -50,6 +50,7 @@ def get_plan(
         ),
     ] = True,
 ) -> Any:
+    """The job's plan: each target's coverage, and each assignment's expected count."""
     plan = service.plan(job_id)
     service.record_reading(caller, "plan.read", job_id, "plan")
     return StreamingResponse(_plan(plan, assignments), media_type="application/json")
@@ -69,6 +70,7 @@ def _plan(plan: Plan, assignments: bool) -> Iterator[bytes]:
 def list_deployments(
     caller: Planner, service: ServiceDep, job_id: str, offset: Offset = 0, limit: Limit = 100
 ) -> Any:
+    """The deployments that the plan lists, each with its probability."""
     # Streamed, because a page of a national plan runs to tens of megabytes.
     chunks = _page(service.plan(job_id), offset, limit)
     service.record_reading(caller, "plan.read", job_id, "deployments")

@@ -60,6 +60,7 @@ def list_rosters(
 
 @router.get("/{roster_id}")
 def get_roster(caller: Operator, service: ServiceDep, roster_id: str) -> RosterDetail:
+    """A roster's periods, its warnings, and whatever repairs could not put right."""
     view = views.detail(service, caller, roster_id)
     if view.unmet:
         service.record_reading(caller, "roster.read", roster_id, "unmet")

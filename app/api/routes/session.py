@@ -53,6 +53,7 @@ def sign_in(
     service: ServiceDep,
     credentials: Annotated[Credentials, Depends(_CREDENTIALS)],
 ) -> SessionView:
+    """Sign in with an API key. The answer sets a cookie for a browser to use."""
     access.refuse_cross_site(request)
     with service.database.statement() as connection:
         found = keys.holder(connection, credentials.key.strip())
@@ -91,6 +92,7 @@ def who_am_i(caller: Podium) -> SessionView:
 
 @router.delete("", status_code=204)
 def sign_out(_caller: Podium, request: Request, response: Response, service: ServiceDep) -> None:
+    """End the sign-in that the cookie holds."""
     with service.database.write() as session:
         keys.sign_out(session, request.cookies.get(COOKIE, ""))
     response.delete_cookie(COOKIE, httponly=True, samesite="strict")

@@ -130,6 +130,7 @@ def list_staff(
 
 @router.get("/{staff_id}")
 def get_staff(_caller: Planner, service: ServiceDep, staff_id: str) -> StaffView:
+    """The report on how a staff list's file was read."""
     with service.database.read() as session:
         return _view(staff.get(session, staff_id))
 

@@ -115,6 +115,7 @@ def list_timetables(
 
 @router.get("/{timetable_id}")
 def get_timetable(_caller: Planner, service: ServiceDep, timetable_id: str) -> TimetableView:
+    """The report on how a timetable's file was read."""
     if timetable_id == DEMO:
         report = dict(demo_timetable().report)
         return TimetableView(id=DEMO, name="Generated demo", version=1, updated_at=None, **report)
@@ -130,6 +131,7 @@ def list_flights(
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=0, le=50_000)] = 100,
 ) -> Page[TimetableFlight]:
+    """The timetable's flights, as they were read."""
     with service.database.read() as session:
         timetable = load_timetable(session, timetable_id)
     return Page(total=len(timetable), items=timetable.flights(offset, limit))
