@@ -65,7 +65,7 @@ def coverage(record: Record, ax: Axes | None) -> Axes:
         total / np.diff(edges), edges, baseline=None, color=_PLAN, label="Mean of each hundredth"
     )
     if count > _MOST_STEPS:
-        band = "From its least to its most covered target"
+        band = "Its lowest to its highest"
         ax.stairs(most, edges, baseline=least, fill=True, color=_PLAN, alpha=0.2, label=band)
         _legend_below(ax)
     ax.set(xlabel="Targets, the worst loss first", ylabel=chance, ylim=(-0.02, 1.02))
