@@ -109,6 +109,8 @@ def test_the_sheet_names_the_hours_whose_wait_is_over_the_aim(user, server):
     game["checkpoint"] = OWN | {"hourly_lanes": {"arch": {"09:00": 1}}}
     user.open(f"jobs/{server.solve(game)['id']}/staffing")
     user.sees("At 09:00: The wait may be over the aim of 10 minutes.")
+    user.follow("Checkpoint")
+    user.sees("Sending passengers by it now is a rehearsal.")
 
 
 def test_an_alert_is_accepted_in_one_action_on_the_airports_clock(user, server):

@@ -27,6 +27,7 @@ def test_a_manager_closes_a_lane_and_sees_the_count(user, server):
     user.field("Reason").fill("<b>Nobody</b> to do it")
     user.press("Plan again")
     user.sees("The podiums follow the new plan. Pat-down: no lane works.")
+    user.sees("For the rest of the period only. The first plan's, for all of it:")
     user.sees("<b>Nobody</b> to do it")
     body = {"risk_level": "high", "boarding_pass": bar_code()}
     assert server.client.post(f"/v1/{job}/passengers", json=body).json()["team"] == "bags"

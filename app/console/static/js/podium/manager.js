@@ -44,7 +44,7 @@ function summary(view) {
       notice(
         "warn",
         h("strong", "This plan is not for the present time. "),
-        `It was made for ${when}, so this is a rehearsal.`,
+        `It was made for ${when}. Sending passengers by it now is a rehearsal.`,
       ),
     h(
       "section.card.stack.tight",
@@ -77,7 +77,7 @@ function summary(view) {
           amount(view.value),
           view.value === view.planned_value
             ? "The policy's, over every flight, forecast or not"
-            : `For the rest of the period. First planned: ${amount(view.planned_value)}`,
+            : `For the rest of the period only. The first plan's, for all of it: ${amount(view.planned_value)}`,
         ],
         hours !== null && [
           "Officer-hours",
