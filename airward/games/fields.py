@@ -113,7 +113,7 @@ class Payoffs(Model):
 
 
 class AttackerStakes(Model):
-    """What the attacker gets when he is stopped, and when he is not."""
+    """What the attacker gets when an attack is stopped, and when it succeeds."""
 
     defended: Payoff = 0.0
     undefended: Payoff
@@ -141,7 +141,8 @@ Attacker = Annotated[
     AttackerStakes | None,
     Field(
         exclude_if=is_none,
-        description="The attacker's own payoffs. Every target has them, or the game is zero-sum.",
+        description="The attacker's own payoffs. Give them for every target or for none. With "
+        "none, the attacker gains what the defender loses.",
     ),
 ]
 
@@ -150,7 +151,8 @@ Protection = Annotated[
     Annotated[Many[Share], Field(min_length=1, max_length=limits.MAX_PROTECTION)] | None,
     Field(
         exclude_if=is_none,
-        description="The chance that one, two, ... aboard stop an attack. It never carries more.",
+        description="The chance of stopping an attack with one marshal aboard, with two, and so "
+        "on. The target never gets more marshals than the list has entries.",
     ),
 ]
 

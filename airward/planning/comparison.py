@@ -23,7 +23,10 @@ _OTHER_ATTACKER = (
 
 
 class ResourceComparison(BaseModel):
-    """A group, resource or constraint; a side is null where that game lacks it."""
+    """A group, resource or constraint in both plans.
+
+    `before` or `after` is null if that plan's game does not have it.
+    """
 
     id: str
     window: str | None
@@ -40,24 +43,31 @@ class TargetComparison(BaseModel):
 
 
 class Comparison(BaseModel):
-    """`verdict` and the summaries count every target, and the rest only the reachable ones.
+    """How the plan `after` differs from the plan `before`.
 
-    A positive change favours `after`.
+    `verdict` and the summaries count every target. The other fields count only the reachable
+    targets. A positive change favours `after`.
     """
 
-    verdict: str = Field("", description="How `after` differs, at its worst target and below.")
+    verdict: str = Field(
+        "", description="In words, how the value and the share of risk covered have changed."
+    )
     before_summary: Summary | None = None
     after_summary: Summary | None = None
     before: Quality
     after: Quality
-    change: float | None = Field(description="After minus before; null if either has no value.")
-    change_range: tuple[float, float] | None = Field(
-        description="What the bounds prove about the change between the two best possible plans. "
-        "If it spans 0, the change may be only the searches' gaps."
+    change: float | None = Field(
+        description="The value in `after` minus the value in `before`. Null if either has no value."
     )
-    targets_added: int = Field(description="Reachable after, but not before.")
-    targets_removed: int = Field(description="Reachable before, but not after.")
-    targets_changed: int = Field(description="Reachable in both, with another coverage.")
+    change_range: tuple[float, float] | None = Field(
+        description="The proven range for the change, if both games were solved perfectly. If the "
+        "range includes 0, the plans may differ only because a search stopped short."
+    )
+    targets_added: int = Field(description="How many targets are reachable only in `after`.")
+    targets_removed: int = Field(description="How many targets are reachable only in `before`.")
+    targets_changed: int = Field(
+        description="How many targets are reachable in both plans, and differ in coverage."
+    )
     targets: list[TargetComparison] = Field(description="The twenty largest changes of coverage.")
     resources: list[ResourceComparison]
     warnings: list[str]

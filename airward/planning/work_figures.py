@@ -21,13 +21,18 @@ _WEEK = 7 * DAY
 class Figures(BaseModel):
     """Clocks are the base's. Training counts as duty."""
 
-    duty_hours: float = Field(description="The part of each duty that falls within the dates.")
+    duty_hours: float = Field(description="The hours of duty that fall within the dates.")
     most_hours_in_7_days: float = Field(
-        description="In any 168 hours that hold some of that duty, with the work before and after."
+        description="The most hours of duty in any 168 hours that include some duty on the dates. "
+        "Work before and after the dates counts."
     )
     longest_duty_hours: float
-    shortest_rest_hours: float | None = Field(description="Before a duty that starts on the dates.")
-    nights_away: int = Field(description="Midnights between a first departure and the return.")
+    shortest_rest_hours: float | None = Field(
+        description="The shortest rest before a duty that starts on the dates."
+    )
+    nights_away: int = Field(
+        description="The midnights between a tour's first departure and its return."
+    )
     night_duties: int = Field(description="Duties that reach into 02:00 to 04:59.")
     early_starts: int = Field(description="Duties that start from 05:00 to 06:59.")
 

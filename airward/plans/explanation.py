@@ -17,7 +17,7 @@ class TargetReport(BaseModel):
     attacker_utility: float | None = Field(
         None,
         exclude_if=lambda value: value is None,
-        description="The attacker's expected payoff, if he has payoffs of his own.",
+        description="The attacker's expected payoff, if the attacker has separate payoffs.",
     )
     attacker_type: str | None = Field(None, exclude_if=lambda value: value is None)
     flight: str | None = Field(None, exclude_if=lambda value: value is None)
@@ -27,13 +27,17 @@ class TargetReport(BaseModel):
 
 
 class Attack(BaseModel):
-    """What one type of attacker does best, among the reachable targets."""
+    """The best attacks for one type of attacker, among the reachable targets."""
 
     attacker_type: str | None
     probability: float
-    utility: float = Field(description="The defender's, at the target that he picks.")
-    ties: int = Field(description="How many targets are as good for him, to within 0.1%.")
-    targets: list[TargetReport] = Field(description="His ten best, the one that he picks first.")
+    utility: float = Field(
+        description="The defender's expected payoff at the target that the attacker picks."
+    )
+    ties: int = Field(description="How many targets are as good for the attacker, to within 0.1%.")
+    targets: list[TargetReport] = Field(
+        description="The attacker's ten best targets. The attacker picks the first."
+    )
 
 
 class ResourceUse(BaseModel):
@@ -42,10 +46,10 @@ class ResourceUse(BaseModel):
     id: str
     window: str | None = None
     capacity: int
-    used: float = Field(description="The mean over the deployments.")
+    used: float = Field(description="The amount used, on average over the plan's deployments.")
     estimated_worth: float = Field(
-        description="The value that one more unit would add. An estimate, from the linear "
-        "program's duals: a second solve gives the true figure."
+        description="An estimate of how much the value would rise with one more unit. It comes "
+        "from the linear program's duals. A what-if gives the true figure."
     )
 
 

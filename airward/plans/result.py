@@ -29,7 +29,7 @@ def relative_gap(value: float, bound: float, spread: float) -> float:
 
 
 class Quality(BaseModel):
-    """A plan's value, a proven ceiling on any plan's, and the relative gap between them."""
+    """A plan's value, a proven upper bound on any plan's value, and the gap between the two."""
 
     value: float | None = None
     bound: float | None = None
@@ -37,8 +37,8 @@ class Quality(BaseModel):
     worst_case: float | None = Field(
         None,
         exclude_if=lambda value: value is None,
-        description="If the attacker has payoffs of his own: the same plan's value, should he "
-        "pick the defender's worst target instead.",
+        description="Only if the attacker has separate payoffs. It is the same plan's value if "
+        "the attacker picks the defender's worst target instead.",
     )
 
 
@@ -59,18 +59,20 @@ class OrdersCost(BaseModel):
 class FreedMarshal(BaseModel):
     marshals: str
     marshal: int
-    free_from: str = Field(description="Home and rested by then, in every deployment. In UTC.")
+    free_from: str = Field(
+        description="The time, in UTC, by which the marshal is home and rested in every deployment."
+    )
 
 
 class Handover(BaseModel):
-    """What a plan of tours leaves for the next period's first day."""
+    """Which marshals a plan of tours leaves free for the next period's first day."""
 
     freed: list[FreedMarshal] = Field(
         description="The marshals who are free before that day's last flight. A draw may swap "
         "their places with others of the same base."
     )
     missed: list[str] = Field(
-        description="Its flights that need a marshal, and that none can reach."
+        description="That day's flights that need a marshal, but that no marshal can reach."
     )
     cut_short: bool = Field(description="The time ran out before the handover was worked out.")
 
@@ -99,9 +101,13 @@ class BudgetResult(BaseModel):
 
     officer_hours: float
     least_officer_hours: float | None = Field(
-        description="If the budget is a value: no lanes reach it on fewer."
+        description="If the budget is a `value`: it is proven that fewer officer-hours than this "
+        "cannot reach that value."
     )
-    gap: float = Field(description="In officer-hours if the budget is a value, and else in value.")
+    gap: float = Field(
+        description="How far the chosen lanes may be from the best. It is measured in "
+        "officer-hours if the budget is a `value`, and otherwise in value."
+    )
 
 
 class Result(Quality):

@@ -54,7 +54,10 @@ class Opening(BaseModel):
     resource: str
     label: str
     open: int = Field(description="The lanes that are open now.")
-    needed: int = Field(description="No more than `open` if lanes are due to close too soon.")
+    needed: int = Field(
+        description="The lanes that should be open. If enough are open but some are due to close "
+        "too soon, this is no more than `open`."
+    )
 
     def _in_words(self) -> str:
         if self.needed > self.open:
@@ -74,14 +77,18 @@ class Proposal(TypedDict):
 class Alert(BaseModel):
     code: Code
     message: str
-    lanes: list[Opening] = Field(description="The lanes to open. All alerts of a moment agree.")
+    lanes: list[Opening] = Field(
+        description="The lanes to open. Alerts that are raised together all ask for the same lanes."
+    )
     replan: Proposal | None = Field(
-        description="To accept, post this to `/checkpoint/replans`. Null if it would not help."
+        description="To accept the alert, post this body to `/checkpoint/replans`. Null if a "
+        "re-plan would not help."
     )
     value_cost: float | None = Field(
         None,
-        description="About how far accepting lowers the value at the podium, in the period where "
-        "it falls most. Negative for a gain, and null with no `replan` or no estimate.",
+        description="An estimate of how much accepting lowers the value at the podium, in the "
+        "period where the value falls most. A gain is negative. Null if there is no `replan` or "
+        "no estimate.",
     )
 
 

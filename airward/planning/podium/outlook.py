@@ -24,15 +24,21 @@ class ResourceOutlook(BaseModel):
 
     id: str
     label: str
-    lanes: int | None = Field(description="Those that exist.")
+    lanes: int | None = Field(description="How many lanes exist.")
     throughput: int = Field(description="The passengers whom it can screen in the window.")
     planned: float = Field(description="The passengers whom the plan sends to it.")
     open: int | None = None
-    officers: float | None = Field(None, description="For all of its open lanes.")
+    officers: float | None = Field(
+        None, description="The officers needed for all of its open lanes."
+    )
     wait_minutes: float | None = None
-    wait_with_one_more: float | None = Field(None, description="With the same passengers.")
+    wait_with_one_more: float | None = Field(
+        None, description="The wait in minutes with one more lane open, and the same passengers."
+    )
     value_of_one_more: float | None = Field(
-        None, description="At most this, from the LP's prices. A what-if gives the true figure."
+        None,
+        description="An upper bound on how much one more lane would raise the value. A what-if "
+        "gives the true figure.",
     )
 
 

@@ -57,11 +57,16 @@ class Passenger(Model):
     boarding_pass: str | None = Field(
         None, strict=True, max_length=4000, repr=False, description="The bar code's text."
     )
-    flight: Id | None = Field(None, description="An id, or a name such as `DL315`.")
+    flight: Id | None = Field(None, description="The flight's id, or its name, such as `DL315`.")
     passenger: Id | None = Field(
-        None, repr=False, description="Any token. The name on the pass gives its scan's answer."
+        None,
+        repr=False,
+        description="Any text that identifies the passenger. Send the name on the boarding pass "
+        "to get the same answer as a scan of that pass.",
     )
-    window: Id | None = Field(None, description="Default: by the clock.")
+    window: Id | None = Field(
+        None, description="The window's id. Default: the window for the present time."
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -73,13 +78,18 @@ class Passenger(Model):
 
 class Answer(BaseModel):
     team: str
-    flight: str | None = Field(description="Its id, or null if it is not in the plan.")
-    risk_level: str = Field(description="As given, unless a selectee flag has raised it.")
+    flight: str | None = Field(
+        description="The flight's id, or null if the flight is not in the plan."
+    )
+    risk_level: str = Field(
+        description="The risk level that was sent, or the riskiest level if the passenger is a "
+        "selectee."
+    )
     selectee: bool = Field(False, description="The passenger's pass has the selectee flag.")
     window: str | None
-    instruction: str = Field(description="The team, in an officer's words.")
+    instruction: str = Field(description="Where to send the passenger, in words for the officer.")
     closed: bool = Field(description="The team has no open lane, so the passenger must wait.")
-    flight_label: str | None = Field(description="The flight, in an officer's words.")
+    flight_label: str | None = Field(description="The flight, in words for the officer.")
     # Names this passenger and flight to whoever keeps count, and to nobody else.
     pseudonym: bytes = Field(b"", exclude=True, repr=False)
 
@@ -88,7 +98,9 @@ class PolicyItem(BaseModel):
     flight: str | None = Field(description="Null for every flight that the game does not list.")
     risk_level: str
     window: str | None = Field(None, exclude_if=lambda value: value is None)
-    teams: dict[str, float] = Field(description="Each team that it may go to, with the chance.")
+    teams: dict[str, float] = Field(
+        description="Each team that these passengers may be sent to, with its chance."
+    )
     forecast: int = Field(description="The passengers whom the plan expects.")
 
 

@@ -14,15 +14,20 @@ from airward.plans.plan import Plan
 
 
 class StaffingRow(BaseModel):
-    start: datetime | None = Field(description="At the airport. Null if the game has no start.")
+    start: datetime | None = Field(
+        description="The local time at the airport. Null if the game has no start time."
+    )
     end: datetime | None
     window: str | None
     minutes: float
-    passengers: float = Field(description="As expected.")
-    lanes: dict[str, int] = Field(description="By resource, those to open.")
+    passengers: float = Field(description="The passengers expected.")
+    lanes: dict[str, int] = Field(description="For each resource, how many lanes to open.")
     officers: float
     wait_minutes: float | None
-    warnings: list[str] = Field(description="A wait over the aim, or lanes chosen in haste.")
+    warnings: list[str] = Field(
+        description="Says if the wait is longer than the game allows, or if the search for the "
+        "best lanes ended early."
+    )
 
     def within(self, start: datetime, end: datetime) -> Self | None:
         """The part of it between the times, if there is any."""
@@ -38,12 +43,13 @@ class StaffingRow(BaseModel):
 
 
 class StaffingSheet(BaseModel):
-    resources: dict[str, str] = Field(description="Each one's label, by its id.")
+    resources: dict[str, str] = Field(description="Each resource's label, by the resource's id.")
     rows: list[StaffingRow]
     officer_hours: float
-    most_officers: float = Field(description="At any one time.")
+    most_officers: float = Field(description="The most officers needed at any one time.")
     provisional: bool = Field(
-        description="Some period has no plan yet for its closures, so its waits may change."
+        description="True if some period has not yet been re-planned for its closed lanes, so "
+        "that its waits may change."
     )
 
     @classmethod

@@ -36,7 +36,10 @@ _cataloguing: WeakKeyDictionary[Plan, threading.Lock] = WeakKeyDictionary()
 class Affected(BaseModel):
     marshals: str
     marshal: int
-    role: str = Field(description="`hit` by the news, or a `stand_in`.")
+    role: str = Field(
+        description="`hit` if the change affected this marshal's own tours, or `stand_in` if the "
+        "marshal takes over from someone else."
+    )
     dropped: list[str] = Field(description="Flights that they no longer ride.")
     added: list[str] = Field(description="Flights that are new to them.")
 
@@ -46,7 +49,9 @@ class Report(BaseModel):
 
     at: str | None = Field(description="Flights that left before this were left alone.")
     affected: list[Affected] = Field(description="Everyone whose flights changed, or their times.")
-    unmet: list[Unmet] = Field(description="All that is still wrong, from any revision so far.")
+    unmet: list[Unmet] = Field(
+        description="What repairs could not put right, from this change or an earlier one."
+    )
     uncovered: list[str] = Field(description="Flights that lost their marshal by this repair.")
     unpromised: list[Unpromised] = Field(
         description="Flights whose coverage under the plan relied on what has changed."

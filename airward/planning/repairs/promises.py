@@ -16,10 +16,10 @@ _LEAST_SHARE = 0.01
 
 class Unpromised(BaseModel):
     flight: str
-    coverage: float = Field(description="What the plan promised.")
+    coverage: float = Field(description="The flight's coverage under the plan.")
     at_risk: float = Field(
-        description="How much of that came from tours that the change touches. An estimate: "
-        "repairs win some back, and may cost the same marshals' later tours."
+        description="How much of `coverage` came from tours that the change affects. This is an "
+        "estimate: repairs win some back, and may cost the same marshals their later tours."
     )
 
 

@@ -57,7 +57,9 @@ class Summary(Figures):
     )
     baseline: Baseline
     targets: int
-    never_covered: int = Field(description="The targets that get no more than in the baseline.")
+    never_covered: int = Field(
+        description="How many targets get no more coverage than they would without the plan."
+    )
     limit: str = Field(description="A sentence on what limits the value, and what would raise it.")
     more_helps: bool | None = Field(
         description="Whether enough more marshals or capacity would raise the value. Null if the "
@@ -67,11 +69,17 @@ class Summary(Figures):
 
 
 class ExposurePoint(BaseModel):
-    """Rank the targets, the most exposed first. These are the payoffs `share` of the way along."""
+    """A point on the exposure curve.
+
+    The targets are ranked by the defender's expected payoff, worst first. `payoff` belongs to the
+    target that is `share` of the way along that ranking.
+    """
 
     share: float
     payoff: float
-    baseline: float = Field(description="Without the plan, in a ranking of its own.")
+    baseline: float = Field(
+        description="The payoff at the same place in the ranking without the plan."
+    )
 
 
 def summarize(plan: Plan) -> Summary | None:

@@ -30,11 +30,15 @@ Window = tuple[int, int]
 
 
 class Breach(BaseModel):
-    rule: str = Field(description="A field of `rules`, or `day_off` or `leave`.")
+    rule: str = Field(
+        description="The rule that is broken: a field of `rules`, or `day_off` or `leave`."
+    )
     message: str
     flight: str = Field(description="The first flight on the dates that breaks it.")
     at: str = Field(description="That flight's departure.")
-    by_delay: bool = Field(False, description="At the timetabled times, there would be no breach.")
+    by_delay: bool = Field(
+        False, description="True if the rule would have been kept had the flights run on time."
+    )
 
 
 class _Flown(NamedTuple):

@@ -15,11 +15,17 @@ from airward.planning.rosters.tally import Key, key_of, unpacked
 class Cover(BaseModel):
     """Counts of flights. A flight is covered only by a whole team."""
 
-    flights: int = Field(0, description="Those that were planned for, even if cancelled since.")
-    planned: float | None = Field(
-        0, description="The mean over the plan's deployments. Null for an operator, or if unknown."
+    flights: int = Field(
+        0, description="The flights that were planned for, even if they have since been cancelled."
     )
-    drawn: int | None = Field(0, description="By the official draw, before any repair.")
+    planned: float | None = Field(
+        0,
+        description="The flights covered in the plan's average deployment. Null for an operator, "
+        "or if it is not known.",
+    )
+    drawn: int | None = Field(
+        0, description="The flights covered by the official draw, before any repair."
+    )
     flown: int = Field(0, description="Covered, and already departed.")
     to_fly: int = Field(0, description="Covered by the tours in force, and yet to depart.")
 
@@ -35,11 +41,13 @@ class RouteCover(Cover):
 
 
 class CarrierCover(Cover):
-    carrier: str | None = Field(description="From the ids of a timetable's flights.")
+    carrier: str | None = Field(
+        description="The airline, as read from the ids of a timetable's flights."
+    )
 
 
 class Coverage(BaseModel):
-    """Of the flights that were timetabled to leave on the dates, by their origins' clocks."""
+    """The cover of the flights that were timetabled to leave on the dates, in local time."""
 
     total: Cover
     by_route: list[RouteCover] = Field(description="The busiest first.")

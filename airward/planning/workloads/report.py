@@ -20,23 +20,27 @@ from airward.wording import listed
 
 
 class _About(BaseModel):
-    name: str = Field(description="The same as `person`, if there is no name.")
+    name: str = Field(description="The person's name, or the id in `person` if there is no name.")
     person: str = Field(description="A lasting id, such as `ATL 3`.")
     base: str
 
 
 class PersonWorkload(Figures, _About):
     tours: int
-    training_hours: float = Field(description="They are part of `duty_hours`.")
-    standby_days: int = Field(description="Without those on which they were called out.")
+    training_hours: float = Field(
+        description="The hours of training, which are included in `duty_hours`."
+    )
+    standby_days: int = Field(
+        description="The days on standby, not counting days on which the person was called out."
+    )
     breaches: list[Breach]
 
 
 class Workload(BaseModel):
-    """What each person works on some dates, and the cover that it gives."""
+    """Each person's work on some dates, and the flights that this work covers."""
 
-    total: int = Field(description="The people, of whom `items` may be a page.")
-    with_breaches: int = Field(description="How many of them have a breach.")
+    total: int = Field(description="The number of people. `items` may hold only one page of them.")
+    with_breaches: int = Field(description="How many of the people have broken a work rule.")
     items: list[PersonWorkload]
     coverage: Coverage
     warnings: list[str]

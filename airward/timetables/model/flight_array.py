@@ -49,7 +49,7 @@ Codeshares = Mapping[tuple[int, int, int], Sequence[int]]
 
 
 class TimetableFlight(BaseModel, frozen=True):
-    """One flight, with its times local to its airports. What the file lacks is None."""
+    """One flight, with its times local to its airports. A field is null if the file lacks it."""
 
     id: str
     carrier: str | None

@@ -18,7 +18,7 @@ _FEW_ROWS, _FEW_SHARE = 3, 0.25
 
 
 class ReadReport(BaseModel, frozen=True):
-    """What was read as what, and every row that was left out."""
+    """How a file was read: which column gave each field, and which rows were left out."""
 
     flights: int
     rows: int = Field(description="Rows of data: not titles, the header or blank rows.")

@@ -23,7 +23,7 @@ class AssignedFlight(_Shape):
 
 
 class _Trip(_Shape):
-    marshals: str = Field(description="The group.")
+    marshals: str = Field(description="The id of the marshal's group.")
     marshal: int | None = _NUMBER
     schedule: str
 
@@ -82,7 +82,7 @@ class MarginalGeneral(_Cell):
 
 class MarshalDuty(_Shape):
     name: str
-    marshals: str = Field(description="The group.")
+    marshals: str = Field(description="The id of the marshal's group.")
     marshal: int | None = _NUMBER
     schedule: str | None = Field(description="Null for someone with no tour or trip.")
     status: str | None = Field(None, description="For tours: `absent`, `stranded` or `leave`.")
@@ -90,7 +90,7 @@ class MarshalDuty(_Shape):
 
 
 class ScreeningQueue(_Category):
-    teams: list[str] = Field(description="One for each passenger, in order of arrival.")
+    teams: list[str] = Field(description="One team for each passenger, in order of arrival.")
 
 
 ASSIGNMENT = MarshalAssignment | ScreeningAssignment | GeneralAssignment

@@ -59,23 +59,32 @@ class CountOptions(Model):
     """Which of a file's counts to add up, and what the file does not say for itself."""
 
     checkpoints: Many[Text] | None = Field(
-        None, min_length=1, max_length=100, description="Their names in the file. Default: all."
+        None,
+        min_length=1,
+        max_length=100,
+        description="The checkpoints to add up, by their names in the file. Default: all.",
     )
-    airport: Text | None = Field(None, description="Needed if the file has a column of several.")
+    airport: Text | None = Field(
+        None, description="The airport to read. Required if the file lists several airports."
+    )
     date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/27.")
     encoding: Text | None = Field(None, description="Default: UTF-8, or a guess with a warning.")
     sheet: Text | None = Field(None, description="The workbook's sheet, or the zip's file.")
 
 
 class HourlyCounts(BaseModel):
-    """`hourly` and `weekdays` are ready for a screening game's `passengers`."""
+    """Passenger counts. Copy `hourly` and `weekdays` into a screening game's `passengers`."""
 
     checkpoints: dict[str, int] = Field(
-        description="All in the file, each with a day's mean total."
+        description="Every checkpoint in the file, with its mean passengers a day."
     )
     chosen: list[str] = Field(description="The checkpoints that were added up.")
-    hourly: dict[str, int] = Field(description="The mean over all the file's days.")
-    weekdays: dict[str, dict[str, int]] = Field(description="The mean over each weekday's dates.")
+    hourly: dict[str, int] = Field(
+        description="The passengers in each hour, averaged over all the file's days."
+    )
+    weekdays: dict[str, dict[str, int]] = Field(
+        description="The passengers in each hour, averaged separately for each day of the week."
+    )
     warnings: list[str]
 
 
