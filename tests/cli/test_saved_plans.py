@@ -40,6 +40,9 @@ def test_explain_and_export_give_the_plans_figures(airward):
 def test_a_what_if_is_compared_and_can_be_kept(airward):
     answer = airward("what-if", "day.plan", "--add", "ATL=1", "--gap", 0, "--save", "more.plan")
     assert answer.out.startswith("What if: ATL +1\n")
+    before, after = answer.out.split("\n\n")[1:3]
+    assert before.startswith("Before:\nMarshals cut") and before.endswith("to 2.667.")
+    assert after.startswith("After:\nMarshals cut") and after.endswith("to 1.")
     assert "The value over every flight rises from -2.667 to -1." in answer.out
     assert "changes by +2.66667" in answer.out
     change = airward("compare", "more.plan", "day.plan", "--json").json()["change"]

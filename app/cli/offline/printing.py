@@ -72,6 +72,11 @@ def print_sentence(text: str) -> None:
     print(f"\n{_wrapped(text)}")
 
 
+def print_headline(summary: Summary | None, title: str) -> None:
+    if summary and summary.headline:
+        print(f"{title}:\n{_wrapped(summary.headline)}\n")
+
+
 def _wrapped(text: str) -> str:
     return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
 

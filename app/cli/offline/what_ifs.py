@@ -28,6 +28,7 @@ from app.cli.offline.printing import (
     SHARE_COLUMNS,
     number,
     percent,
+    print_headline,
     print_json,
     print_section,
     print_sentence,
@@ -122,6 +123,8 @@ def _print_comparison(before: Plan, after: Plan, as_json: bool) -> None:
         print_json(comparison.model_dump(mode="json"))
         return
     print_warnings(comparison.warnings)
+    print_headline(comparison.before_summary, "Before")
+    print_headline(comparison.after_summary, "After")
     print_table(
         ["", *SHARE_COLUMNS],
         [
