@@ -38,17 +38,24 @@ def the_python_example_names_a_marshal_and_a_lane(reader):
     assert (reader.folder / "coverage.xlsx").read_bytes().startswith(b"PK")
 
 
-@after("docs/reference/staff.md")
-def everyone_has_a_sheet(reader):
+@after("docs/how-to/plan-tours.md")
+def everyone_has_a_sheet_and_the_second_week_follows(reader):
     sheets = (reader.folder / "sheets.html").read_text()
-    assert all(f"Marshal {letter}" in sheets for letter in "ABC")
+    assert all(f"Marshal {letter}" in sheets for letter in "ABCDEFGHIJ")
+    periods = reader.answer_with("periods")["periods"]
+    assert [period["first"] for period in periods] == ["2030-06-03", "2030-06-10"]
 
 
-@after("docs/reference/rosters.md")
+@after("docs/how-to/change-a-roster.md")
 def an_absence_lasts_from_one_period_to_the_next(reader):
-    tours = reader.answer_with("items")["items"]
+    assert reader.answer_with("with_breaches")["with_breaches"] == 0
+    client = reader.server.client
+    roster = "/v1/rosters/" + client.get("/v1/rosters").json()["items"][0]["id"]
+    job = reader.server.solve(client.get(f"{roster}/next-request").json(), time_limit=2)
+    client.post(f"/v1/jobs/{job['id']}/deployment").raise_for_status()
+    tours = client.get(f"{roster}/tours").json()["items"]
     assert len({tour["job"] for tour in tours}) == 2
-    assert "ATL 3" not in {tour["name"] for tour in tours}
+    assert "Marshal A" not in {tour["name"] for tour in tours}
 
 
 @after("docs/reference/checkpoint.md")
