@@ -9,6 +9,13 @@ from tests.needs import ROOT
 EXAMPLES = {path.stem: json.loads(path.read_text()) for path in (ROOT / "examples").glob("*.json")}
 TIMETABLE = (ROOT / "examples" / "timetable.csv").read_text()
 STAFF = "name,base,days_off\nMarshal A,ATL,Sun\nMarshal B,ATL,2030-06-17\nMaréchal C,ATL,\n"
+_CREW = """employee_number,name,base,days_off,training,max_hours,qualifications,partner
+1,Marshal A,ATL,,,,capital,2
+2,Marshal B,ATL,,,,capital,
+3,Marshal C,ATL,Sun,,30,,
+4,Marshal D,ATL,,2030-06-17,,,
+5,Marshal E,ATL,,,,,
+"""
 _DAY = "2030-06-14"
 _BASES = [{"airport": "ATL", "marshals": 2}]
 _BRIEFLY = {"time_limit": 2}
@@ -29,7 +36,9 @@ def fill(server):
         *_explicit_games(client),
         *_day_trips(client, plain),
         *_tours(client, plain),
+        *_work_rules(client, plain),
         *_checkpoint(client, plain),
+        *_budget(client, plain),
         *_cron(client, "@yearly", EXAMPLES["marshals"]),
         *_cron(client, "@daily", {"kind": "fams_tours", "timetable": plain, "bases": _BASES}),
     ]
@@ -120,6 +129,51 @@ def _tours(client, timetable):
         f"{jobs[1]}/game",
         *_under([f"{first}/deployment"], "/changes", "/revisions/0", "/revisions/1"),
     ]
+
+
+def _work_rules(client, timetable):
+    """Teams under the standard rules, with leave and a cancellation that is taken back."""
+    game = {
+        "kind": "fams_tours",
+        "timetable": timetable,
+        "start": _DAY,
+        "staff": _post(client, "/v1/staff", content=_CREW.encode())["id"],
+        "rules": {"preset": "standard"},
+        "team_size": 2,
+        "standby": {"ATL": 1},
+        "requirements": [{"destination": ["DCA"], "qualification": "capital"}],
+    }
+    job = _drawn(client, game, **_BRIEFLY)
+    roster = f"/v1/rosters/{client.get(job).json()['roster']}"
+    flight = client.get(f"{roster}/tours").json()["items"][0]["flights"][0]["id"]
+    for news in (
+        {"cancelled": [flight], "leave": [{"name": "Marshal C", "from": _DAY, "to": _DAY}]},
+        {"restored": [flight]},
+    ):
+        change = {"at": "2030-06-10T09:00-04:00", "reason": "a storm"} | news
+        _post(client, f"{roster}/changes", json=change)
+    return [
+        *_under([f"/v1/staff/{game['staff']}"], "/people"),
+        *_under([job], *_GAME, "/plan?assignments=false", *_DEPLOYMENT),
+        *_under([roster], "/tours", "/changes"),
+    ]
+
+
+def _budget(client, timetable):
+    """Lanes that Airward chose for counted passengers, and a closure with an end."""
+    game = {
+        "kind": "tsg_timetable",
+        "timetable": timetable,
+        "airport": "ATL",
+        "start": f"{_DAY}T07:00",
+        "wait_minutes": 10,
+        "passengers": {"hourly": {"07:00": 150}},
+        "budget": {"officer_hours": 7},
+    }
+    job = _drawn(client, game, **_BRIEFLY)
+    closure = {"working": {"pat_down": 0}, "until": f"{_DAY}T07:30-04:00", "reason": "a break"}
+    replan = _ended(client, _post(client, f"{job}/checkpoint/replans", json=closure)["job"])
+    return [replan, *_under([job], *_GAME, "/plan?assignments=false", "/checkpoint")]
 
 
 def _checkpoint(client, timetable):

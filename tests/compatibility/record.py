@@ -29,7 +29,10 @@ _FAR_OFF = "2999-01-01 00:00:00.000000"
 
 
 def described(plan):
-    return {"result": plan.result.model_dump(), "deployments": plan.deployments(limit=3)}
+    found = {"result": plan.result.model_dump(), "deployments": plan.deployments(limit=3)}
+    if plan.result.method == "rand":
+        found["marginals"] = vars(airward.marginal_lp(plan))
+    return found
 
 
 def run(folder, *arguments):
@@ -79,10 +82,13 @@ def _record_files(folder, scratch):
     """Saved plans, and a draw that the command line has repaired. Returns what the plans hold."""
     for name, example in {"saved": "screening_windows", "attacker": "attacker"}.items():
         (folder / f"{name}.plan").write_bytes(airward.solve(EXAMPLES[example]).to_bytes())
+    sampled = airward.solve(EXAMPLES["marshals"], method="rand", samples=5)
+    (folder / "sampled.plan").write_bytes(sampled.to_bytes())
     (scratch / "flights.csv").write_text(TIMETABLE)
     (scratch / "staff.csv").write_text(STAFF, encoding="utf-8")
     plan, drawn, staff = folder / "tours.plan", folder / "repaired.json", "--staff=staff.csv"
     settings = "--read=repeat=daily", "--date=2030-06-14", "--time-limit=2"
+    settings += ("--rule=preset=standard",)
     run(scratch, "plan", "flights.csv", *settings, staff, "--save", plan)
     drawn.write_bytes(run(scratch, "draw", plan, staff, "--roster", "--json"))
     news = "--at=2030-06-14T06:00-04:00", "--reason=sick", "--absent=Marshal B"

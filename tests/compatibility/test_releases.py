@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 import airward
-from tests import oracle, tour_oracle
+from tests import oracle, tour_oracle, work_oracle
 from tests.compatibility.breaks import api_breaks, lost
 from tests.compatibility.copying import copy_to_postgres
 from tests.compatibility.record import RELEASES, described, first_events, record, run
@@ -55,7 +55,11 @@ def server(release, request, tmp_path_factory):
 
 def assert_legal(game, assignments):
     assert assignments
-    (tour_oracle.assert_legal if game["kind"] == "tours" else oracle.play)(game, assignments)
+    if game["kind"] == "tours":
+        tour_oracle.assert_legal(game, assignments)
+        work_oracle.assert_legal(game, assignments)
+    else:
+        oracle.play(game, assignments)
 
 
 def test_the_recorder_leaves_no_table_empty(release, tmp_path):
