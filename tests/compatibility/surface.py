@@ -49,7 +49,8 @@ def _classes_in(annotation):
 def _describe(thing, reached):
     """Adds to `reached` the classes that callers get from it, whose fields they rely on too."""
     if inspect.isfunction(thing):
-        reached += _classes_in(get_type_hints(thing).get("return"))
+        # matplotlib is optional, so Airward imports its `Axes` only for type checkers.
+        reached += _classes_in(get_type_hints(thing, localns={"Axes": object}).get("return"))
         return {"parameters": _parameters(thing)}
     if not inspect.isclass(thing):
         return {}

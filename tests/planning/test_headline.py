@@ -53,6 +53,7 @@ def test_screening_counts_flights_with_nobody_forecast():
     found = summary(game)
     # The basic team misses 60% of attacks, and the worst flight is now the empty one.
     assert found.podium_value < found.value
+    assert found.baseline.podium_value == pytest.approx(-0.6 * 20)
     assert found.loss_cut == pytest.approx(1 + found.podium_value / (0.6 * 20))
     assert "from 12 with only basic screening" in found.headline
     assert found.headline.endswith("on average over the risk levels.")

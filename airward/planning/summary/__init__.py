@@ -38,6 +38,9 @@ class Baseline(Figures):
     """The same figures without the plan."""
 
     name: str = Field(description="In words: no marshals, basic screening, or nothing assigned.")
+    podium_value: float | None = Field(
+        None, description="For screening, the value over every flight, forecast or not."
+    )
 
 
 class Summary(Figures):
@@ -96,7 +99,12 @@ def summarize(plan: Plan) -> Summary | None:
         loss_cut=headline.loss_cut,
         over=appraisal.over,
         podium_value=appraisal.podium_value,
-        baseline=Baseline(value=bare.value() or 0.0, **_shares(bare), name=appraisal.bare_name),
+        baseline=Baseline(
+            value=bare.value() or 0.0,
+            **_shares(bare),
+            name=appraisal.bare_name,
+            podium_value=appraisal.bare_podium_value,
+        ),
         targets=len(targets.keys),
         never_covered=int((targets.coverage <= bare.coverage + _NO_COVERAGE).sum()),
         limit=limit.sentence,

@@ -82,6 +82,10 @@ class Appraisal(ABC):
         return None
 
     @property
+    def bare_podium_value(self) -> float | None:
+        return None
+
+    @property
     def caution(self) -> str | None:
         return None
 

@@ -47,12 +47,15 @@ class ScreeningAppraisal(Appraisal):
     def headline(self) -> Headline:
         """By the podium's value where there is one, since an attacker may present any flight."""
         found = super().headline()
-        if self.podium_value is None:
+        if self.podium_value is None or self.bare_podium_value is None:
             return replace(found, scope=f"{found.scope}, counting only {self.over}")
-        return replace(found, value=self.podium_value, baseline=self._bare_podium_value())
+        return replace(found, value=self.podium_value, baseline=self.bare_podium_value)
 
-    def _bare_podium_value(self) -> float:
+    @cached_property
+    def bare_podium_value(self) -> float | None:
         """The podium's value if every passenger went to the weakest team."""
+        if self.podium_value is None:
+            return None
         game, caught = self.game, self._rates[self._basic].min()
         worst = []
         for level in game.risk_levels:

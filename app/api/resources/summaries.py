@@ -16,7 +16,8 @@ def summary_of(service: Service, job: Job) -> Summary | None:
         result = fresh | result
         if stored:
             # What an earlier release told its users stays as it was, and gains the newer fields.
-            result["summary"] = fresh["summary"] | stored
+            baseline = fresh["summary"]["baseline"] | stored["baseline"]
+            result["summary"] = fresh["summary"] | stored | {"baseline": baseline}
         with service.database.write() as session:
             jobs.get(session, job.id, lock=True).result = result
     return result["summary"] and Summary(**result["summary"])

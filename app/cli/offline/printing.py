@@ -112,15 +112,17 @@ def print_plan(plan: Plan) -> None:
 
 def _summary_rows(summary: Summary) -> list[tuple[str, str]]:
     bare = summary.baseline
-    value, _, coverage, risk, never = share_cells(summary)
+    value, podium, coverage, risk, never = share_cells(summary)
 
     def without(share: float) -> str:
         return f"; {percent(share)} without the plan" if share else ""
 
     count = f"{summary.never_covered:,} of {summary.targets:,} targets"
+    anywhere = f"over every flight, forecast or not; {number(bare.podium_value)} without the plan"
     return [
         ("Value", f"{value}  (expected payoff if the attacker knows the plan: {summary.over})"),
         ("Without it", f"{number(bare.value)}  (with {bare.name})"),
+        *([("At the podium", f"{podium}  ({anywhere})")] if podium else []),
         ("Coverage", f"{coverage}  (the mean over the targets{without(bare.coverage)})"),
         ("Risk covered", f"{risk}  (weighted by what is at stake{without(bare.risk_covered)})"),
         ("Never covered", f"{never}  ({count}{' get nothing more' * bool(bare.coverage)})"),

@@ -9,8 +9,8 @@ import { screenWords } from "../ui/screen-words.js";
 /**
  * @typedef {{value: number, coverage: number, risk_covered: number}} Figures
  * @typedef {Figures & {headline: string, over: string, podium_value: number | null,
- *   targets: number, baseline: Figures & {name: string}, never_covered: number,
- *   limit: string, caution: string | null}} Summary
+ *   targets: number, baseline: Figures & {name: string, podium_value: number | null},
+ *   never_covered: number, limit: string, caution: string | null}} Summary
  * @typedef {{share: number, payoff: number, baseline: number}} Point
  * @typedef {{target: string, covered: string, neverCovered: string, hasPodium?: true}} Kind
  */
@@ -40,7 +40,7 @@ export function summaryCard(summary, kind) {
       summary.podium_value !== null && [
         "At the podium",
         amount(summary.podium_value),
-        "The same, if the attacker may present any flight, forecast or not",
+        `Over every flight, forecast or not; ${amount(baseline.podium_value)} without the plan`,
       ],
       [kind.covered, percent(summary.coverage), against("On average", baseline.coverage)],
       [
