@@ -24,7 +24,7 @@ class ReadReport(BaseModel, frozen=True):
     rows: int = Field(description="Rows of data: not titles, the header or blank rows.")
     skipped: dict[str, int] = Field(description="Rows left out, counted by reason.")
     skipped_rows: dict[str, list[int]] = Field(
-        description=f"Their numbers as an editor shows them, up to {LISTED_ROWS:,} a reason."
+        description=f"The numbers of the rows left out, up to {LISTED_ROWS:,} for each reason."
     )
     columns: dict[str, str] = Field(description="The header that each field was read from.")
     format: str
