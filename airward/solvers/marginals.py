@@ -1,15 +1,13 @@
 """The paper's marginal LP as an answer of its own, for readers who want to see the first step."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from airward.errors import Infeasible, LimitExceeded, MethodNotApplicable
 from airward.games import FamsGame, Game, TsgGame, parse_game
 from airward.games.options import SAMPLING_METHODS, Options
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.plans.lottery import Lottery
 from airward.plans.naming import Assignment, naming_of
 from airward.plans.plan import Plan, record_of
@@ -63,7 +61,7 @@ class MarginalSolution:
 
 
 def marginal_lp(
-    game: Game | Mapping[str, Any] | Plan,
+    game: GameSource | Plan,
     *,
     gap: float = _DEFAULTS.gap,
     time_limit: float = _DEFAULTS.time_limit,
