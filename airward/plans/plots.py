@@ -32,7 +32,6 @@ def exposure(record: Record, ax: Axes | None) -> Axes:
         ax.plot(utility[order], rows, "o", color=_PLAN, label=planned, zorder=3)
         ax.plot(stakes, rows, "o", color=_UNPROTECTED, label=unprotected)
         ax.set_xlabel(payoff)
-        line = ax.axvline
     else:
         ranks, stakes = np.arange(1, count + 1), np.sort(targets.undefended)
         # The first target is marked, since one target among thousands is too narrow to see.
@@ -40,8 +39,8 @@ def exposure(record: Record, ax: Axes | None) -> Axes:
         ax.plot(ranks, stakes, "o-", markevery=[0], color=_UNPROTECTED, label=unprotected)
         ax.set(xlabel="Targets, the most exposed first on each curve", ylabel=payoff)
         ax.xaxis.set_major_formatter("{x:,.0f}")
-        line = ax.axhline
     if value is not None:
+        line = ax.axvline if count <= _MOST_ROWS else ax.axhline
         line(value, color=_VALUE, linestyle="--", linewidth=1, label=f"Plan's value: {value:z.4g}")
     _legend_below(ax)
     return ax
