@@ -6,6 +6,7 @@ import math
 from pydantic import Field
 
 from airward.base_model import BaseModel
+from airward.games import ToursGame
 from airward.planning.rule_changes import caveats, differences, is_otherwise_alike
 from airward.planning.summary import Summary, summarize
 from airward.plans.explanation import ResourceUse
@@ -157,12 +158,20 @@ def _cost(before: Plan, after: Plan) -> str:
     if least < 0 < most:
         return (
             f"{what} {found}, in these two plans. Between the best possible plans it may cost up "
-            f"to {amount(-least)} or gain up to {amount(most)}; longer searches narrow that."
+            f"to {amount(-least)} or gain up to {amount(most)}; {_narrowing(before, after)}."
         )
     low, high = (amount(end) for end in sorted([abs(least), abs(most)]))
     return f"{what} {found}." + f" Between the best possible plans that is {low} to {high}." * (
         low != high
     )
+
+
+def _narrowing(*plans: Plan) -> str:
+    """Whether to search longer. No search closes the part of a gap that the bound ignores."""
+    games = [plan.game for plan in plans if isinstance(plan.game, ToursGame)]
+    if any(game.handover or any(group.standby for group in game.marshals) for game in games):
+        return "the bounds ignore standby and handovers, so longer searches may not narrow that"
+    return "longer searches narrow that"
 
 
 def _at_the_podium(old: Summary, new: Summary) -> str:

@@ -1,11 +1,14 @@
 """What-ifs on the rules, teams and bases of tours, and summaries that stay true under them."""
 
+from datetime import date
+
 import pytest
 
 import airward
 from airward.errors import InvalidInput
 from airward.games import parse_game
 from airward.planning import apply_changes, compare, summarize
+from airward.timetables.demo import demo_timetable, demo_tours_game
 from tests import work_oracle
 from tests.planning.games import marshal_game
 from tests.tour_oracle import at, flight, tours_game
@@ -99,6 +102,17 @@ def test_standby_is_added_for_each_date_priced_and_taken_away():
     assert "(standby at A from 0 to 2) costs 4 of value." in compare(free, solved(game)).verdict
     with pytest.raises(InvalidInput, match=r"standby\.A: is more than"):
         apply_changes(game, {"standby": {"A": 3}})
+
+
+def test_longer_searches_are_not_promised_to_prove_what_standby_costs():
+    # The game is too large to be solved exactly, so its bound ignores standby.
+    day = demo_tours_game().model_copy(update={"start": date(2030, 6, 14), "days": 1})
+    game = day.build(demo_timetable()).game
+    before, after = (
+        airward.solve(apply_changes(game, {"standby": {"ATL": count}}), time_limit=1)
+        for count in (0, 1)
+    )
+    assert compare(before, after).verdict.endswith("so longer searches may not narrow that.")
 
 
 def test_a_total_is_shared_in_whole_teams():
