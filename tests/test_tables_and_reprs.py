@@ -69,6 +69,7 @@ def results():
         "roster table": planning.roster_table(built.game, roster),
         "sheets": planning.Sheets.of(roster, game=built.game),
         "policy": planning.Policy(found["screening plan"]).items(),
+        "marginal LP": airward.marginal_lp(EXAMPLES / "marshals.json"),
         "best response": airward.best_response(games["marshals"], {"ATL-BOS": 1.0}),
     }
 
@@ -89,6 +90,7 @@ def lists_of_records(name, value):
 def test_every_list_of_records_has_the_columns_and_values_of_its_json(results):
     tables = dict(table for item in results.items() for table in lists_of_records(*item))
     assert {"tours game.flights", "staff.people", "deployment.assignments"} <= set(tables)
+    assert list(pd.DataFrame(tables["marginal LP.assignments"])) == ["marshals", "schedule", "mean"]
     for name, rows in tables.items():
         frame = pd.DataFrame(rows)
         assert len(frame) == len(rows), name

@@ -1,15 +1,14 @@
 """Marshal and screening games as general games with the same optimum."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from airward.errors import InvalidInput
 from airward.games import limits
 from airward.games.ara import AraGame
 from airward.games.fams import FamsGame
-from airward.games.kinds import Game
-from airward.games.reading import parse_game, validated
+from airward.games.reading import GameSource, parse_game, validated
 from airward.games.tsg import TsgGame
 
 _TARGET_FIELDS = {
@@ -22,7 +21,7 @@ _TARGET_FIELDS = {
 }
 
 
-def to_ara(game: Game | Mapping[str, Any]) -> AraGame:
+def to_ara(game: GameSource) -> AraGame:
     """The same game in the general form.
 
     Groups or teams become assets; schedules or categories become objects. Raises `InvalidInput`

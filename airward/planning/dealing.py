@@ -2,13 +2,13 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from airward.games import Game, ToursGame, parse_game
+from airward.games import ToursGame, parse_game
 from airward.games.base import Assignment
+from airward.games.reading import GameSource
 from airward.games.tours.free_time import Busy, BusyTimes, busy_in_game
 from airward.games.tours.layout import standby_days
 from airward.games.tours.naming import NO_LEG
@@ -28,7 +28,7 @@ _RANK = 1000
 
 
 def deal(
-    game: Game | Mapping[str, Any],
+    game: GameSource,
     assignments: Sequence[Assignment],
     rng: random.Random | None = None,
 ) -> list[Assignment]:

@@ -10,7 +10,7 @@ from airward.errors import InvalidInput
 from airward.games import Game, ToursGame, limits, parse_game
 from airward.games.checks import Checks
 from airward.games.fields import Id, Model
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.planning.adapters import adapter_of
 from airward.planning.adapters.tours import ToursAdapter
 from airward.planning.keyed_permutation import KeyedPermutation
@@ -48,7 +48,7 @@ class Crew(Model):
 
 
 def roster(
-    game: Game | Mapping[str, Any],
+    game: GameSource,
     assignments: Sequence[dict[str, Any]],
     *,
     names: Mapping[str, Sequence[str]] | None = None,

@@ -1,11 +1,11 @@
 """Deployments, rosters and coverage as tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from statistics import fmean
-from typing import Any
 
 from airward.errors import LimitExceeded
-from airward.games import Game, parse_game
+from airward.games import parse_game
+from airward.games.reading import GameSource
 from airward.planning.adapters import adapter_of
 from airward.planning.adapters.base import JsonObject
 from airward.planning.adapters.marshals import LABELS
@@ -16,14 +16,14 @@ _CATEGORY = ["flight", "risk_level", "window", "attack_method", "attacker_type"]
 _FIGURES = ["coverage", "utility", "defended", "undefended", "reachable"]
 
 
-def deployment_table(game: Game | Mapping[str, Any], assignments: Iterable[JsonObject]) -> Table:
+def deployment_table(game: GameSource, assignments: Iterable[JsonObject]) -> Table:
     """One deployment: a row for each assignment, or for each leg of a marshal's trip."""
     adapter = adapter_of(parse_game(game))
     rows = adapter.deployment_rows(adapter.in_order(assignments))
     return Table.from_records("Deployment", adapter.deployment_columns(), rows)
 
 
-def roster_table(game: Game | Mapping[str, Any], roster: Iterable[JsonObject]) -> Table:
+def roster_table(game: GameSource, roster: Iterable[JsonObject]) -> Table:
     """A roster: a row for each leg that a marshal flies, or for each passenger."""
     adapter = adapter_of(parse_game(game))
     return Table.from_records("Roster", adapter.roster_columns(), adapter.roster_rows(roster))

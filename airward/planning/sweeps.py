@@ -9,7 +9,7 @@ import airward
 from airward.errors import Infeasible, InvalidInput, MethodNotApplicable, NoPlanFound
 from airward.games import Game, parse_game
 from airward.games.fields import Capacity, Id, Model
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.planning.changes import Changes, ResourceChange
 from airward.planning.comparison import reachable_quality
 from airward.planning.summary import Summary, summarize
@@ -70,7 +70,7 @@ class SweepPoint(Quality):
 
 
 def sweep(
-    game: Game | Mapping[str, Any],
+    game: GameSource,
     amounts: Sequence[int],
     *,
     resource: str | None = None,

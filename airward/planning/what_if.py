@@ -5,7 +5,7 @@ from typing import Any
 
 from airward.errors import Fault, InvalidInput
 from airward.games import Game, parse_game
-from airward.games.reading import validated
+from airward.games.reading import GameSource, validated
 from airward.games.tsg.warnings import IDLE_LANES
 from airward.planning.adapters import adapter_of
 from airward.planning.changes import Changes
@@ -16,7 +16,7 @@ from airward.plans.result import HANDOVER_FAILED, UNLIMITED_HOURS
 _OF_THE_PLAN = IDLE_LANES, UNLIMITED_HOURS, HANDOVER_FAILED
 
 
-def apply_changes(game: Game | Mapping[str, Any], changes: Changes | Mapping[str, Any]) -> Game:
+def apply_changes(game: GameSource, changes: Changes | Mapping[str, Any]) -> Game:
     """The game with these changes, checked like any other. Raises `InvalidInput`."""
     game, changes = parse_game(game), validated(Changes, changes)
     game = with_rules(game, changes)
