@@ -3,7 +3,8 @@
 from app.api.input.examples import FAMS
 from tests.faults.stack import Stack
 from tests.harness.backends import Postgres
-from tests.harness.server import until
+from tests.harness.server import embedded_server, until
+from tests.manual.examples import blocks
 
 LISTEN = """address => {
     const heard = (window.heard = { ready: [], ended: [], errors: 0 });
@@ -43,3 +44,19 @@ def test_it_outlasts_an_outage_and_a_new_one_resumes(browser, tmp_path):
         page.evaluate("source.close()")
         page.evaluate(LISTEN, f"v1/events?last_event_id={start}")
         until(lambda: page.evaluate("heard.ended") == [before, meanwhile])
+
+
+def test_the_manuals_listener_tries_again_after_a_proxys_error(browser):
+    (script,) = (b.text for b in blocks("docs/reference/api.md") if b.language == "js")
+    with embedded_server() as server, browser.new_context() as context:
+        page = context.new_page()
+        page.goto(server.url)
+        page.evaluate("() => { window.heard = []; console.log = (...all) => heard.push(all); }")
+        page.route("**/v1/events?last_event_id=", lambda route: route.fulfill(status=502), times=1)
+        page.evaluate(f"() => {{ {script} }}")
+        until(lambda: page.evaluate("heard.length"))
+        job = server.client.post("/v1/jobs", json=FAMS).json()["id"]
+        server.client.post(f"/v1/jobs/{job}/cancel")
+        until(lambda: page.evaluate("heard.length") == 2)
+        (opened, _), (ended, data) = page.evaluate("heard")
+        assert (opened, ended) == ("ready", "job.ended") and job in data
