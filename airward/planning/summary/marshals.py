@@ -132,6 +132,14 @@ class ToursAppraisal(MarshalAppraisal):
     def planned(self) -> Planned | None:
         return Planned.of(flight.departure for flight in self.game.flights)
 
+    def limit(self) -> Limit:
+        limit, handover = super().limit(), self.plan.result.handover
+        # The bound ignores the handover, so the gap is the most that the handover can have cost.
+        if not (handover and handover.freed) or self.rises_above <= self.stuck_below:
+            return limit
+        cost = "The handover may also cost value: plan again without it to see how much."
+        return limit._replace(sentence=f"{limit.sentence} {cost}")
+
     @property
     def _wider_reach(self) -> str:
         example = ", such as more people with the qualifications," * bool(self.game.requirements)

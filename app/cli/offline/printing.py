@@ -134,7 +134,7 @@ def _quality_rows(result: Result) -> list[tuple[str, str]]:
     rows = [("Bound", f"{bound}  (no plan can do better)"), ("Gap", gap)]
     if result.worst_case is not None:
         worst = number(result.worst_case)
-        rows.append(("Worst case", f"{worst}  (if he picks your worst target instead)"))
+        rows.append(("Worst case", f"{worst}  (if the attacker picks your worst target instead)"))
     if result.bound_covers:
         rows.append(("Bound covers", result.bound_covers))
     if result.reachable and result.reachable.value is not None:

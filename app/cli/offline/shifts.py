@@ -52,7 +52,7 @@ def explain(plan_file: PlanFile, as_json: Json = False) -> None:
             who += f" of type {attack.attacker_type} ({percent(attack.probability)} likely)"
         print_section(
             f"{who} does best at these{among}; {attack.ties:,} tie for first",
-            ["target", "stopped", "utility", "his own"],
+            ["target", "stopped", "utility", "attacker's payoff"],
             [
                 (t.id, percent(t.coverage), number(t.utility), None if his is None else number(his))
                 for t in attack.targets

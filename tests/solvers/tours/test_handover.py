@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 import airward
+from airward.planning import summarize
 from airward.solvers.tours.dual.handover import Prepared
 from tests.solvers.tours.test_search import START, demo, quickly
 
@@ -26,6 +27,7 @@ def test_the_shortest_time_limit_still_frees_the_marshals_whom_the_plan_lists():
     handover = plan.result.handover
     assert handover.freed and not handover.missed and not handover.cut_short
     assert "come home early" in plan.warnings[-1]
+    assert "The handover may also cost value" in summarize(plan).limit
     free_from = {
         (m.marshals, m.marshal): datetime.fromisoformat(m.free_from) for m in handover.freed
     }

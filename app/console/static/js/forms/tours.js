@@ -60,11 +60,11 @@ export function tourFields(form, defaults, { choices, date, airports, presets })
     form.field("after", "Carry on from job", {
       list: earlier.id,
       placeholder: "None",
-      hint: "A job or a roster. Its tours and its news stand.",
+      hint: "A job or a roster. The new plan fits round its tours, absences and cancellations.",
     }),
     form.field("handover", "Hand over to a next period", {
       options: HANDOVER,
-      hint: "Brings some marshals home early, so that its first morning is not bare.",
+      hint: "Brings some marshals home early, so that they can guard the next period's first morning.",
     }),
     date &&
       form.field("not_before", "No tour starts before", {

@@ -126,7 +126,7 @@ export async function rosterPage(visit, id, from) {
   });
   const removal = {
     title: "Delete this roster?",
-    text: "Its tours and all its news go with it. Delete its jobs and crons first. This cannot be undone.",
+    text: "Its tours and all its reported changes go with it. Delete its jobs and crons first. This cannot be undone.",
     confirm: "Delete the roster",
     run: () => api.delete(path).then(() => go("/rosters")),
   };
