@@ -107,6 +107,12 @@ def test_a_float_with_three_decimals_has_no_thousands(frame):
     assert [flight.undefended for flight in timetable] == [-1.234, -2, -7.125]
 
 
+def test_a_whole_hour_among_floats_is_not_taken_for_minutes_past_midnight(frame):
+    timetable = read_timetable(frame.assign(departure=[8.3, 9.0, 10.15]).drop(columns="arrival"))
+    assert [f"{flight.departure:%H:%M}" for flight in timetable] == ["10:15"]
+    assert timetable.report.skipped_rows == {"bad_departure": [0, 1]}
+
+
 def test_faults_name_the_column_and_the_position(frame):
     frame.index = [70, 80, 90]
     with pytest.raises(InvalidInput, match="row 2 has 'high' under 'undefended'"):

@@ -58,6 +58,9 @@ def read_times(texts: Sequence[str]) -> list[ParsedTime | None]:
     # Most of the values decide, so that one slip does not change how the rest are read.
     dotted = sum(whole <= 24 and len(decimals) == 2 for whole, decimals in small) > len(small) / 2
     fractions = sum(whole == 0 and bool(d.strip("0")) for whole, d in small) > len(small) / 2
+    # Stored as numbers, 8.30 and 9.00 become 8.3 and 9. That 9 is not 00:09, so it is left unread.
+    hours = all(whole <= 24 for whole, _ in small) and any(d.strip("0") for _, d in small)
+    unclear = hours and not (dotted or fractions)
     # Ten digits are seconds since 1970, unless all of them could be written as yymmddhhmm.
     unix = not all(_SHORT_STAMP.fullmatch(m[1]) for m in numbers if m and len(m[1]) == 10)
     return [
@@ -65,6 +68,8 @@ def read_times(texts: Sequence[str]) -> list[ParsedTime | None]:
         if match is None
         else _from_unix(match[1])
         if len(match[1]) == 13 or (unix and len(match[1]) == 10)
+        else None
+        if unclear and len(match[1]) <= 2 and not (match[2] or "").strip("0")
         else _from_number(match[1], match[2] or "", dotted, fractions)
         for text, match in zip(texts, numbers, strict=True)
     ]
