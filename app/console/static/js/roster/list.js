@@ -44,7 +44,11 @@ export function rosterList(visit) {
     nothing: () => empty("No rosters yet", "Plan tours and draw them to start one.", create()),
   });
   return [
-    pageHead("Rosters", "Who flies what, across periods, with every absence and cancellation.", create()),
+    pageHead(
+      "Rosters",
+      "Who flies what, across periods, with every absence and cancellation.",
+      create(),
+    ),
     h(".card", list.element),
   ];
 }
