@@ -4,6 +4,7 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from airward.solvers.warm_up import warm_up
 from airward.store import jobs
 from airward.store.db import blobs, schema
 from airward.store.db.tables import Job, JobPlan
@@ -22,9 +23,11 @@ def server_with(plan):
             with database.write() as session:
                 jobs.add(session, job, blobs.pack(plan.game.model_dump_json().encode()))
                 session.add(JobPlan(job_id=job.id, attempt=1, data=plan.to_bytes()))
+        # Or a new server would compile its solver beside what is timed.
+        warm_up()
         server = Server(Path(folder), data_dir=folder, concurrency=1, requests_per_second=1e6)
         try:
-            # A new server compiles its solver, which must not run beside what is timed.
+            # Nor may it still be loading its solver.
             server.solve(FAMS)
             yield server, f"/v1/jobs/{job.id}"
         finally:

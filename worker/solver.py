@@ -15,8 +15,13 @@ from worker.messages import Died, Ready, Report, Stop, Task
 
 log = logging.getLogger(__name__)
 
+# The imports take seconds, during which Ctrl-C would print a traceback. So they come second.
+_START = (
+    "from worker.lifetime import end_with_parent; end_with_parent(); "
+    "from worker.solver_main import main; main()"
+)
 # -P keeps the working folder off the import path, where a stray worker.py would shadow ours.
-COMMAND = (sys.executable, "-P", "-m", "worker.solver_main")
+COMMAND = (sys.executable, "-P", "-c", _START)
 # Compiling counts against no job's time. Only a process that is stuck takes this long over it.
 COMPILE_SECONDS = 1800.0
 

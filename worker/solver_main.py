@@ -27,7 +27,6 @@ from airward.solvers.warm_up import load_from_cache, warm_up_for_small_games
 from airward.timetables import Timetable, TimetableGame, demo_timetable
 from airward.timetables.builders.surroundings import Surroundings
 from worker.compiler import COMPILE_THE_REST, compile_in_background
-from worker.lifetime import end_with_parent
 from worker.logs import configure_logs
 from worker.messages import Built, Failed, Progressed, Ready, Report, Solved, Stop, Task
 
@@ -37,7 +36,6 @@ Send = Callable[[Report], None]
 
 
 def main() -> None:
-    end_with_parent()
     configure_logs("warning")
     reports = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -125,7 +123,3 @@ def _summary_fields(task: Task, plan: Plan) -> dict[str, Any]:
         # A verified plan is not thrown away for want of its summary.
         log.exception("summarizing raised", extra={"job": task.job_id})
         return {}
-
-
-if __name__ == "__main__":
-    main()
