@@ -1,4 +1,4 @@
-"""Finding the newest Python on this machine."""
+"""Finding the newest Python on this machine that Airward supports."""
 
 import os
 import re
@@ -7,6 +7,8 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+
+from tools.check_python import NEWEST
 
 # Only a finished CPython with the GIL is sure to have wheels of numba and HiGHS.
 _PROBE = """
@@ -21,7 +23,7 @@ _MANAGERS = {("pyenv", "root"): "versions/*/bin/python3", ("uv", "python", "dir"
 
 @cache
 def newest_python():
-    return max(_candidates(), key=_version)
+    return max((each for each in _candidates() if _version(each)[:2] <= NEWEST), key=_version)
 
 
 def _candidates():
