@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-all test-package lint lint-console install
+.PHONY: run up test-image test test-all test-package lint lint-console install
 
 # The server compiles the solver while it runs. `make run PORT=8080` chooses the port.
 run: .venv/.run
@@ -11,6 +11,12 @@ run: .venv/.run
 # Compiling comes last and every time: it is quick when the cache is up to date.
 install: .venv/.run
 	$(BIN)/airward warm-up
+
+up:
+	@tools/up.sh
+
+test-image:
+	tools/check_image.sh
 
 test: CHOSEN := not slow
 
@@ -41,10 +47,12 @@ node_modules/.installed: package.json
 	touch $@
 
 $(BIN)/pip:
+	@$(PYTHON) tools/check_python.py
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml constraints.txt | $(BIN)/pip
-	$(PIP) -e .
+	@echo "Installing Airward into .venv."
+	@$(PIP) -e . || { echo "If pip found no wheel, see docs/reference/service.md#python-versions-and-systems" >&2; exit 1; }
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/pip

@@ -1,4 +1,4 @@
-# docs/reference/service.md says how to set the two passwords and make the first key.
+# `make up` makes the two passwords and the first key: see docs/how-to/deploy.md.
 name: airward
 
 # These win over env_file, so each takes the value from .env itself if there is one.
@@ -76,6 +76,8 @@ services:
   worker:
     <<: *airward
     command: ["airward", "worker"]
+    deploy:
+      replicas: ${AIRWARD_WORKERS:-1}
     healthcheck: *heartbeat
 
   beat:

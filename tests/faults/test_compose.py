@@ -1,45 +1,26 @@
-"""The Docker files, as far as they can be checked without Docker."""
+"""The Docker files and `make up`, as far as they can be checked without Docker."""
 
 import json
-import os
 import re
+import shutil
 import subprocess
-import sys
 import tomllib
-from contextlib import ExitStack
 from pathlib import Path
 
-import httpx
 import pytest
 import yaml
 
 from app.api.input.examples import FAMS
-from tests.faults.stack import started
-from tests.harness.backends import Postgres, Redis
-from tests.harness.server import environment, free_port, until
+from tests.faults.compose import AIRWARD_SERVICES, COMPOSE, Compose, example, services_with
+from tests.faults.stack import Stack
+from tests.harness.server import AIRWARD, free_port, until
+from tests.manual.outputs import assert_shown
 from tests.needs import ROOT
 from worker.settings import Settings
 
-COMPOSE = (ROOT / "docker-compose.yml").read_text()
+PAGE = "docs/how-to/deploy.md"
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 PASSWORDS = {"POSTGRES_PASSWORD": "secret", "REDIS_PASSWORD": "secret"}
-
-
-def services_with(dot_env, text=COMPOSE):
-    """The services as Compose's documentation has them, given the variables in `.env`."""
-
-    def value(found):
-        name, operator, default = found.groups()
-        return dot_env[name] if operator == "?" else dot_env.get(name, default or "")
-
-    replaced = 1
-    while replaced:  # The innermost first.
-        text, replaced = re.subn(r"\$\{(\w+)(?::([-?])([^{}]*))?\}", value, text)
-    services = yaml.safe_load(text.replace("$$", "$"))["services"]
-    for service in services.values():
-        inherited = dot_env if service.get("env_file") == ".env" else {}
-        service["environment"] = inherited | service["environment"]
-    return services
 
 
 def test_every_setting_in_dot_env_reaches_airwards_containers():
@@ -75,58 +56,96 @@ def test_the_image_is_not_root_and_its_context_holds_the_whole_package():
     assert command == yaml.safe_load(COMPOSE)["services"]["api"]["command"]
 
 
-def test_the_compose_commands_and_health_checks_make_a_working_service(tmp_path):
-    text, port = COMPOSE, free_port()
-    dot_env = PASSWORDS | {"AIRWARD_PORT": str(port), "AIRWARD_CONCURRENCY": "1"}
-    with ExitStack() as cleanup:
-        postgres = started(Postgres)
-        cleanup.callback(postgres.close)
-        postgres.create_database("airward")
-        redis = started(Redis, services_with(dot_env)["redis"]["command"])
-        cleanup.callback(redis.close)
-        # Only the addresses change: each container's become ones on loopback.
-        for theirs, ours in {
-            "postgres:5432": f"127.0.0.1:{postgres.port}",
-            "redis:6379": f"127.0.0.1:{redis.port}",
-            "redis-cli": f"redis-cli -p {redis.port}",
-        }.items():
-            text = text.replace(theirs, ours)
-        services = services_with(dot_env, text)
+@pytest.fixture
+def compose(tmp_path):
+    with Compose(tmp_path) as checkout:
+        yield checkout
 
-        def container(name):
-            programs = [Path(sys.executable).parent, postgres.programs, os.environ["PATH"]]
-            env = environment() | {k: str(v) for k, v in services[name]["environment"].items()}
-            env |= {"PATH": os.pathsep.join(map(str, programs)), "PGPORT": str(postgres.port)}
-            env |= {"AIRWARD_HEARTBEAT_FILE": str(tmp_path / name), "no_proxy": "*"}
-            return {"env": env, "cwd": tmp_path}
 
-        def run(name, command):
-            return subprocess.run(command, **container(name), capture_output=True, text=True)
+def require_a_solved_job(api):
+    url = api.post("/v1/jobs", json=FAMS).headers["Location"]
+    assert api.get(url, params={"wait": 600}).json()["status"] == "succeeded"
 
-        def is_healthy(name):
-            form, *command = services[name]["healthcheck"]["test"]
-            return (
-                run(name, ["sh", "-c", *command] if form == "CMD-SHELL" else command).returncode
-                == 0
-            )
 
-        assert is_healthy("postgres") and is_healthy("redis")
-        assert not any(map(is_healthy, ("api", "worker", "beat")))
-        assert run("migrate", services["migrate"]["command"]).returncode == 0
-        manual = (ROOT / "docs" / "reference" / "service.md").read_text()
-        first_key = re.search(r"docker compose run --rm api (airward keys create .+)", manual)[1]
-        key = run("api", first_key.split()).stdout.strip()
-        for name in ("api", "worker", "beat"):
-            process = cleanup.enter_context(
-                subprocess.Popen(services[name]["command"], **container(name))
-            )
-            cleanup.callback(process.kill)
-        for name in ("worker", "beat", "api"):
-            until(lambda name=name: is_healthy(name))
+@pytest.mark.slow
+def test_make_up_makes_a_working_service_with_one_key_and_lasting_passwords(compose):
+    # A file with settings of the operator's own, and no final newline.
+    settings, dot_env = (
+        f"AIRWARD_CONCURRENCY=1\nAIRWARD_PORT={free_port()}",
+        compose.folder / ".env",
+    )
+    dot_env.write_text(settings)
+    compose.failing = "compose up"
+    failed = compose.shell(example(PAGE, "make up"))
+    assert failed.returncode and "Airward did not start" in failed.stderr
+    assert not any(map(compose.is_healthy, AIRWARD_SERVICES))
+    (key,) = re.findall(r"aw_\w+", failed.stdout)
+    written = dot_env.read_text()
+    assert written.startswith(f"{settings}\n") and dot_env.stat().st_mode & 0o777 == 0o600
 
-        headers = {"Authorization": f"Bearer {key}"}
-        with httpx.Client(
-            base_url=f"http://127.0.0.1:{port}", headers=headers, trust_env=False
-        ) as api:
-            url = api.post("/v1/jobs", json=FAMS).headers["Location"]
-            assert api.get(url, params={"wait": 120}, timeout=130).json()["status"] == "succeeded"
+    compose.failing = "nothing"
+    again = compose.follow(example(PAGE, "make up"))
+    assert "aw_" not in again and dot_env.read_text() == written
+    assert_shown("text", example(PAGE, "Airward is at"), failed.stdout + again, varies=True)
+    api = compose.client(key)
+    assert str(api.base_url) in again
+    require_a_solved_job(api)
+
+    (planner,) = compose.follow(example(PAGE, "--role planner")).split()
+    assert compose.client(planner).get("/v1/jobs").is_success
+    assert [each["name"] for each in api.get("/v1/keys").json()["items"]].count("admin") == 1
+
+
+def test_new_passwords_are_private_and_outlast_a_failed_build(compose):
+    compose.failing, dot_env = "compose build", compose.folder / ".env"
+    found = []
+    for _ in range(2):
+        failed = compose.shell("umask 0; make up")
+        assert failed.returncode and "the image was not built" in failed.stderr
+        found.append(
+            re.findall(r"(?:POSTGRES|REDIS)_PASSWORD=([0-9a-f]{48})\n", dot_env.read_text())
+        )
+    assert found[0] == found[1] and len(set(found[0])) == 2
+    assert found[0][0] not in failed.stdout and dot_env.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("failing", "message"),
+    [("compose version", "no Compose plugin"), ("info", "Docker does not answer")],
+)
+def test_a_docker_that_does_not_work_is_named(compose, failing, message):
+    compose.failing = failing
+    failed = compose.shell("make up")
+    assert failed.returncode and message in failed.stderr
+    assert not (compose.folder / ".env").exists()
+
+
+def test_a_missing_docker_is_named(compose):
+    (programs := compose.folder / "bin").joinpath("docker").unlink()
+    (programs / "dirname").symlink_to(shutil.which("dirname"))
+    failed = compose.shell(f"PATH={programs} {shutil.which('make')} up")
+    assert failed.returncode and "Docker is not installed" in failed.stderr
+
+
+def test_a_database_whose_password_is_lost_gets_no_new_one(compose):
+    compose.start_postgres()
+    failed = compose.shell("make up")
+    assert failed.returncode and "put back the .env" in failed.stderr
+    assert not (compose.folder / ".env").exists()
+
+
+@pytest.mark.slow
+def test_the_commands_without_docker_make_a_working_service(tmp_path):
+    with Stack(tmp_path) as stack:
+        stack.use_a_broker()
+        script = example(PAGE, "airward migrate")
+        for name in "database_url", "broker_url":
+            script = re.sub(f"(?<=AIRWARD_{name.upper()}=).*", stack.settings[name], script)
+        (tmp_path / ".venv").symlink_to(Path(AIRWARD).parents[1])
+        key = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, text=True).split()[-1]
+        for line in example(PAGE, "airward beat").splitlines():
+            command = line.split()[1]
+            stack.serve() if command == "serve" else stack.start(command)
+        stack.client.headers["Authorization"] = f"Bearer {key}"
+        require_a_solved_job(stack.client)
+        until(lambda: stack.client.get("/readyz").json() == {"status": "ok"})
