@@ -1,6 +1,9 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
 import re
+import time
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -15,8 +18,16 @@ WITH_EXAMPLES = [
 ]
 
 
+def wait_out_midnight():
+    """A page that follows one day at a checkpoint must not run into the next day."""
+    while f"{datetime.now(ZoneInfo('America/New_York')):%H:%M}" >= "23:55":
+        time.sleep(1)
+
+
 @pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
+    if page == "docs/how-to/run-a-checkpoint.md":
+        wait_out_midnight()
     with followed(page, tmp_path) as reader:
         assert reader.printed
         if page in CHECKS:
