@@ -1,9 +1,11 @@
-"""The limits on hours in the bound: a price on duty within each of some spans of time.
+"""How the bound allows for limits on hours: by a Lagrangian price on duty in some spans of time.
 
-Nobody works more in a span than is allowed. So at any prices of 0 or more, what the marshals
-collect is at most the most that they could collect less the price of their duties, plus the price
-of all the hours allowed. A duty's price is that of the time up to its end, less that of the time up
-to its start, so pricing needs no state for it.
+Each span has a rate of 0 or more. Pricing charges a marshal that rate for any duty in the span. The
+bound then adds back the price of all the hours that the span allows. A legal plan works no more
+than is allowed, so it gets back at least what it paid. The bound is therefore true at any rates.
+
+A duty's price is the price of all the time up to its end, minus that of all the time up to its
+start. So pricing needs no state for the hours worked.
 """
 
 from collections import Counter
@@ -18,16 +20,18 @@ from airward.games.tours.people import Person
 from airward.solvers.core.kernels import inline, kernel
 from airward.solvers.tours.pricing.lanes import Float32Array
 
-# Rates are for so many minutes, about one leg's, which gives them the size of a flight's weight.
+# A rate is the price of this many minutes, about one leg's. Rates are then of the same size as the
+# flights' weights.
 LEG = 180
-# Spans start this many minutes apart at the least, and a span holds no more starts than this.
+# Spans of one length start at least `_GRID` minutes apart, and about `_STARTS` of them at most
+# start within one span.
 _GRID, _STARTS = 6 * 60, 28
 
 
 class HourPrices:
-    """For some people who share their prices, each given with their group.
+    """The priced spans for some people, who all pay the same rates. Each comes with their group.
 
-    `allowed[g, j]` is the duty that group g's teams may still do in span j, in `LEG`s.
+    `allowed[g, j]` is the duty that group g's teams may still do in span j, in units of `LEG`.
     """
 
     def __init__(
@@ -78,22 +82,25 @@ class HourPrices:
         return _at_nodes(self._network, self._minutes[0], np.array(both, np.float32))
 
     def worked(self, duties: Float32Array) -> FloatArray:
-        """By span, in `LEG`s. `duties` has the number that begin and that end with each node."""
+        """The duty done in each span, in units of `LEG`.
+
+        `duties` has, for each node, the number of duties that begin with it and that end with it.
+        """
         first = self._minutes[0]
         on_duty = np.cumsum(_by_minute(self._network, first, len(self._minutes), duties))
         done = np.concatenate([[0], np.cumsum(on_duty)]) / LEG
         return done[self._spans[1] - first] - done[self._spans[0] - first]
 
     def highest(self, rates: FloatArray) -> float:
-        """The most that `clock` shows."""
+        """The price of the whole horizon, which is the largest number that `clock` can return."""
         return float(rates @ self._before[:, -1])
 
     def likeness(self, other: "HourPrices") -> float:
-        """Higher where more of the two's people are of the same bases."""
+        """A score that is higher the more these people and `other`'s belong to the same bases."""
         return float(self.allowed.mean(axis=1) @ other.allowed.mean(axis=1))
 
     def like(self, other: "HourPrices", rates: FloatArray) -> FloatArray:
-        """Rates that come near to `other`'s: each goes to the span that is most like its own."""
+        """Convert `other`'s rates: each is added to the nearest of this object's spans."""
         distance = abs(self._spans[:, :, None] - other._spans[:, None]).sum(axis=0)
         return np.bincount(distance.argmin(axis=0), rates, len(self)).astype(float)
 
@@ -143,9 +150,10 @@ def _by_minute(network: Network, first: int, size: int, duties: Float32Array) ->
 
 
 def _spans_to_price(people: Sequence[Person], horizon: int) -> list[int]:
-    """The lengths of the limits, but for those that allow more hours a day than a longer one.
+    """The lengths of the limits that are worth a price.
 
-    Many people together work evenly, so such a limit hardly binds, and its prices slow the descent.
+    A limit is left out if it allows more hours a day than a longer limit does. The total work of
+    many people is even over time, so such a limit hardly binds, and its rates slow the descent.
     """
     limits = [dict(person.limits) for person in people]
     pace = {
@@ -156,7 +164,11 @@ def _spans_to_price(people: Sequence[Person], horizon: int) -> list[int]:
 
 
 def _starts(span: int, first: int, last: int) -> IntArray:
-    """Of spans that reach into the horizon. Some start with it, and some end with it."""
+    """The start times of the spans of this length that get a price.
+
+    Each span overlaps the horizon from `first` to `last`. One starts at `first`, and one ends at
+    `last`.
+    """
     step = max(span // _STARTS, _GRID)
     middle = np.linspace(first, last - span, 2 + abs(last - span - first) // step).astype(np.int64)
     outward = np.arange(2 * step, min(span, last - first), 2 * step)
@@ -164,7 +176,7 @@ def _starts(span: int, first: int, last: int) -> IntArray:
 
 
 def _undominated(spans: IntArray, allowed: FloatArray) -> IntArray:
-    """A span says nothing if it lies within another that allows no more."""
+    """The spans to keep. A span that lies within another, and allows no less, is dropped."""
     start, end = spans
     within = (start[:, None] >= start) & (end[:, None] <= end) & (allowed[:, None] >= allowed)
     return np.flatnonzero(

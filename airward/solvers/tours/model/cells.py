@@ -32,7 +32,11 @@ def _tours(network: Network, bases: IntArray, slots: Itineraries) -> NDArray[np.
 def cells_and_lottery(
     instance: Instance, flight: IntArray, slots: Itineraries
 ) -> tuple[IntArray, Lottery]:
-    """`flight` gives each node's position in the game."""
+    """A plan in its stored form: the distinct tours, and which deployments hold each.
+
+    A tour is a row of its base, the person's place in that base, and its flights. `flight` gives
+    each node's position among the game's flights.
+    """
     (base, number), weights = instance.seats, slots.weights
     slot, marshal, first, size = _tours(instance.network, base, slots).T
     keys = np.full((len(slot), 2 + size.max(initial=1)), NO_LEG, np.int32)

@@ -11,11 +11,14 @@ from airward.games.tours.people import Person, shared_windows
 
 
 class Crew(NamedTuple):
-    """Team t is free in `windows[first[t]:first[t + 1]]`. A base's number is its group's.
+    """The teams, as arrays. Team t is free in `windows[first[t]:first[t + 1]]`.
 
-    A ledger holds one person's limits on hours, and the duties that no plan changes. Team t has
-    the ledgers from `first_ledger[t]` on, one for each member who differs from the others, and
-    ledger n has the duties from `worked[first_duty[n]]` on.
+    A base has the same number as its group of marshals, and as its airport.
+
+    A ledger holds one person's limits on hours, and that person's fixed duties, such as training.
+    Team t has the ledgers from `first_ledger[t]` up to `first_ledger[t + 1]`. Members with the same
+    limits and duties share one. Ledger n has the rows of `worked` from `first_duty[n]` up to
+    `first_duty[n + 1]`.
     """
 
     base: IntArray
@@ -30,7 +33,7 @@ class Crew(NamedTuple):
 
 
 def as_one(members: Sequence[Person]) -> Person:
-    """When a team is free, and what it is qualified for."""
+    """A team as one person: free when all its members are, and qualified as all of them are."""
     return Person(
         shared_windows(*(member.windows for member in members)),
         qualifications=frozenset.intersection(*(member.qualifications for member in members)),
@@ -38,7 +41,7 @@ def as_one(members: Sequence[Person]) -> Person:
 
 
 def near(windows: Sequence[Window], period: Window, tour: int) -> list[Window]:
-    """Windows cut to the times at which a tour can take a flight of the period."""
+    """The windows that overlap the period, cut to reach at most `tour` minutes beyond its ends."""
     start, end = period
     return [
         (max(opens, start - tour, 0), min(closes, end + tour))

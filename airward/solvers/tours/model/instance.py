@@ -37,7 +37,11 @@ class Demand:
     maximum: FloatArray
 
     def need(self, level: float) -> FloatArray:
-        """The coverage that brings each flight down to a level. Negative if it is below anyway."""
+        """The coverage that brings each flight's loss down to `level`.
+
+        It is negative for a flight that is already below the level, or that a marshal does not
+        help.
+        """
         helped = self.gain > 0
         return np.divide(self.loss - level, self.gain, out=np.full(len(helped), -1.0), where=helped)
 
@@ -58,7 +62,8 @@ def subset(table: _Table, rows: IntArray | BoolArray) -> _Table:
 class Instance:
     layout: Layout
     demand: Demand
-    # For each flight in `demand`: its place in the game, and a tour that takes it, if any does.
+    # For each flight in `demand`, `target` has its place in the game. `reach` has the base, start
+    # and end of one legal tour that takes it, if there is such a tour.
     target: IntArray
     reach: Reach
     units: Units
@@ -102,7 +107,7 @@ class Instance:
         return self.layout.banned
 
     def with_people(self, people: list[list[Person]]) -> Self:
-        """The same teams, with less time than the game gives them."""
+        """A copy in which these people, who have less free time, replace the game's. Teams stay."""
         changed = replace(self, layout=replace(self.layout, people=people))
         return replace(changed, reach=changed.reach_of(self.demand.node))
 
@@ -115,13 +120,13 @@ class Instance:
         ]
 
     def reach_of(self, nodes: IntArray, teams: list[list[Person]] | None = None) -> Reach:
-        """What the search's own teams can reach, or these in their place."""
+        """Which of these nodes the search's teams can reach, or else the given `teams` can."""
         return find_reach(
             replace(self.layout, people=teams or self.whole_teams, team_size=1), nodes
         )
 
     def payoff(self, level: float) -> float:
-        """The value over the reachable flights when those in `demand` are at a level."""
+        """The value over the reachable flights, if the highest loss in `demand` is `level`."""
         return self.units.payoff(1 - max(level, self.fixed_level or 0))
 
     @cached_property
@@ -146,7 +151,7 @@ class Instance:
 
     @cached_property
     def seats(self) -> tuple[IntArray, IntArray]:
-        """For each person, through all the bases: the base, and the place in it."""
+        """Two arrays over the people of all the bases: each one's base, and place in that base."""
         sizes = list(map(len, self.layout.people))
         return np.repeat(np.arange(len(sizes)), sizes), np.concatenate(list(map(np.arange, sizes)))
 
@@ -173,7 +178,7 @@ class Instance:
 
     @cached_property
     def most_legs(self) -> int:
-        """No itinerary has more, even with the rules as the bounds relax them."""
+        """A limit on the legs of any itinerary. It holds even under the bounds' relaxed rules."""
         network, nodes = self.network, len(self.network.origin)
         layer = Layer(0, 0, NEVER, grid_step(network.rules, WIDTH) - 1, ends_anywhere=1)
         home, labels = np.ones(airport_count(network), bool), empty_labels(network, WIDTH)

@@ -33,7 +33,7 @@ class Itineraries(NamedTuple):
 
     @classmethod
     def copy_of(cls, slots: Slots, team: IntArray) -> Self:
-        """`team` gives each person's, or -1 for someone who is in none."""
+        """Copy the search's slots. `team` gives each person's team, or -1 for someone in none."""
         legs = slots.legs[:, :, : slots.length.max()].take(team, axis=1)
         length = slots.length.take(team, axis=1) * (team >= 0)
         return cls(legs, length, np.ones(len(legs), np.int64))
@@ -60,7 +60,7 @@ def empty_slots(slots: int, marshals: int, most_legs: int, nodes: int) -> Slots:
 
 
 def doubled(slots: Slots) -> Slots:
-    """The same plan with two slots for each, which the search can then tell apart."""
+    """The same plan with two copies of each slot, which the search can then change separately."""
     return Slots._make(np.concatenate([array, array]) for array in slots)
 
 
@@ -82,7 +82,10 @@ def tour_end(network: Network, base: int, legs: NodeArray, first: int) -> int:
 
 @inner
 def list_duties(network: Network, base: int, legs: NodeArray, duties: IntArray) -> int:
-    """Write the duties of these whole tours. Returns their number."""
+    """Write the duties of these legs, which are whole tours, into `duties`. Returns their number.
+
+    A duty is a row of its report, its release, and 1 if it begins a tour.
+    """
     rules, size, landed, is_home = network.rules, 0, -EVER, True
     for node in legs:
         leaves = network.departure[node]

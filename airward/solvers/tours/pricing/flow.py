@@ -21,7 +21,8 @@ from airward.solvers.tours.pricing.labels import (
 )
 from airward.solvers.tours.pricing.lanes import WIDTH, Float32Array, if_at_least, load, store, total
 
-# Fewer marshals than this in a state are dropped. The flow only steers, and proves nothing.
+# A state with fewer marshals than this is taken to be empty. That is safe, because the flow only
+# guides the search for weights, and no proof uses it.
 _NOBODY = np.float32(1e-6)
 
 
@@ -42,9 +43,11 @@ def flow(
 ) -> None:
     """Send the marshals in `marshals.rested` through a layer that `label` has just priced.
 
-    Adds those on each flight to `aboard`, and those who are home and rested by each node to
-    `finished`. `duties` gets those whose duty begins with each node, and those whose duty ends with
-    it. The layer's nodes in `marshals` are left at zero.
+    The results are added to three arrays, by node. `aboard` gets the marshals on the flight.
+    `finished` gets those who have ended the layer and are ready at home for that departure.
+    `duties` gets those whose duty begins with the flight, and those whose duty ends with it.
+
+    Afterward, `marshals` is zero at the layer's nodes, ready for the next call.
     """
     rested, landed, on_duty = labels
     resting, _, working = marshals
@@ -63,7 +66,7 @@ def flow(
         onward = network.connect[node] if network.connect[node] < high else never
         connects, waits = np.float32(departure[onward]), np.float32(departure[following])
 
-        # Most nodes of a cold layer carry next to nobody, and are quickly passed over.
+        # At a low temperature, almost nobody reaches most nodes, so those are skipped.
         present = load(ends, 0) * ZERO
         for column in range(0, stride, WIDTH):
             present = present + load(working, node * stride + column)

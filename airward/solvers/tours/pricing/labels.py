@@ -43,7 +43,8 @@ class Layer(NamedTuple):
     """Tours that leave at or after `start`, and are home after `ends_after` and by `deadline`.
 
     `round_up` minutes are added to a duty's end before it is rounded down to the grid. With
-    `ends_anywhere`, a tour need not come home. With `long_rest`, one lies before the next layer.
+    `ends_anywhere`, a tour need not come home. With `long_rest`, the marshal must take a long rest
+    before the next layer.
     """
 
     start: int
@@ -109,7 +110,11 @@ def share(left: Any, right: Any, temperature: Any) -> Any:
 
 @inline
 def set_duty_ends(ends: Float32Array, now: int, step: int) -> int:
-    """Lanes form a ring: each stands for its next grid point from now. Returns the soonest."""
+    """Write the grid's next times from `now` on into `ends`, by lane. Returns the soonest.
+
+    Grid point p always has lane p modulo the number of lanes. So when `now` moves by one step, only
+    one lane changes its meaning.
+    """
     point = -(-now // step)
     lane = point % len(ends)
     for ahead in range(len(ends)):
@@ -157,7 +162,8 @@ def _label(
     rested, landed, on_duty = labels
     departure, stride, step = network.departure, depth * lanes, grid_step(network.rules, lanes)
     low, high = np.searchsorted(departure, layer.start), np.searchsorted(departure, layer.deadline)
-    # Labels past the deadline are left over from other passes. The last node stands for them all.
+    # The labels past the deadline are left over from other passes. So a link to any such node is
+    # replaced by a link to the last node, which leads nowhere.
     never = np.uint32(len(departure) - 1)
     rested[never] = NO_WAY
     next_layer = network.after_long_rest if layer.long_rest else network.after_home_rest

@@ -1,4 +1,4 @@
-"""Prices the layers of a guide: for a batch of teams, or for one team in its own deployment."""
+"""Fills in a `Guide`'s labels, for a batch of teams or for one team in its own deployment."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,11 @@ from airward.solvers.tours.search.walk import Guide, value_at_home
 def price_for_batch(
     guide: Guide, market: Market, urgent: bool, bars_capped: bool, rate: float, prize: Float32Array
 ) -> None:
-    """Each flight is worth what it would be to any deployment that does not cover it yet."""
+    """Price for many deployments at once, as if none of them had a marshal on any flight yet.
+
+    With `urgent`, the prizes include the kink and the bonuses. With `bars_capped`, a flight that
+    has reached its `max_coverage` is closed.
+    """
     price = market.price if urgent else market.usual_price
     for place in range(*_nodes_of(guide)):
         own = np.uint32(place)
@@ -36,9 +40,9 @@ def price_for_team(
     rate: float,
     prize: Float32Array,
 ) -> None:
-    """Each flight is worth what it is to the team that has these `legs`, with all those `aboard`.
+    """Price for one team, which now flies `legs` in a deployment with the counts `aboard`.
 
-    The guide must be on the whole network.
+    A flight that another team covers has no prize. The guide must be on the whole network.
     """
     low, high = _nodes_of(guide)
     for place in range(low, high):

@@ -1,4 +1,4 @@
-"""A team's duties round the stretch that is being rerouted, and the hours that they leave."""
+"""A team's duties before and after the stretch being rerouted, and the hours left for it."""
 
 from typing import NamedTuple
 
@@ -64,7 +64,11 @@ def open_ledgers(
     moment: int,
     ledgers: Ledgers,
 ) -> None:
-    """For a stretch between these legs, which holds the `moment`."""
+    """Fill in `ledgers` for rerouting the stretch between the legs `before` and the legs `after`.
+
+    The team's fixed duties are added too. Those that start before `moment` count as before the
+    stretch, and the others as after it.
+    """
     duties, size, first = ledgers.duties, ledgers.size, crew.first_ledger[team]
     for member in range(crew.first_ledger[team + 1] - first):
         size[member, BEFORE] = list_duties(network, crew.base[team], before, duties[member, BEFORE])
@@ -107,7 +111,7 @@ def home_by(rules: Rules, members: int, ledgers: Ledgers, start: int) -> int:
 def record(
     members: int, ledgers: Ledgers, is_new: bool, start: int, end: int, from_home: int
 ) -> None:
-    """Add a duty to the stretch, or move the end of its last one."""
+    """Note a leg of the new route: add its duty if that `is_new`, or else extend the last duty."""
     duties, size = ledgers.duties, ledgers.size
     for member in range(members):
         if is_new:

@@ -1,7 +1,7 @@
-"""Places a team's long rests at random, round the tours that it has.
+"""Places a team's long rests at random, between the tours that it already has.
 
-Any route within the windows between those rests keeps the rule. Each sweep places them anew, so
-they drift to wherever the team is needed least.
+Any route that stays within the windows between those rests obeys the rule on long rests. Each sweep
+places the rests anew, so they drift to the times at which the team is needed least.
 """
 
 from airward.arrays import BitArray, IntArray
@@ -56,7 +56,7 @@ def _next_free(rules: Rules, free: IntArray, moment: int) -> int:
 
 @inline
 def _next_days_off(rules: Rules, free: IntArray, moment: int) -> int:
-    """When the team is next off for as long as a long rest anyway."""
+    """The start of the team's next time off that is as long as a long rest, from `moment` on."""
     for window in range(len(free) - 1):
         start, end = free[window, 1] + rules.release, free[window + 1, 0] - rules.report
         if start >= moment and end - start >= rules.long_rest:

@@ -1,14 +1,19 @@
-"""What one more deployment with a marshal aboard is worth to each flight.
+"""The search's prizes: what one more deployment with a marshal aboard is worth to each flight.
 
-The search maximizes a concave potential of the flights' counts, and a price is its slope. With
-u = (loss - level) / softness, the price is about exp(multiplier + u). As in an augmented
-Lagrangian, a multiplier rises while its flight is above the level and falls while it is below.
-Far from the level the exponential gives way to a square and an inverse square, so that prices stay
-in range. Below that, a small price that grows with the loss sends spare marshals to the next worst.
+A flight's count is the number of deployments that cover it. The search maximizes a concave function
+of the counts, and a flight's price is that function's slope. The price is about
 
-The value is set by the very worst flight, which a smooth price neglects. So the price has a kink
-just above the level, and a flight earns a bonus while it is under its quota, the count that would
-beat the best plan so far. A larger bonus enforces the standing orders.
+    exp(multiplier + u),   where u = (expected loss - common level) / softness
+
+As in an augmented Lagrangian, the multiplier rises while its flight is above the common level, and
+falls while it is below. Far from the level, the exponential gives way to a square or an inverse
+square, so that prices stay in range. Far below the level, a small price that grows with the loss
+sends spare marshals to the next worst flights.
+
+The very worst flight alone sets the value, and a smooth price neglects it. So the price has a kink
+just above the level, beyond which it rises more steeply. A flight also earns a bonus while it is
+under its quota, which is the count that it needs to beat the best plan so far. A larger bonus
+enforces the standing orders.
 """
 
 from typing import NamedTuple
@@ -27,9 +32,11 @@ _LARGEST_U, _LEAST_SPARE, _ONE = np.float32(300), np.float32(0.4), np.float32(1)
 
 
 class Market(NamedTuple):
-    """One thread's view of the flights, by node. `covered` counts deployments.
+    """One thread's copy of the flights' counts and prices, by node.
 
-    Orders keep it from `least`, by a bonus, up to `most`, by force.
+    `covered` is the number of deployments that cover each flight. Standing orders give it a range.
+    A flight below `least` earns `order_bonus`, and a flight at `most` is closed to more
+    deployments.
     """
 
     covered: NDArray[np.int32]
@@ -65,7 +72,7 @@ def _curve(x: np.float32) -> np.float32:
 
 @inline
 def price_at(market: Market, node: int, covered: int) -> tuple[np.float32, np.float32]:
-    """The whole price and the usual one, were so many deployments to cover the flight."""
+    """A flight's price if `covered` deployments cover it: in full, and without kink or bonuses."""
     terms, count = market.terms, np.float32(covered)
     price = usual = ZERO
     if covered >= market.most[node]:

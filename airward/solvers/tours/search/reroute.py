@@ -26,7 +26,7 @@ _HOUR = 60
 
 @inline
 def _leave(market: Market, aboard: NDArray[np.uint8], legs: NodeArray) -> np.float32:
-    """Returns the prize that boarding again would earn."""
+    """Take a team off these legs. Returns the prize that boarding them again would earn."""
     prize = ZERO
     for node in legs:
         aboard[node] -= 1
@@ -49,7 +49,10 @@ def _board(market: Market, aboard: NDArray[np.uint8], legs: NodeArray) -> None:
 
 @inline
 def _rested_for(guide: Guide, members: int, ledgers: Ledgers, ready: int) -> int:
-    """From when a team can work the next layer to its end, given the block that it is in."""
+    """When a team that is `ready` should set out, so that no long rest falls due within its layer.
+
+    The start is put off in steps of three hours, by about one long rest at most.
+    """
     rules = guide.network.rules
     for layer in range(len(guide.start)):
         start = max(ready, guide.start[layer])
@@ -75,13 +78,16 @@ def reroute(
     ledgers: Ledgers,
     budget: FloatArray,
 ) -> int:
-    """Keep each new route that is worth more than the tours that it replaces.
+    """For each task, find a new route, and keep it if it is worth more than the tours it replaces.
 
-    A task is (slot, team, the start of a free window that lasts to the guide's deadline, ...).
-    A tour that reaches past the deadline is replaced too. One that began before the guide's start
-    stays, unless the move `evicts`. Where the layers have long rests, the whole window is replaced,
-    up to the task's own deadline. `budget` has the minutes of duty that each base may still add.
-    Returns how many of the teams ran out of hours.
+    A task is a row with the columns in `tasks`. The team's free window must last until the guide's
+    last deadline. The route replaces the team's tours between the guide's start and that deadline,
+    and any tour that reaches past the deadline. A tour that began before the guide's start stays,
+    unless `evicts` is true. If the guide has long rests, the route replaces all the tours in the
+    task's window.
+
+    `budget` has the minutes of duty that each base may still add, and is updated. Returns the
+    number of teams that ran out of hours.
     """
     rules, base, deadline = network.rules, guide.base, guide.deadline[-1]
     limited, room = is_limited(rules, crew), slots.legs.shape[2]
@@ -127,7 +133,7 @@ def reroute(
 def duty_minutes(
     network: Network, crew: Crew, slots: Slots, chosen: IntArray, scratch: IntArray
 ) -> IntArray:
-    """By team, over the chosen slots."""
+    """Each team's total minutes of duty in the chosen slots."""
     total = np.zeros(len(crew.base), np.int64)
     for slot in chosen:
         for team in range(len(total)):

@@ -1,7 +1,8 @@
-"""Reroutes teams one at a time, each by a pass of pricing that is made for it alone.
+"""Reroutes teams one at a time, each with a pass of pricing of its own.
 
-Where nearly every flight is covered, labels that a batch shares lead to flights that already carry
-a marshal. A team's own pass knows the few that its deployment leaves bare.
+Where nearly every flight is covered, the labels that a batch shares lead to flights that already
+carry a marshal. A team's own pass gives prizes only to the flights that no other team covers in its
+deployment.
 """
 
 from typing import NamedTuple

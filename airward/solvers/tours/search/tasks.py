@@ -1,4 +1,7 @@
-"""Divides every itinerary into stretches to reroute, and batches those that can share labels."""
+"""Divides itineraries into stretches to reroute, and batches those that can share a pass.
+
+A stretch is a span of one team's time in one slot. A task is the row that describes a stretch.
+"""
 
 import numpy as np
 
@@ -30,8 +33,9 @@ def stretches(
 ) -> IntArray:
     """Tasks for the chosen slots: stretches of at most `span` minutes that end between tours.
 
-    Each is placed at random within the slack round its tours, so that tours can shift. `scratch`
-    has room for any team's duties.
+    A stretch is placed at random within the free time round its tours, so that a new route can
+    start earlier or later than the old one. `state` is the random generator's, and `scratch` must
+    have room for any team's duties.
     """
     departure, arrival, rules = network.departure, network.arrival, network.rules
     tasks, count = np.empty((1024, 4), np.int64), 0
@@ -86,9 +90,11 @@ def whole_windows(crew: Crew, chosen: IntArray, period: tuple[int, int], block: 
 def batches(
     tasks: IntArray, crew: Crew, size: int, widest: int, rng: np.random.Generator
 ) -> list[IntArray]:
-    """Tasks of one base and profile with close deadlines, in random order.
+    """Split the tasks into batches, and return those in random order.
 
-    A batch is priced for its earliest deadline, so a wide one must be worth its lost minutes.
+    A batch has at most `size` tasks, all of one base and profile. It is priced for its earliest
+    deadline, so the other tasks lose their last minutes. Deadlines in a batch are therefore at most
+    `_NARROW` minutes apart, or up to `widest` if the batch would otherwise be small.
     """
     kind = crew.profile * (crew.base.max() + 1) + crew.base
     keys = (kind[tasks[:, MARSHAL]] << 32) + tasks[:, DEADLINE]

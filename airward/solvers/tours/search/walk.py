@@ -1,9 +1,11 @@
-"""One team's route through priced layers.
+"""Builds one team's route through layers that have been priced.
 
-The labels are shared by many marshals, so they know neither who else is in this deployment nor
-what the others have just taken. The walk trusts them only for the future: it picks each next
-flight by its true prize now plus the label where it lands, and checks the rules exactly. Nor
-do the labels know how many hours the team has left, so the walk keeps enough for the way home.
+Many teams share the labels. So the labels know neither who else is in this deployment, nor what
+other teams have just taken. The walk therefore uses them only to estimate the future. It picks each
+next flight by its true prize now, plus the label where it lands, and it checks the rules exactly.
+
+The labels also do not know how many hours the team has left. So the walk keeps back enough hours
+for the way home.
 """
 
 from typing import Any, NamedTuple
@@ -22,17 +24,22 @@ from airward.solvers.tours.pricing.lanes import WIDTH, Float32Array
 from airward.solvers.tours.search.ledgers import Ledgers, home_by, record, spare_minutes
 from airward.solvers.tours.search.market import Market
 
-# The hours that a team has to spare are worked out anew for a report this much later.
+# While the walk compares departures, it works out the team's spare hours again only for a report
+# that is this many minutes later.
 _STALE = 6 * 60
 
 
 class Guide(NamedTuple):
-    """Priced layers for one base, on a network whose node n is `node[n]` in the whole one.
+    """Priced layers for one base, which guide the walks of that base's teams.
 
-    The arrays of labels have the layer first. `later[j]` is the value at home from layer j on.
-    With `long_rests`, one lies between any two layers.
-    `closed` is by node of the whole network, and `way_home` by airport. The labels paid `clock`
-    for their duties, and a finished route pays `charge` for each minute of them.
+    `network` may have only some of the flights. Its node n is `node[n]` in the whole network.
+    `closed` is indexed by node of the whole network, and `way_home` by airport.
+
+    The first index of each array of labels is the layer. `later[j]` is the most that a team at home
+    can collect from layer j on. With `long_rests`, a team takes a long rest between any two layers.
+
+    Hours are charged in two ways. The labels paid for duties by `clock`. A finished route is judged
+    after paying `charge` for each minute of its duties.
     """
 
     network: Network
@@ -97,9 +104,13 @@ def walk(
     aboard: NDArray[np.uint8],
     route: NodeArray,
 ) -> Route:
-    """Write a legal route from `ready` on, and return its best part that ends at the base.
+    """Write a legal route from the time `ready` on into `route`.
 
-    `limits` are those of the open `ledgers`. It has none where no rule needs them.
+    Only the first legs may be worth keeping. The result gives the length and worth of the best such
+    part that ends at the base.
+
+    `limits` has the limits on hours for each member in `ledgers`, which `open_ledgers` has filled
+    in. It is empty if the game has neither limits on hours nor long rests.
     """
     network, base, rules = guide.network, guide.base, guide.network.rules
     departure, arrival, wait = network.departure, network.arrival, network.wait
