@@ -1,6 +1,8 @@
 """The clock, the stop switch and the progress line of one solve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -20,6 +22,33 @@ _GRACE_SECONDS = 5.0
 _FINISHING_SECONDS = 6e-7
 # That doubles with this many targets, whose slots no longer fit the processor's cache.
 _CACHED_TARGETS = 150_000
+# What a step counts for in a repeatable solve. Sums of a power of two are never rounded.
+STEP_SECONDS = 1 / 128
+
+
+@dataclass
+class _StepClock:
+    """One solve's monitors share it, so that a stage's steps also count for the whole solve."""
+
+    seconds: float = 0.0
+
+
+_step_clock: ContextVar[_StepClock | None] = ContextVar("step_clock", default=None)
+
+
+@contextmanager
+def repeatable(enabled: bool = True) -> Iterator[None]:
+    """For tests: the solves that this thread starts do the same however busy the machine is.
+
+    Their clock moves only when a method asks whether to go on, and then by `STEP_SECONDS`. So a
+    time limit becomes a budget of steps, and so does each stage's share of it. A solve that is
+    given no seed gets the seed 0.
+    """
+    token = _step_clock.set(_StepClock() if enabled else None)
+    try:
+        yield
+    finally:
+        _step_clock.reset(token)
 
 
 @dataclass
@@ -36,19 +65,26 @@ class Monitor:
     params: Params = field(default_factory=Params)
     quality: Callable[[], Quality] = Quality
     ended: Ending | None = None
-    _start: float = field(default_factory=compilation.clock)
+    _steps: _StepClock | None = field(default_factory=_step_clock.get)
     _stopped_at: float = float("inf")
     _reserved: float = 0.0
     _stage: str = "starting"
     _reported: tuple[str, float] = ("", 0.0)
 
     def __post_init__(self) -> None:
-        self.rng = np.random.default_rng(self.options.seed)
+        seed = self.options.seed
+        self.rng = np.random.default_rng(0 if seed is None and self.counts_steps else seed)
+        self._start = self._now()
+
+    @property
+    def counts_steps(self) -> bool:
+        """Whether the solve is `repeatable`. If so, nothing in it may go by the real time."""
+        return self._steps is not None
 
     @property
     def seconds(self) -> float:
         """The time so far. Compiling is left out, so that it never counts against the limit."""
-        return compilation.clock() - self._start
+        return self._now() - self._start
 
     @property
     def seconds_left(self) -> float:
@@ -69,6 +105,8 @@ class Monitor:
 
         The first reason found stays in `ended`.
         """
+        if self._steps:
+            self._steps.seconds += STEP_SECONDS
         if self.ended is None:
             if self.should_stop and self.should_stop():
                 self.ended, self._stopped_at = "stopped", self.seconds
@@ -88,6 +126,9 @@ class Monitor:
     def report_compiling(self, compiling: bool) -> None:
         """Show the stage "compiling", or go back to the stage that it interrupted."""
         self._send("compiling" if compiling else self._stage)
+
+    def _now(self) -> float:
+        return self._steps.seconds if self._steps else compilation.clock()
 
     def _send(self, stage: str) -> None:
         now = self.seconds

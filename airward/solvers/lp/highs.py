@@ -217,8 +217,9 @@ class Program:
             seconds = max(monitor.grace_left, _ESSENTIAL_SECONDS)
         else:
             seconds = max(monitor.seconds_left, _SHORTEST_SECONDS)
-        # HiGHS counts a linear program's limit over all runs, and an integer program's over one.
-        self.set(time_limit=seconds + (0 if integer else highs.getRunTime()))
+        if not monitor.counts_steps:
+            # HiGHS counts a linear program's limit over all runs, and an integer one's over one.
+            self.set(time_limit=seconds + (0 if integer else highs.getRunTime()))
         entries, start = highs.getNumNz(), monitor.seconds
         if seconds < entries * _PRESOLVE_SECONDS:
             self.set(presolve="off")
