@@ -20,12 +20,13 @@ test-image:
 
 test: CHOSEN := not slow
 
-# Tests start Python a hundred times, which is slow where it may not write bytecode itself.
-# Many of them mostly wait, so three processes keep two cores busy.
+# Tests start Python a hundred times, which is slow where it may not keep its bytecode.
+test test-all: export PYTHONDONTWRITEBYTECODE :=
+
+# Many tests mostly wait, so three processes keep two cores busy.
 test test-all: .venv/.dev
-	$(BIN)/python -m compileall -q airward app migrations worker
 	$(BIN)/airward warm-up
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder --ignore tests/package -m '$(CHOSEN)'
+	$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder --ignore tests/package -m '$(CHOSEN)'
 
 test-package: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadgroup tests/package

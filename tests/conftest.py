@@ -1,9 +1,11 @@
-"""Fixtures for the service's tests. `database` and `api` run a test on SQLite and on Postgres.
+"""Fixtures for all tests. `database` and `api` run a test on SQLite and on Postgres.
 
 Imports are inside the fixtures, so that the library's tests need not load the service.
 """
 
+import gc
 import os
+import sys
 from contextlib import ExitStack
 from functools import cache
 from itertools import count
@@ -16,9 +18,56 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # These take longest for their size, so they start first and the quick ones fill the gaps.
 FIRST = "tests/faults/", "tests/console/", "tests/manual/", "tests/api/", "tests/solvers/"
 
+REPEATABLE_SOLVER = """
+from airward.solvers.core.monitor import repeatable
+from worker.solver_main import main
+with repeatable():
+    main()
+"""
 
+# The collector would search the imported modules again and again, for a quarter of their cost.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        in_a_browser, quick = "browser" in item.fixturenames, item.get_closest_marker("quick")
+        backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+        # A page takes seconds, and a test on Postgres has a twin on SQLite.
+        if not quick and (in_a_browser or (backend == "postgres" and "api" in item.fixturenames)):
+            item.add_marker(pytest.mark.slow)
+        # One process runs a whole group, so that the group's fixtures are made only once.
+        if not item.get_closest_marker("xdist_group"):
+            group = "console" if in_a_browser and quick else item.nodeid.partition("::")[0]
+            item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=lambda item: [not item.nodeid.startswith(path) for path in FIRST])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def repeatable_solves():
+    """Solves are seeded and count steps, in this process and in the solver behind `api`.
+
+    A server or a command that a test starts keeps the real clock.
+    """
+    from airward.solvers.core.monitor import repeatable
+
+    with repeatable(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("worker.solver.COMMAND", (sys.executable, "-P", "-c", REPEATABLE_SOLVER))
+        yield
+
+
+@pytest.fixture
+def real_clock():
+    """For a test of the time limit itself: solves in this process run as they do in production."""
+    from airward.solvers.core.monitor import repeatable
+
+    with repeatable(False):
+        yield
 
 
 @pytest.fixture(scope="session")

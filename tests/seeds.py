@@ -9,7 +9,7 @@ def seeds(usual):
     return range(int(os.environ.get("AIRWARD_TEST_SEEDS", usual)))
 
 
-def staged(chosen):
-    """As a test's parameters: `make test` takes the first third, and `make test-all` every one."""
-    quick = max(len(chosen) // 3, 2)
+def staged(chosen, quick=None):
+    """As a test's parameters: `make test` takes the first `quick`, by default a third of them."""
+    quick = quick or max(len(chosen) // 3, 2)
     return [*chosen[:quick], *(pytest.param(s, marks=pytest.mark.slow) for s in chosen[quick:])]

@@ -42,6 +42,7 @@ def read_only(*folders):
     return [("--bind", "-o", "ro", folder, folder) for folder in folders]
 
 
+@pytest.mark.slow
 def test_a_change_in_anything_that_a_kernel_imports_compiles_it_again(toy):
     package, options = toy
     assert called(options) == ["4"]
@@ -54,6 +55,7 @@ def test_a_change_in_anything_that_a_kernel_imports_compiles_it_again(toy):
     assert sorted(file.suffix for file in package.glob("__pycache__/*")) == [".nbc", ".nbi"]
 
 
+@pytest.mark.slow
 def test_a_read_only_cache_is_used_and_with_none_a_kernel_still_runs(toy):
     def called_without(*folders):
         return run_with(read_only(*folders), sys.executable, "-c", CALL, **options).split()
@@ -67,6 +69,7 @@ def test_a_read_only_cache_is_used_and_with_none_a_kernel_still_runs(toy):
     assert [called_without(package), called_without(package)] == [["6"], ["6", "loaded"]]
 
 
+@pytest.mark.slow
 def test_the_api_is_imported_with_the_package_and_the_home_read_only(toy):
     options = toy[1]
     mounts = read_only(ROOT, options["env"]["HOME"])

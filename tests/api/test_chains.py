@@ -137,6 +137,7 @@ def test_a_crons_periods_wait_their_turn_and_the_clock_draws_them(api, daily):
     refusal(api.delete(f"/v1/jobs/{runs[0]['job']}"), 409, "in_use")
 
 
+@pytest.mark.slow
 def test_a_lost_period_that_is_run_again_fits_between_its_neighbours(api, daily):
     lost = api.items(f"{daily}/runs")[1]["job"]
     with api.database.write() as session:
@@ -168,6 +169,7 @@ def test_no_tour_starts_in_the_past_and_those_under_way_outlast_a_redraw(api, se
     assert_rested(second)
 
 
+@pytest.mark.slow
 def test_a_crons_plan_that_no_longer_fits_is_refused_and_solved_again(api, daily):
     api.work()
     third = {"at": (NOON + 2 * DAY).isoformat()}

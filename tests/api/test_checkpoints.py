@@ -108,6 +108,7 @@ def test_a_closure_and_the_count_outlive_run_now_and_a_deleted_replan(api):
     assert (lanes(view), view["facts"], view["passengers"]) == (lanes(planned), [], 12)
 
 
+@pytest.mark.slow
 def test_a_closure_holds_in_later_periods_until_its_time(api):
     cron = hourly_cron(api)
     end = datetime.fromisoformat(seen(api, cron)["period"]["end"])
@@ -226,6 +227,7 @@ def test_a_crons_alert_reads_the_next_period_which_is_solved_early_for_it(api):
     assert following["windows"][0]["wait_minutes"] <= 11
 
 
+@pytest.mark.slow
 def test_a_game_with_no_clock_has_alerts_too(api):
     job = api.solve(CHECKPOINT | {"flights": CHECKPOINT["flights"][2:]})
     for number in range(90):
@@ -233,6 +235,7 @@ def test_a_game_with_no_clock_has_alerts_too(api):
     assert [alert["code"] for alert in seen(api, job)["alerts"]] == ["over_forecast", "queue"]
 
 
+@pytest.mark.slow
 def test_airward_replans_by_itself_only_if_allowed_and_never_below_the_value(api):
     job = live_job(api)
     crowd(api, job, 150)

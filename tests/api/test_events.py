@@ -77,6 +77,7 @@ def test_every_ending_is_told(api, listen):
     ]
 
 
+@pytest.mark.slow
 def test_draws_and_repairs_are_told_with_no_names_or_flights(api, listen):
     staff = api.post("/v1/staff", content="name,base\nAda,ATL\nBo,ATL").json()["id"]
     tours = {"kind": "fams_tours", "timetable": "demo", "start": "2030-03-04", "days": 1}
@@ -241,6 +242,7 @@ def test_an_idle_stream_is_kept_alive(listen, monkeypatch):
     assert [next(stream), next(stream)] == [{"id": ready["id"]}] * 2
 
 
+@pytest.mark.slow
 def test_hanging_up_while_events_are_waiting_logs_no_error(api, listen):
     """The `listen` fixture hangs up, and then reads the log."""
     job = last(api.submit())

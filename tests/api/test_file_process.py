@@ -85,6 +85,7 @@ def test_errors_cross_whole(error):
     assert (type(copy), str(copy), vars(copy)) == (type(error), str(error), vars(error))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 @pytest.mark.parametrize("path", ["/v1/timetables", "/v1/timetables/preview"])
 def test_an_upload_past_the_cap_on_memory_is_refused(api, path):

@@ -10,6 +10,7 @@ from tests.api.client import INFEASIBLE, fields, last, refusal
 from tests.store.rows import get_job
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("game", [FAMS, TSG, ARA], ids=lambda game: game["kind"])
 def test_a_game_goes_from_submission_to_a_draw(api, game):
     url = api.submit(game, label="night shift")

@@ -11,6 +11,7 @@ from tests.api.client import fields, last, refusal
 from tests.tour_oracle import long_tour
 
 
+@pytest.mark.quick
 def test_concurrent_callers_get_the_one_deployment(api):
     url = f"{api.solve()}/deployment"
     refusal(api.get(url), 404, "not_drawn")

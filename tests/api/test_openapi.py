@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from pydantic import TypeAdapter
 
 from app.api.input.examples import FAMS, TIMETABLE, TSG
@@ -31,6 +32,7 @@ def test_the_schema_leaves_no_object_or_file_untyped(api):
         assert all(each.get("schema") for each in content.values()), path
 
 
+@pytest.mark.slow
 def test_every_example_runs_as_it_is(api):
     api.headers.update(api.key("admin"))
     crons, jobs = [api.add_cron(), api.add_cron(game=TSG)], [api.submit(FAMS), api.submit(TSG)]
@@ -90,6 +92,7 @@ def test_the_reference_page_needs_nothing_from_the_internet(api):
     assert page.headers["Content-Security-Policy"].startswith("default-src 'self'")
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(postgres, tmp_path):
     """On Postgres, which refuses more than SQLite does. The ids name things that exist."""
     with embedded_server(database_url=postgres.create_database("fuzzed"), concurrency=1) as server:

@@ -39,6 +39,7 @@ def test_the_policy_has_every_flight_and_level(api):
     assert api.items("/v1/audit", action="plan.read")[0]["detail"] == "policy"
 
 
+@pytest.mark.slow
 def test_every_process_gives_one_answer_and_counts_it_once(api, backend):
     cron = api.add_cron(game=CHECKPOINT)
     api.work()
@@ -52,6 +53,7 @@ def test_every_process_gives_one_answer_and_counts_it_once(api, backend):
     assert teams(api, api.solve(CHECKPOINT)) != first
 
 
+@pytest.mark.quick
 def test_podiums_at_once_lose_no_count(api):
     job, planner = api.solve(CHECKPOINT), api.key("planner")
     key = api.key("podium")

@@ -94,6 +94,7 @@ def test_changes_made_at_once_are_all_kept(api, job):
     assert not ids(latest["assignments"]) & set(flights)
 
 
+@pytest.mark.slow
 def test_the_next_period_carries_on_from_the_repair_and_is_not_collided_with(api, job, staff):
     game = api.get(f"{job}/game").json()
     tomorrow = [f["id"] for f in game["other_flights"] if f["departure"].startswith("2030-03-05")]

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
 
+import pytest
 from fastapi import Request
 from sqlalchemy import func, select, update
 
@@ -110,6 +111,7 @@ def every_post(api, secret):
     return table, repaired
 
 
+@pytest.mark.slow
 def test_every_post_has_its_effect_once_however_it_is_retried(api):
     api.headers.update(api.key("admin"))
     table, repaired = every_post(api, api.headers["Authorization"].split()[1])

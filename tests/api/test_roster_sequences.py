@@ -220,9 +220,8 @@ class Planner:
         self.tours = tours
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 0)) for seed in range(SEEDS)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_nobody_is_ever_given_a_tour_that_they_cannot_fly(api, set_time, seed):
     rng, done = random.Random(seed), Counter()
     planner = Planner(api, rng, set_time, SETTINGS[seed % len(SETTINGS)])

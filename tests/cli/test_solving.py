@@ -64,6 +64,7 @@ def test_saving_never_overwrites_the_input(airward):
     assert json.loads(Path("input.json").read_text()) == marshal_game()
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_plan(tmp_path):
     game = tmp_path / "hard.json"
     game.write_text(random_fams(100, marshals=19).model_dump_json())

@@ -9,6 +9,8 @@ from tests.compatibility.copying import copy_to_postgres
 from tests.compatibility.forgetful import DATABASE, NEWS
 from tests.harness.server import Server
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=["sqlite", "postgres"])
 def server(request, tmp_path_factory):

@@ -17,11 +17,12 @@ from tests.compatibility.record import RELEASES, described, first_events, record
 from tests.compatibility.surface import surface
 from tests.harness.server import Server
 
+*OLDER, LATEST = sorted(p.name for p in RELEASES.iterdir())
 # Today's code is recorded too, so that the recorder works when the next release needs it.
-UNRELEASED = pytest.param("unreleased", marks=pytest.mark.slow)
+OTHERS = [pytest.param(name, marks=pytest.mark.slow) for name in (*OLDER, "unreleased")]
 
 
-@pytest.fixture(scope="module", params=[*sorted(p.name for p in RELEASES.iterdir()), UNRELEASED])
+@pytest.fixture(scope="module", params=[LATEST, *OTHERS])
 def release(request, tmp_path_factory):
     if (folder := RELEASES / request.param).exists():
         return folder
@@ -39,7 +40,7 @@ def unpacked(release, folder):
     return file
 
 
-@pytest.fixture(scope="module", params=["sqlite", "postgres"])
+@pytest.fixture(scope="module", params=["sqlite", pytest.param("postgres", marks=pytest.mark.slow)])
 def server(release, request, tmp_path_factory):
     """Today's service on that release's database, which it migrates as it starts."""
     folder, settings = tmp_path_factory.mktemp("release"), {}

@@ -15,7 +15,28 @@ from worker.settings import Settings
 
 # The first solve after an install compiles the solver.
 PATIENCE_MS = 180_000
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+# Chromium draws its address bar and toolbar as web pages, anew for each test and even when
+# headless. This list replaces Playwright's own, of which the tests need only the last two.
+UNUSED = [
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    "WebUIOmniboxFullPopup",
+    "InitialWebUI",
+    "WebUIReloadButton",
+    "PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+    "MediaRouter",
+    "OptimizationHints",
+    "Translate",
+    "HttpsUpgrades",
+    "PaintHolding",
+]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    f"--disable-features={','.join(UNUSED)}",
+]
 
 
 # Playwright keeps an event loop running in this thread, which other tests must not meet.

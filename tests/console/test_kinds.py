@@ -13,6 +13,7 @@ DESCRIBE = """async (name) => {
 }"""
 
 
+@pytest.mark.quick
 def test_the_console_knows_every_kind_and_refuses_any_other(user):
     user.page.goto("/")
     for kind in SUBMISSION_KINDS:

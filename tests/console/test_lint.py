@@ -41,6 +41,7 @@ def test_a_sound_script_may_use_the_unchecked_ones(lint):
     assert status == 0, output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("right", "wrong", "complaint"),
     [

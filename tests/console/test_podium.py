@@ -1,5 +1,6 @@
 """An officer and a manager at one checkpoint."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.planning.passes import CHECKPOINT, bar_code, leg
@@ -75,6 +76,7 @@ def test_a_podium_with_no_plan_gives_a_fallback(user, server):
     user.sees("Your most thorough screening")
 
 
+@pytest.mark.quick
 def test_an_officer_scans_types_and_loses_the_service(user, server):
     """Last, since from its first key on the server wants one."""
     job = server.solve(CHECKPOINT)["id"]

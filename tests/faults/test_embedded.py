@@ -21,6 +21,7 @@ def shared(tmp_path_factory):
         yield stack
 
 
+@pytest.mark.slow
 def test_stopping_early_keeps_the_best_plan_so_far(shared):
     url = shared.solving()
     job = shared.stop_early(url)
@@ -100,6 +101,7 @@ def test_a_shutdown_answers_long_polls_and_hands_the_job_back(shared):
     assert shared.client.get("/v1/crons").json()["total"] == 1
 
 
+@pytest.mark.slow
 def test_keys_from_the_command_line_act_at_once_and_stay_out_of_the_log(tmp_path):
     with Stack(tmp_path) as stack:
         refused = stack.run("serve", "--host", "0.0.0.0")
@@ -119,6 +121,7 @@ def test_keys_from_the_command_line_act_at_once_and_stay_out_of_the_log(tmp_path
         assert "/sample" in server.log and key not in server.log and "ATL" not in server.log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "settings", "named"),
     [("serve", {"port": "eighty"}, "AIRWARD_PORT"), ("beat", {}, "AIRWARD_BROKER_URL")],

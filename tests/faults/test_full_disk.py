@@ -17,6 +17,7 @@ from tests.needs import ROOT
 from worker.settings import Settings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
 def test_a_full_disk_is_not_ready_until_it_has_room_again(kind, request):
     if kind == "postgres":

@@ -24,6 +24,7 @@ def capped():
         yield server
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/timetables", "/v1/session"])
 def test_a_body_that_announces_gigabytes_is_refused_unread(capped, path):
     connection = http.client.HTTPConnection("127.0.0.1", capped.port, timeout=60)
@@ -32,11 +33,13 @@ def test_a_body_that_announces_gigabytes_is_refused_unread(capped, path):
     connection.close()
 
 
+@pytest.mark.slow
 def test_json_that_is_small_only_until_parsed_is_refused(capped):
     dense = b'{"kind": "fams", "flights": [' + b"[]," * 20_000_000 + b"[]]}"
     refusal(capped.client.post("/v1/jobs", content=dense), 422, "limit_exceeded")
 
 
+@pytest.mark.slow
 def test_a_small_game_cannot_demand_huge_work(capped):
     game = {
         **FAMS,
@@ -46,6 +49,7 @@ def test_a_small_game_cannot_demand_huge_work(capped):
     refusal(capped.client.post("/v1/jobs", json=game), 422, "limit_exceeded")
 
 
+@pytest.mark.slow
 def test_a_file_that_unpacks_to_gigabytes_is_refused(capped):
     packed = gzip.compress(TIMETABLE.encode()) + gzip.compress(b" " * 10_000_000) * 500
     refusal(capped.client.post("/v1/timetables", content=packed), 422, "limit_exceeded")

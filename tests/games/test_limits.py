@@ -66,6 +66,7 @@ def test_the_refusal_names_the_limit(name):
     assert words in answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     [

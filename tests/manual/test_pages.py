@@ -25,7 +25,7 @@ def wait_out_midnight():
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES)
-def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path, real_clock):
     if page == "docs/how-to/run-a-checkpoint.md":
         wait_out_midnight()
     with followed(page, tmp_path) as reader:

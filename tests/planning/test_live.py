@@ -289,6 +289,7 @@ def test_lanes_that_open_for_nobody_are_named():
     assert "opened for nobody" in warning and "metal detector (2 lane-hours)" in warning
 
 
+@pytest.mark.slow
 def test_a_budgets_value_that_the_podium_misses_is_warned_of():
     assert Policy(solved(hours=1, budget={"value": -9})).warnings == []
     game = solved(hours=1, budget={"value": -9}).game.model_dump(exclude_none=True)

@@ -44,6 +44,7 @@ def every(policy):
     return policy.items(limit=len(policy))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orders", [False, True])
 def test_the_value_is_that_of_the_best_attack_on_random_games(orders):
     tried = 0

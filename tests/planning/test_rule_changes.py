@@ -11,6 +11,7 @@ from airward.planning import apply_changes, compare, summarize
 from airward.timetables.demo import demo_timetable, demo_tours_game
 from tests import work_oracle
 from tests.planning.games import marshal_game
+from tests.seeds import staged
 from tests.tour_oracle import at, flight, tours_game
 
 
@@ -125,7 +126,7 @@ def test_a_total_is_shared_in_whole_teams():
         previous = shares
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", staged(range(25), 4))
 def test_the_summary_is_right_about_whether_more_marshals_help(seed):
     game = work_oracle.random_game(seed, trips=3)
     plan = airward.solve(game, gap=0)

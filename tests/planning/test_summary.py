@@ -161,6 +161,7 @@ FAMILIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_limit_is_true_of_random_games(family):
     claims = set()

@@ -11,6 +11,7 @@ from airward.errors import InvalidInput
 from airward.games.tours.disruptions import Disruptions
 from airward.planning import Sheets, deal, roster, workload
 from tests import work_oracle
+from tests.seeds import staged
 from tests.tour_oracle import at, flight, tours_game
 
 WEEK = 7 * 24 * 60
@@ -101,7 +102,7 @@ def test_half_a_team_is_no_cover():
     assert (total.flights, total.planned, total.drawn, total.to_fly) == (4, 4, 2, 2)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", staged(range(20), 4))
 def test_the_report_agrees_with_the_oracle_on_tours_that_are_handed_out_blindly(seed):
     game = work_oracle.random_game(seed)
     plan, rules = airward.solve(game, gap=0.3), work_oracle.full_rules(game["rules"])

@@ -89,6 +89,7 @@ def roomy_fams(seed, orders):
     return fams(trips, [(2, rng.sample(trips, 10)), (2, rng.sample(trips, 10)), 1], **stakes)
 
 
+@pytest.mark.slow
 def test_crossing_trips_is_exact_with_groups_and_orders():
     new = 0
     for seed, make, orders in product(

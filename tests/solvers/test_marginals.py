@@ -197,6 +197,7 @@ def test_a_solution_that_was_not_sampled_is_never_said_to_be():
         assert_solves(RING, lp)
 
 
+@pytest.mark.slow
 def test_a_large_game_owns_up_to_its_gap_and_closes_it_on_request():
     game = as_json(generators.random_fams(120, schedules=3200))
     near, exact = airward.marginal_lp(game), airward.marginal_lp(game, gap=0)

@@ -17,6 +17,7 @@ def test_the_result_says_what_the_orders_cost():
     assert airward.solve(fams(list("abc"), [1])).result.orders is None
 
 
+@pytest.mark.slow
 def test_orders_hold_in_a_large_game():
     game = random_fams(900).model_dump(exclude_none=True)
     orders = [

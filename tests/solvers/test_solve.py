@@ -18,6 +18,7 @@ def plain(game):
     return game.model_dump(exclude_none=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "gap"),
     [
@@ -32,6 +33,7 @@ def test_benchmark_games_come_near_the_plain_lp(game, gap):
     oracle.play(plain(game), plan.sample())
 
 
+@pytest.mark.slow
 def test_a_large_plan_is_legal_and_has_its_value_when_read_back():
     for game in random_fams(300), random_tsg(3):
         plan = airward.Plan.from_bytes(airward.solve(game).to_bytes())
@@ -194,7 +196,7 @@ def test_stopping_keeps_the_best_plan_so_far(method):
 
 @pytest.mark.parametrize("method", ["auto", "exact", "rand"])
 @pytest.mark.parametrize("game", [random_fams(100), random_tsg(10)])
-def test_even_the_shortest_time_limit_gives_a_legal_plan(game, method):
+def test_even_the_shortest_time_limit_gives_a_legal_plan(game, method, real_clock):
     plan = airward.solve(game, method=method, gap=0, time_limit=1e-6)
     assert plan.result.stop_reason == "time_limit"
     oracle.play(plain(game), plan.sample())

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.needs import ROOT
 
 # In a new process, where nothing else has compiled anything.
@@ -27,11 +29,13 @@ print(sorted(name for name, _ in compiled() - before))
 """
 
 
+@pytest.mark.slow
 def test_nothing_is_left_to_compile_after_warming_up():
     command = [sys.executable, "-c", COUNT, ROOT / "examples"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
 
 
+@pytest.mark.slow
 def test_the_readmes_first_job_needs_only_the_kernels_that_are_compiled_first():
     script = (
         COUNT.partition("cli([")[0]

@@ -58,6 +58,7 @@ def test_one_objects_property_waits_for_no_other_objects():
         assert sorted(pool.map(lambda each: each.held, [Meeting(), Meeting()])) == [0, 1]
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_slow_to_load_holds_up_no_other_podium(api, monkeypatch):
     def from_bytes(data):
         if not loading.is_set():

@@ -83,6 +83,7 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOMBS)
 def test_a_small_file_cannot_demand_huge_work(name):
     make, limit = BOMBS[name]

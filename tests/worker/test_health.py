@@ -70,6 +70,7 @@ def test_a_worker_whose_solver_cannot_start_is_no_worker(api, monkeypatch, tmp_p
     assert api.get(url).json()["waiting"] == "no_worker" and not file.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 @pytest.mark.parametrize(
     ("steps", "allowed", "code"),

@@ -4,6 +4,7 @@ import pytest
 
 from airward.games import parse_game
 from tests import tour_oracle as oracle
+from tests.seeds import staged
 from tests.tour_oracle import at, flight, tours_game
 
 OUT, BACK = flight("out", "AB", 8, 10), flight("back", "BA", 11, 13)
@@ -14,7 +15,7 @@ def reasons(game):
     return parse_game(game)._unreachable_reasons()
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", staged(range(200)))
 def test_reach_equals_brute_force(seed):
     game = oracle.random_game(seed, flights=20, orders=seed % 2)
     missed = {f["id"] for f in game["flights"]} - oracle.reachable(game)

@@ -1,6 +1,5 @@
 """Random news on seeded games, against an oracle that shares no code with the repairs."""
 
-import os
 import random
 from collections import Counter
 from functools import cache
@@ -10,8 +9,9 @@ import pytest
 import airward
 from airward.planning.repairs.deployment import Deployment
 from tests.repair_oracle import World, itineraries, legs_of, random_game, text
+from tests.seeds import seeds, staged
 
-SEEDS = range(int(os.environ.get("AIRWARD_TEST_SEEDS", 6)))
+SEEDS = seeds(6)
 
 
 @cache
@@ -41,7 +41,7 @@ def news(rng, world, deployment, at):
     return change
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", staged(SEEDS, 1))
 def test_every_revision_is_legal_and_nobody_is_stranded_who_could_get_home(seed):
     game, plan = planned(seed)
     rng, revisions = random.Random(seed), 0

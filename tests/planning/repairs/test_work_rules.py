@@ -1,6 +1,5 @@
 """Dealing and repairs under the work rules, against an oracle that shares no code with them."""
 
-import os
 import random
 from functools import cache
 
@@ -13,8 +12,9 @@ from airward.planning.repairs.deployment import Deployment
 from tests import work_oracle as oracle
 from tests.planning.repairs.test_brute_force import news
 from tests.repair_oracle import World, game_of, itineraries, text
+from tests.seeds import seeds, staged
 
-SEEDS = range(int(os.environ.get("AIRWARD_TEST_SEEDS", 8)))
+SEEDS = seeds(8)
 
 
 @cache
@@ -25,7 +25,7 @@ def planned(seed):
     return game, airward.solve(game, seed=0, gap=0.5, time_limit=1)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", staged(SEEDS, 1))
 def test_every_deal_and_every_revision_is_legal(seed):
     game, plan = planned(seed)
     rng, revisions = random.Random(seed), 0

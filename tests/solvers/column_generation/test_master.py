@@ -10,6 +10,7 @@ from tests.tiny_games import random_ring
 BULK = Params(column_generation=ColumnGenerationParams(bulk_above_targets=0, bulk_seed_columns=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 def test_a_master_with_a_bulk_column_finds_and_proves_the_optimum(monkeypatch, orders):
     blends = spy(monkeypatch, master, "blend")

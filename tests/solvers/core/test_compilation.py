@@ -19,6 +19,7 @@ from tests.needs import ROOT
 from tests.tiny_games import RING
 
 
+@pytest.mark.slow
 def test_the_ring_is_solved_within_three_seconds_from_an_empty_cache(tmp_path):
     game, cache = tmp_path / "ring.json", tmp_path / "cache"
     game.write_text(json.dumps(RING))
@@ -53,7 +54,7 @@ def test_compiling_in_the_verifier_is_a_stage_and_then_the_stage_resumes(monkeyp
     assert stages.count("compiling") == 1
 
 
-def test_the_clock_stands_still_while_another_thread_has_the_compiler():
+def test_the_clock_stands_still_while_another_thread_has_the_compiler(real_clock):
     monitor, readings = Monitor(Options()), []
 
     def read_twice():

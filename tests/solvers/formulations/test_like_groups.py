@@ -32,6 +32,7 @@ def with_twins(game, seed):
     return game | {"marshals": game["marshals"] + twins}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 def test_the_optimum_is_still_found_and_proven(monkeypatch, orders):
     deals = spy(monkeypatch, LikeGroups, "dealt")

@@ -58,6 +58,7 @@ def test_one_group_covers_every_pair_about_equally(options):
     assert np.abs(between + 1 / 11).max() < 0.06
 
 
+@pytest.mark.slow
 def test_screening_windows_and_flights_are_dealt_independently():
     flights = [{"id": f"F{k}", "undefended": -1, "passengers": {"all": [1, 1]}} for k in range(9)]
     game = {

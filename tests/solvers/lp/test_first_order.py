@@ -87,6 +87,7 @@ def test_a_marshal_is_worth_what_the_simplex_method_says(seed):
     assert rough.solve().shadow_prices[0] == pytest.approx(exact.solve().shadow_prices[0], rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_leximin_raises_the_lesser_targets_as_the_simplex_method_does(seed):
     problem, *methods = both(grouped(seed), Params(first_order=PATIENT))
@@ -100,6 +101,7 @@ def test_leximin_raises_the_lesser_targets_as_the_simplex_method_does(seed):
     assert ranked[0] == pytest.approx(ranked[1], abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 @pytest.mark.parametrize("params", [ALONE, THEN_EXACT], ids=["alone", "then exact"])
 def test_the_optimum_is_still_found_and_proven(monkeypatch, params, orders):

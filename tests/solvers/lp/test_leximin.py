@@ -48,6 +48,7 @@ def generated(flights, **options):
     return random_fams(flights, **options).model_dump(exclude_none=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("general", [False, True])
 @pytest.mark.parametrize(
     ("first", "second", "scale"),

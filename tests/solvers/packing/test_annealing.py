@@ -21,6 +21,7 @@ ANNEALING = Params(auto=AutoParams(anneal_above_targets=0), annealing=BRIEF)
 WITHOUT = Params(auto=AutoParams(anneal_above_targets=10**9))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orders", [False, True], ids=["free", "ordered"])
 def test_the_optimum_is_still_found_and_proven(monkeypatch, orders):
     pools = spy(monkeypatch, crowded, "_pooled")
@@ -46,6 +47,7 @@ def crowded_plan(params, marshals=20, **order):
     return solve_with(game, Monitor(Options(seed=0), params=params))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"marshals": 16}, {"min_coverage": 0.9}, {"max_coverage": 0.1}], ids=str
 )
@@ -55,6 +57,7 @@ def test_it_gains_where_marshals_or_orders_also_limit_the_plan(monkeypatch, sett
     assert crowded_plan(ANNEALING, **settings).value > crowded_plan(WITHOUT, **settings).value + 0.1
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_plan_on_any_number_of_cores(monkeypatch):
     without_column_generation(monkeypatch)
     plans = []

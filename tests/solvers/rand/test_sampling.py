@@ -32,6 +32,7 @@ def test_the_schedule_whose_flights_are_all_crowded_goes_first():
         assert kept.tolist() == [True, False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flights", "low", "high"), [(300, 0.15, 0.25), (900, 0.03, 0.07)])
 def test_marshal_losses_are_near_the_papers(flights, low, high):
     plans = [airward.solve(random_fams(flights, seed=s), method="rand", seed=s) for s in range(3)]

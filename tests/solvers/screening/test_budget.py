@@ -155,6 +155,7 @@ def test_a_budget_is_spent_as_well_as_brute_force_can(seed):
         airward.solve(game | {"budget": {"value": values[-1] + 0.01}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_boxes_of_levels_alone_prove_the_fewest_officer_hours(seed, monkeypatch):
     monkeypatch.setattr(LaneSearch, "_may_branch", lambda _: False)
@@ -217,6 +218,7 @@ def demo(**settings):
     return screening_game("2030-06-14T07:00", **settings).build(demo_timetable()).game
 
 
+@pytest.mark.slow
 def test_a_budget_keeps_the_shares_value_on_fewer_officers_and_survives_saving():
     by_shares = airward.solve(demo())
     plan = airward.solve(demo(budget={"value": by_shares.value}), gap=0.01)

@@ -2,20 +2,12 @@
 
 from datetime import datetime, timedelta
 
-import pytest
-
 import airward
 from airward.planning import summarize
 from airward.solvers.tours.dual.handover import Prepared
 from tests.solvers.tours.test_search import START, demo, quickly
 
 MARSHALS = {"ATL": 14, "ORD": 8}
-
-
-@pytest.fixture(autouse=True)
-def patience(monkeypatch):
-    """So that a busy machine changes no outcome."""
-    monkeypatch.setattr("airward.solvers.core.monitor._GRACE_SECONDS", 600.0)
 
 
 def hurried(marshals):

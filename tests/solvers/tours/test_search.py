@@ -71,6 +71,7 @@ def test_more_marshals_give_a_better_plan_by_about_their_estimated_worth():
     assert before.explanation.gain_over_even > 0
 
 
+@pytest.mark.slow
 def test_a_week_has_several_tours_for_each_marshal():
     plan = quickly(demo(days=7))
     tours = plan.sample(0)
@@ -112,6 +113,7 @@ def test_an_order_on_a_named_flight_out_of_reach_says_why():
         airward.check(game)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap", [0, 0.1])
 def test_a_flight_that_cannot_be_helped_leaves_the_others_as_well_served(cap):
     dearest = {"flight": "ZZ101"}
@@ -123,6 +125,7 @@ def test_a_flight_that_cannot_be_helped_leaves_the_others_as_well_served(cap):
     assert second > one_day().value * 1.08
 
 
+@pytest.mark.slow
 def test_a_small_base_that_sets_the_value_is_bounded_apart_and_the_rest_still_fly():
     game = plain(demo())
     island = [
@@ -142,6 +145,7 @@ def test_enough_marshals_cover_everything():
     assert (plan.value, plan.result.stop_reason) == (0, "optimal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, STANDARD])
 def test_a_timetable_made_of_tours_is_covered_whole_by_as_many_marshals(rules):
     game, known = known_tours(days=6, marshals=9, rules=rules)
@@ -151,6 +155,7 @@ def test_a_timetable_made_of_tours_is_covered_whole_by_as_many_marshals(rules):
     assert set(work_oracle.utilities(game, plan.deployments()).values()) == {0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cap", [1, 0.5])
 def test_with_a_marshal_too_few_a_pass_for_each_team_beats_shared_passes(cap):
     game, _ = known_tours(days=6, marshals=12, rules={})
@@ -172,6 +177,7 @@ def test_stopping_keeps_the_plan_that_progress_showed():
     assert plan.bound >= one_day().value
 
 
+@pytest.mark.slow
 def test_a_handover_protects_the_next_first_morning_like_any_other():
     marshals, earlier, tours = {"ATL": 14, "ORD": 8}, None, []
     for period in range(3):
@@ -214,6 +220,7 @@ def test_five_weeks_in_a_row_keep_the_limits_and_none_is_left_short_of_hours():
     assert min(values) > 1.15 * max(values)
 
 
+@pytest.mark.slow
 def test_a_short_period_spends_only_its_share_of_the_hours():
     first, _ = weeks_in_a_row(2, 2, team_size=2, standby={"ATL": 2})
     rules, minutes = work_oracle.full_rules(STANDARD), 0

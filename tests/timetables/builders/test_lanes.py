@@ -39,6 +39,7 @@ def test_the_allowance_keeps_a_simulated_queue_within_its_share_of_the_wait(lane
     assert slow_wait(hourly) < 3.2 < slow_wait(hourly * 1.1 + 2)
 
 
+@pytest.mark.slow
 def test_lanes_follow_the_day_within_those_that_exist():
     game = built("2030-06-14T00:00", hours=24, wait_minutes=10, checkpoint={"lanes": {"trace": 2}})
     xray, trace = resource(game, "xray"), resource(game, "trace")

@@ -58,6 +58,7 @@ def test_a_wrong_clock_is_named_and_the_right_one_restores_the_flights(way, advi
     assert timetable.report.warnings == []
 
 
+@pytest.mark.slow
 def test_samples_of_real_flights_raise_an_alarm_only_on_a_wrong_clock():
     flights, rng = every(read_real("timetables/us_2015-01-02.csv")), random.Random(0)
     for size in [1, 2, 3, 5, 10, 30, 100] * 15:

@@ -46,6 +46,7 @@ def test_a_file_with_no_times_is_refused_naming_what_is_missing():
         read(real_data("layouts/bts_12AM_dates_airport_ids_only.csv").read_bytes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "headers", "disagreements"),
     [
