@@ -16,7 +16,9 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # These take longest for their size, so they start first and the quick ones fill the gaps.
-FIRST = "tests/faults/", "tests/console/", "tests/manual/", "tests/api/", "tests/solvers/"
+FIRST = "tests/api/", "tests/faults/", "tests/console/", "tests/manual/", "tests/solvers/"
+# Fixtures that start a solver once in each process that uses them. `running` is the console's.
+SHARED = "api", "running"
 
 REPEATABLE_SOLVER = """
 from airward.solvers.core.monitor import repeatable
@@ -36,15 +38,17 @@ def pytest_collection_finish():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        in_a_browser, quick = "browser" in item.fixturenames, item.get_closest_marker("quick")
+        uses = item.fixturenames
         backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
         # A page takes seconds, and a test on Postgres has a twin on SQLite.
-        if not quick and (in_a_browser or (backend == "postgres" and "api" in item.fixturenames)):
+        costly = "browser" in uses or ("api" in uses and backend == "postgres")
+        if costly and not item.get_closest_marker("quick"):
             item.add_marker(pytest.mark.slow)
-        # One process runs a whole group, so that the group's fixtures are made only once.
+        # One process runs a whole group, which is a file unless its tests share a costly start.
         if not item.get_closest_marker("xdist_group"):
-            group = "console" if in_a_browser and quick else item.nodeid.partition("::")[0]
-            item.add_marker(pytest.mark.xdist_group(group))
+            shared = [] if item.get_closest_marker("slow") else [f for f in SHARED if f in uses]
+            file = item.nodeid.partition("::")[0]
+            item.add_marker(pytest.mark.xdist_group(shared[0] if shared else file))
     items.sort(key=lambda item: [not item.nodeid.startswith(path) for path in FIRST])
 
 

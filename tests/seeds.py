@@ -10,6 +10,6 @@ def seeds(usual):
 
 
 def staged(chosen, quick=None):
-    """As a test's parameters: `make test` takes the first `quick`, by default a third of them."""
-    quick = quick or max(len(chosen) // 3, 2)
+    """As a test's parameters: `make test` takes the first `quick`, by default a sixth of them."""
+    quick = quick or max(len(chosen) // 6, 2)
     return [*chosen[:quick], *(pytest.param(s, marks=pytest.mark.slow) for s in chosen[quick:])]

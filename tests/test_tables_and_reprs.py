@@ -172,6 +172,7 @@ def test_every_public_model_has_the_common_base():
     assert [model for model in models if not issubclass(model, BaseModel)] == []
 
 
+@pytest.mark.slow
 def test_airward_does_not_import_pandas():
     code = (
         "import sys, pathlib, airward.planning; from airward import games, timetables\n"

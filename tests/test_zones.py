@@ -44,6 +44,7 @@ assert zoneinfo.ZoneInfo(NAME).utcoffset(datetime(2026, 1, 5)) == timedelta(hour
 """
 
 
+@pytest.mark.slow
 def test_the_hosts_zone_files_are_neither_used_nor_hidden_from_others(tmp_path):
     tokyo = files("tzdata").joinpath("zoneinfo", "Asia", "Tokyo").read_bytes()
     for name in "America/New_York", "Host/Only":

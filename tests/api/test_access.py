@@ -194,6 +194,7 @@ def test_answers_and_refusals_carry_safe_headers(api):
         assert "frame-ancestors 'none'" in headers["Content-Security-Policy"]
 
 
+@pytest.mark.slow
 def test_every_reading_of_a_game_or_a_plan_is_audited(api):
     staffing = {"staffing": {"rate": 1000, "open": [1]}}
     game = TSG | {"operation": {}, "resources": [r | staffing for r in TSG["resources"]]}

@@ -106,6 +106,7 @@ def test_a_chain_keeps_everyone_rested_and_shows_when_it_is_outdated(api):
     assert official["outdated"] and official["earlier_changed"]
 
 
+@pytest.mark.slow
 def test_tours_stand_after_their_job_is_deleted(api):
     first = api.solve(day(4), **QUICK)
     tours = drawn(api, first)
@@ -154,6 +155,7 @@ def test_a_lost_period_that_is_run_again_fits_between_its_neighbours(api, daily)
     assert_rested(in_force(api, daily, range(4)))
 
 
+@pytest.mark.slow
 def test_no_tour_starts_in_the_past_and_those_under_way_outlast_a_redraw(api, set_time):
     game = {**TOURS, "days": 2}
     cron = api.add_cron(cron=f"0 0 * * {now().isoweekday()}", game=game, options=QUICK)

@@ -128,6 +128,7 @@ def test_a_closure_holds_in_later_periods_until_its_time(api):
     assert datetime.fromisoformat(kinds["lanes"]) == end
 
 
+@pytest.mark.slow
 def test_the_end_of_a_closure_brings_a_new_plan(api):
     job = live_job(api)
     report(api, job, working={"ct_scanner": 0}, until=(now() + timedelta(minutes=5)).isoformat())
@@ -163,6 +164,7 @@ def test_a_later_replan_leaves_the_windows_that_are_over(api):
     assert view["lane_hours"] == sum(r["open"] for w in view["windows"] for r in w["resources"])
 
 
+@pytest.mark.slow
 def test_the_operators_lists_follow_a_replan(api):
     job = live_job(api)
     first = api.post(f"{job}/deployment").json()["assignments"]
@@ -273,6 +275,7 @@ def test_a_passenger_counts_once_across_levels_and_a_correction_is_taken(api):
     assert answer.json()["risk_level"] == "high" and seen(api, job)["passengers"] == 16
 
 
+@pytest.mark.slow
 def test_tomorrows_staffing_sheet_of_a_cron_follows_its_facts(api):
     game = {**DEMO, "hours": 12}
     cron = api.add_cron(cron="30 */12 * * *", timezone="America/New_York", game=game)

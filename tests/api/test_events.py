@@ -150,6 +150,7 @@ def test_only_planners_hear_progress_and_an_operators_id_keeps_up(api, listen, m
     assert next(b for b in operates if b != {"id": "0"}) == {"id": "1"}
 
 
+@pytest.mark.slow
 def test_resuming_loses_and_doubles_nothing(api, listen, monkeypatch):
     monkeypatch.setattr("app.api.state.feed._PAGE", 3)
     stream, event = listen()
@@ -254,6 +255,7 @@ def test_hanging_up_while_events_are_waiting_logs_no_error(api, listen):
     assert listen(0)[1]["event"] == "ready"
 
 
+@pytest.mark.slow
 def test_behind_pgbouncer_a_crowd_hears_another_process_and_delays_no_shutdown(postgres, tmp_path):
     postgres.create_database("events")
     with (

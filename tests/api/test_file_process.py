@@ -33,6 +33,7 @@ def test_a_process_is_kept_for_the_next_file_and_replaced_if_it_has_died():
     assert run(CAPS, bytes.upper, file=io.BytesIO(b"a" * 3_000_000)) == b"A" * 3_000_000
 
 
+@pytest.mark.slow
 def test_a_process_that_holds_much_memory_is_not_kept():
     first = run(CAPS, os.getpid)
     run(Caps(megabytes=1000, seconds=120), exec, "import sys; sys.held = b'x' * 260_000_000")
@@ -95,6 +96,7 @@ def test_an_upload_past_the_cap_on_memory_is_refused(api, path):
     assert api.post(path, content=gzip.compress(TIMETABLE.encode())).is_success
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"], indirect=True)
 def test_every_route_that_takes_or_gives_a_file_uses_a_process(api, monkeypatch):
     def refuse(*_arguments, **_file):

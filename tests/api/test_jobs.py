@@ -42,6 +42,7 @@ def test_a_job_is_committed_before_it_is_announced_or_acknowledged(api):
     assert [last(api.submit())] == seen
 
 
+@pytest.mark.slow
 def test_draws_follow_the_plan_even_when_the_search_was_seeded(api):
     url = api.solve(seed=1)
     # The optimum puts the marshal on S1 with probability 7/12.

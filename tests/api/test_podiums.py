@@ -106,6 +106,7 @@ def test_a_podiums_key_draws_no_sample_and_stops_at_once(api):
     refusal(screen(api, job, level="severe", headers=key), 401)
 
 
+@pytest.mark.slow
 def test_a_replan_takes_over_when_solved_and_is_audited(api):
     job = api.solve(CHECKPOINT)
     before = teams(api, job, level="high")

@@ -115,6 +115,7 @@ def problem(status, code, retry_after=None):
     return httpx.Response(status, json={"code": code, "detail": "why", "new": 1}, headers=headers)
 
 
+@pytest.mark.slow
 def test_a_game_is_solved_and_drawn_from(client):
     ring, optimum, _ = KNOWN["ring"]
     job = client.wait(client.submit(ring, gap=0, seed=0, label="ring"))
@@ -125,6 +126,7 @@ def test_a_game_is_solved_and_drawn_from(client):
     assert client.deployment(job).assignments == client.deployment(job.id).assignments
 
 
+@pytest.mark.slow
 def test_each_form_of_a_game_arrives_the_same(client, server):
     marshals = [group | {"count": np.int64(group["count"])} for group in GAME["marshals"]]
     frames = GAME | {"flights": pd.DataFrame(GAME["flights"]), "marshals": marshals}
@@ -134,6 +136,7 @@ def test_each_form_of_a_game_arrives_the_same(client, server):
         assert parse_game(stored) == parse_game(GAME)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", LOSSES)
 def test_lost_answers_make_no_second_job(server, proxy, loss, pauses):
     before, proxy.losses = total(server, "jobs"), [LOSSES[loss]] * 2
@@ -144,6 +147,7 @@ def test_lost_answers_make_no_second_job(server, proxy, loss, pauses):
     assert server.client.get("/v1/jobs").json()["items"][0]["id"] == job.id
 
 
+@pytest.mark.slow
 def test_a_request_that_was_given_up_can_be_resumed_by_its_key(server, proxy, client):
     before, proxy.losses = total(server, "jobs"), [LOSSES["closed"]]
     with connect(proxy.url, server.key, retry_for=0) as once, pytest.raises(NoAnswer) as caught:
@@ -156,6 +160,7 @@ def test_a_request_that_was_given_up_can_be_resumed_by_its_key(server, proxy, cl
     assert total(server, "jobs") == before + 2
 
 
+@pytest.mark.slow
 def test_lost_answers_make_no_second_official_draw(server, proxy, client):
     job = client.submit(GAME)
     proxy.losses = [LOSSES["closed"]]
@@ -167,6 +172,7 @@ def test_lost_answers_make_no_second_official_draw(server, proxy, client):
     assert drawn.assignments[0]["schedule"] not in repr(drawn) + str(drawn)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("loss", "error"), [("closed", NoAnswer), ("502", ServiceError)])
 def test_a_lost_sample_is_not_drawn_again(server, proxy, client, loss, error):
     job = client.wait(client.submit(GAME))
@@ -176,6 +182,7 @@ def test_a_lost_sample_is_not_drawn_again(server, proxy, client, loss, error):
     assert total(server, "audit", action="job.sample", subject=job.id) == 1
 
 
+@pytest.mark.slow
 def test_a_crons_whole_life_with_every_first_answer_lost(server, proxy, client):
     def losing(call, *arguments, **named):
         proxy.losses = [LOSSES["closed"]]
@@ -197,6 +204,7 @@ def test_a_crons_whole_life_with_every_first_answer_lost(server, proxy, client):
         client.delete_cron(cron)
 
 
+@pytest.mark.slow
 def test_a_refusal_names_the_field_and_is_not_retried(client, pauses):
     game = GAME | {"schedules": [{"id": "S1", "flights": ["F9"]}]}
     with pytest.raises(ServiceError, match="unknown flight 'F9'") as caught:
@@ -206,6 +214,7 @@ def test_a_refusal_names_the_field_and_is_not_retried(client, pauses):
     assert error.faults[0].field == "schedules[0].flights[0]"
 
 
+@pytest.mark.slow
 def test_a_failed_job_says_why(client):
     ordered = [flight | {"min_coverage": 1} for flight in GAME["flights"]]
     with pytest.raises(JobFailed, match="ended as failed with infeasible: ") as caught:
@@ -224,6 +233,7 @@ def test_a_wait_ends_at_its_timeout_or_a_cancellation():
     assert caught.value.code == "cancelled"
 
 
+@pytest.mark.slow
 def test_the_key_is_never_shown(server):
     with connect(server.url, "wrong-secret\n") as client, pytest.raises(ServiceError) as refused:
         client.crons()

@@ -84,6 +84,7 @@ def test_a_change_is_previewed_made_kept_and_audited_with_no_names(api, job):
     assert api.items(f"{job}/deployment/changes")[1]["unpromised"] is None
 
 
+@pytest.mark.slow
 def test_changes_made_at_once_are_all_kept(api, job):
     flights = sorted(ids(deployment(api, job)["assignments"]))[:6]
     with ThreadPoolExecutor(6) as pool:
@@ -116,6 +117,7 @@ def test_the_next_period_carries_on_from_the_repair_and_is_not_collided_with(api
     assert api.get(f"{third}/game").json()["marshals"][0]["absences"] == []
 
 
+@pytest.mark.slow
 def test_a_redraw_keeps_what_repairs_made_known(api, job):
     flights = sorted(ids(deployment(api, job)["assignments"]))
     change(api, job, cancelled=flights, absent=["Person A"]).raise_for_status()

@@ -83,6 +83,7 @@ def flights_on(day, numbers=range(101, 105)):
     return [f"ZZ{number}-ATL-{START + day * DAY}" for number in numbers]
 
 
+@pytest.mark.slow
 def test_news_outlives_jobs_and_reaches_beyond_their_games(api, office):
     sick, cancelled = office.busy(), flights_on(4) + flights_on(40)
     office.change(office.first, absent=[sick], cancelled=cancelled).raise_for_status()
@@ -107,6 +108,7 @@ def test_news_outlives_jobs_and_reaches_beyond_their_games(api, office):
     office.check()
 
 
+@pytest.mark.slow
 def test_a_second_draw_for_the_same_dates_replaces_what_has_not_left(api, office):
     one, other = (office.plan(2, office.first) for _ in range(2))
     office.draw(one)
@@ -131,6 +133,7 @@ def test_a_second_draw_for_the_same_dates_replaces_what_has_not_left(api, office
     office.check(now)
 
 
+@pytest.mark.slow
 def test_a_job_that_must_fit_round_a_later_period_says_so(api, office):
     later = office.draw(office.plan(4, office.first))
     between = office.draw(office.plan(2, office.first))
@@ -149,6 +152,7 @@ def test_a_job_for_some_of_the_dates_leaves_the_rest_in_force(api, office):
     office.check()
 
 
+@pytest.mark.slow
 def test_a_redraw_keeps_what_was_flown_and_an_absence_that_has_an_end(api, office):
     now = midnight(START) + 12 * HOUR
     leave = {"name": "Sam Ash", "from": str(START + DAY), "to": str(START + 3 * DAY)}
@@ -177,6 +181,7 @@ def test_a_draw_meets_news_that_came_after_its_plan_and_says_what_that_cost(api,
     assert any("value no longer holds" in warning for warning in office.get()["warnings"])
 
 
+@pytest.mark.slow
 def test_an_absence_sent_to_one_period_holds_in_all_until_the_marshal_is_back(api, office):
     second, sick = office.draw(office.plan(2, office.first)), office.busy(office.first)
     assert sick in office.change(second, absent=[sick]).json()["changed"]
@@ -238,6 +243,7 @@ def test_a_period_whose_job_retention_has_deleted_still_takes_news(api, office, 
     assert office.change(at=now, absent=["Sam Ash"]).raise_for_status().json()["absent"]
 
 
+@pytest.mark.slow
 def test_people_are_known_by_their_numbers_and_deleting_a_list_removes_only_names(api, office):
     office.change(absent=["renee roux"]).raise_for_status()
     changed = {99: "Aaron New", **PEOPLE, 14: "Renée Adams", 13: "Joann Zed"}
@@ -319,6 +325,7 @@ def imported(calendar, text):
     return sorted(event.start for event in calendar.values() if event["STATUS"] != "CANCELLED")
 
 
+@pytest.mark.slow
 def test_importing_a_calendar_again_leaves_exactly_the_flights_in_force(api, office):
     name, calendar = office.busy(), {}
 
@@ -365,6 +372,7 @@ def test_operators_read_and_planners_change_and_a_retry_changes_nothing(api, off
     assert api.items("/v1/rosters") == []
 
 
+@pytest.mark.slow
 def test_a_what_ifs_draw_stays_out_of_the_roster(api, office):
     second = office.draw(office.plan(2, office.first))
     before = office.tours()

@@ -60,6 +60,7 @@ def test_a_list_is_uploaded_listed_and_checked(api, staff):
     assert fields(api.post("/v1/jobs", json=game(staff))) == ["staff"]
 
 
+@pytest.mark.slow
 def test_the_roster_names_everyone_and_keeps_their_days_off(api, job):
     api.headers.update(api.key("operator"))
     roster = duties(api, job)
@@ -92,6 +93,7 @@ def test_everyone_gets_a_sheet_and_a_calendar(api, job):
     refusal(api.get(f"{trips}/deployment/roster?format=sheets"), 422)
 
 
+@pytest.mark.slow
 def test_people_keep_their_tours_when_the_list_is_replaced(api, staff, job):
     before = duties(api, job)
     api.put(staff, content=file(["Abe", "Bea", *NAMES[1:]])).raise_for_status()
@@ -109,6 +111,7 @@ def test_people_keep_their_tours_when_the_list_is_replaced(api, staff, job):
         assert (tour["schedule"], names.get((tour["marshals"], tour["marshal"]), NAMES[0])) in flown
 
 
+@pytest.mark.slow
 def test_names_are_kept_nowhere_else_and_go_with_their_list(api, staff, caplog):
     caplog.set_level(logging.DEBUG)
     job = api.submit(game(staff), **QUICK)
@@ -140,6 +143,7 @@ def test_a_cron_holds_its_list(api, staff):
     assert api.delete(staff).status_code == 204
 
 
+@pytest.mark.slow
 def test_sheets_and_the_next_period_follow_a_repair(api, staff, job):
     planned = api.solve(game(staff, "2030-03-07", after=last(job)), **QUICK)
     tour = max((duty for duty in duties(api, job) if duty["schedule"]), key=times)

@@ -106,6 +106,7 @@ def test_a_cron_fails_on_a_day_its_timetable_lacks_and_uses_its_replacement(api,
     assert [flight["origin"] for flight in flights] == ["ATL", "DFW"]
 
 
+@pytest.mark.slow
 def test_one_call_starts_the_demo(api, monkeypatch):
     # The console's test solves it with its own options.
     monkeypatch.setattr("app.api.routes.demo._OPTIONS", Options(gap=0.5))
@@ -121,6 +122,7 @@ def test_one_call_starts_the_demo(api, monkeypatch):
     refusal(api.delete("/v1/timetables/demo"), 409, "built_in")
 
 
+@pytest.mark.slow
 def test_a_crowd_of_crons_on_one_upload_does_not_empty_the_pool(api):
     body = {"name": "n", "cron": "@daily", "game": marshals(upload(api, repeat="daily"))}
     with ThreadPoolExecutor(20) as pool:

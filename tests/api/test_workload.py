@@ -85,6 +85,7 @@ def office(api):
     return Office(api)
 
 
+@pytest.mark.slow
 def test_the_report_is_the_oracles_and_outlives_the_jobs_and_the_names(office, api):
     report = office.check()
     assert report["with_breaches"] == 0 and report["warnings"] == []
@@ -115,6 +116,7 @@ def test_the_report_is_the_oracles_and_outlives_the_jobs_and_the_names(office, a
     assert hours[0] == hours[1]
 
 
+@pytest.mark.slow
 def test_a_delay_shows_as_the_cause_of_its_breaches(office, api):
     tour = max(api.items(f"{office.url}/tours"), key=lambda tour: span(tour)[1])
     # The flight has left by the time that its delay is known, so no repair can undo the breach.
@@ -128,6 +130,7 @@ def test_a_delay_shows_as_the_cause_of_its_breaches(office, api):
     assert report["coverage"]["total"]["to_fly"] == 0 < report["coverage"]["total"]["flown"]
 
 
+@pytest.mark.slow
 def test_people_and_sheets_show_teams_training_and_standby_only_on_its_days(office, api):
     people = office.people()
     assert all(tour["team"] for own in people.values() for tour in own["tours"])
@@ -157,6 +160,7 @@ def test_people_and_sheets_show_teams_training_and_standby_only_on_its_days(offi
     assert office.check()["with_breaches"] == 0
 
 
+@pytest.mark.slow
 def test_roles_files_and_the_audit_trail(office, api):
     url, admin = f"{office.url}/workload", api.key("admin")
     operator, podium = api.key("operator"), api.key("podium")

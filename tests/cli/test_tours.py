@@ -11,6 +11,7 @@ from tests.tour_oracle import long_tour
 QUICK = ["--gap", 0.5, "--time-limit", 1]
 
 
+@pytest.mark.slow
 def test_named_people_go_from_one_period_to_the_next(airward):
     Path("old.csv").write_text("name,base,days_off\nB,ATL,Tue\nC,ATL,\nD,ATL,\nE,ATL,\n")
     Path("new.csv").write_text(Path("old.csv").read_text() + "A,ATL,\n")

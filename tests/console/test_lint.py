@@ -36,6 +36,7 @@ def lint(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_sound_script_may_use_the_unchecked_ones(lint):
     status, output = lint(SOUND)
     assert status == 0, output

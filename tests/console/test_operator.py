@@ -15,7 +15,6 @@ from tests.tiny_games import RING
 pytestmark = pytest.mark.usefixtures("keys")
 
 
-@pytest.mark.quick
 def test_a_key_signs_in_and_is_kept_nowhere_in_the_browser(user, keys):
     user.open("new/game")
     user.sign_in("wrong")

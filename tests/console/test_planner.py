@@ -132,7 +132,6 @@ def test_a_general_game_is_uploaded_as_windows_saves_it(user):
     expect(user.rows()).to_have_text([re.compile("guard(gate|hall)1")])
 
 
-@pytest.mark.quick
 def test_a_what_if_is_compared_and_a_sweep_is_drawn(user, server):
     job = server.solve(screening_game())["id"]
     user.open(f"jobs/{job}/what-if")

@@ -127,6 +127,7 @@ def test_a_missing_docker_is_named(compose):
     assert failed.returncode and "Docker is not installed" in failed.stderr
 
 
+@pytest.mark.slow
 def test_a_database_whose_password_is_lost_gets_no_new_one(compose):
     compose.start_postgres()
     failed = compose.shell("make up")
@@ -134,7 +135,6 @@ def test_a_database_whose_password_is_lost_gets_no_new_one(compose):
     assert not (compose.folder / ".env").exists()
 
 
-@pytest.mark.slow
 def test_the_commands_without_docker_make_a_working_service(tmp_path):
     with Stack(tmp_path) as stack:
         stack.use_a_broker()

@@ -58,6 +58,7 @@ def refusal(game):
     ).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_refusal_names_the_limit(name):
     make, words = CASES[name]

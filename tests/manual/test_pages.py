@@ -12,7 +12,7 @@ from tests.manual.examples import PAGES, blocks, followed
 from tests.needs import ROOT
 
 WITH_EXAMPLES = [
-    pytest.param(page, marks=() if page == "README.md" else pytest.mark.slow)
+    pytest.param(page, marks=pytest.mark.slow)
     for page in PAGES
     if any(block.runs for block in blocks(page))
 ]
@@ -24,6 +24,7 @@ def wait_out_midnight():
         time.sleep(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_run_and_print_what_is_shown(page, tmp_path, real_clock):
     if page == "docs/how-to/run-a-checkpoint.md":

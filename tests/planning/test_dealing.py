@@ -78,6 +78,7 @@ def test_workloads_come_out_as_even_as_brute_force_finds():
     assert max(loads(deal(game, own))) == best
 
 
+@pytest.mark.slow
 def test_as_many_marshals_are_home_early_for_the_next_period():
     game, tours = solved(handover=True, days=7)
 

@@ -164,6 +164,7 @@ def test_a_replan_leaves_room_for_the_queue_that_the_manager_has_counted(plan):
     assert live.replan({}, at(0)).game.resources[3].capacity == before
 
 
+@pytest.mark.slow
 def test_a_queues_trend_leaves_out_head_counts_and_follows_the_lanes_now_open(plan):
     live = LiveCheckpoint(plan)
     live.replan({"queue": {"xray": 600}}, at(5))
@@ -199,6 +200,7 @@ def test_an_alert_counts_from_the_lanes_that_are_open_now():
     assert f"X-ray {alert.replan['open']['xray']} (30 open now, but due to fall)" in alert.message
 
 
+@pytest.mark.slow
 def test_lanes_that_are_asked_for_again_do_not_close_those_that_are_needed_now():
     live = LiveCheckpoint(solved(passengers={"hourly": HOURLY | {"08:00": 1200}}))
     send(live, 0, 15, 2)

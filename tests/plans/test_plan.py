@@ -20,6 +20,7 @@ def test_a_stored_plan_reads_back_whole(name):
     assert (back.targets(), back.explanation) == (plan.targets(), plan.explanation)
 
 
+@pytest.mark.slow
 def test_a_damaged_plan_is_refused_or_reads_the_same():
     plan = airward.solve(RING)
     data, refused = plan.to_bytes(), 0
@@ -76,6 +77,7 @@ def test_the_explanation_of_a_game_worked_by_hand():
     assert (told.even_value, told.gain_over_even) == pytest.approx((-2, 1.25))
 
 
+@pytest.mark.slow
 def test_the_worth_of_a_marshal_matches_a_second_solve():
     first, second = (
         airward.solve(random_fams(900, marshals=count), gap=1e-4) for count in (10, 11)

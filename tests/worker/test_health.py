@@ -58,6 +58,7 @@ def test_crons_that_nothing_fires_show_in_readyz(api):
     assert api.get("/readyz").json()["causes"] == ["no_worker", "crons_late"]
 
 
+@pytest.mark.slow
 def test_a_worker_whose_solver_cannot_start_is_no_worker(api, monkeypatch, tmp_path):
     file = tmp_path / "heartbeat"
     with runner_of(api, monkeypatch, "raise SystemExit(1)") as runner:

@@ -46,6 +46,7 @@ def api(impatient):
         yield api
 
 
+@pytest.mark.slow
 def test_a_write_that_outlasts_the_timeout_and_the_lease_is_made_once(api):
     def sweep():
         with api.database.write() as session:

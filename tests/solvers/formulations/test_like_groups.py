@@ -41,6 +41,7 @@ def test_the_optimum_is_still_found_and_proven(monkeypatch, orders):
     assert len(deals) >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", [None, [0.6, 0.85], [0.2, 0.9]], ids=str)
 @pytest.mark.parametrize("counts", [[1] * 8, [5, 0, 2, 1]], ids=str)
 def test_busy_groups_get_what_one_group_of_them_all_would(counts, curve):

@@ -78,6 +78,7 @@ def test_screening_windows_and_flights_are_dealt_independently():
     assert np.abs(matrix[:9, :9] + 1 / 8)[~np.eye(9, dtype=bool)].max() < 0.15
 
 
+@pytest.mark.slow
 def test_draws_follow_the_probabilities():
     plan = airward.solve(fams(["a", "b"], [1], a={"undefended": -3}), gap=0)
     rng = random.Random(0)

@@ -27,6 +27,7 @@ def test_the_optimum_is_still_found_and_proven(orders):
         assert_optimal(tiny_games.random_fams(seed, orders), CAPPED)
 
 
+@pytest.mark.slow
 def test_the_cap_rises_only_as_far_as_the_optimum_needs(monkeypatch):
     caps, rounds = spy(monkeypatch, Maximin, "cap_levels"), []
     for marshals in 1, 10, 25:
@@ -41,6 +42,7 @@ def test_the_cap_rises_only_as_far_as_the_optimum_needs(monkeypatch):
     assert rounds[0] < rounds[1] < rounds[2]
 
 
+@pytest.mark.slow
 def test_a_solve_stopped_under_a_cap_has_a_true_bound_and_no_prices():
     game = random_fams(300, marshals=25, schedules=200)
     problem, found = relaxation(game, should_stop=lambda: True)

@@ -40,6 +40,7 @@ def test_marshal_losses_are_near_the_papers(flights, low, high):
     assert len(plans[0]) == 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("general", [False, True])
 def test_screening_samples_are_repaired_at_a_small_loss(general):
     game = to_ara(random_tsg(20)) if general else random_tsg(20)

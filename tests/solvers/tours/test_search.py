@@ -80,6 +80,7 @@ def test_a_week_has_several_tours_for_each_marshal():
     assert plan.gap < 0.08
 
 
+@pytest.mark.slow
 def test_standing_orders_hold():
     orders = [
         {"flight": "ZZ101", "min_coverage": 1},

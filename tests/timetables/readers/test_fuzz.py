@@ -104,6 +104,7 @@ FILES = {
 CHECKSUMMED = {"gzip", "zip", "xlsx"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FILES)
 def test_a_damaged_file_is_read_soundly_or_refused(kind):
     data, first_flights = FILES[kind]
@@ -142,6 +143,7 @@ def damaged_line(lines, row, rng):
     return b"\n".join([*lines[:row], line, *lines[row + 1 :]])
 
 
+@pytest.mark.slow
 def test_damage_to_one_row_of_a_table_spares_the_others():
     # Without payoffs, since a bad one refuses the file, and with the formats stated.
     lines = [line.rpartition(",")[0].encode() for line in PLAIN.splitlines()]
