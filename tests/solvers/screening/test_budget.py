@@ -147,7 +147,8 @@ def test_a_budget_is_spent_as_well_as_brute_force_can(seed):
         assert plan.bound == pytest.approx(best, abs=1e-4)
     for target in values[0] - 1, values[len(values) // 2] - 0.005, values[-1] - 0.005:
         fewest = min(spent for spent, value in options if value >= target)
-        plan = airward.solve(game | {"budget": {"value": target}}, gap=0)
+        # The proof starts only while most of the steps are left, and takes many tiny ones.
+        plan = airward.solve(game | {"budget": {"value": target}}, gap=0, time_limit=3600)
         assert plan.value >= target and plan.result.budget.officer_hours == fewest
         assert plan.result.budget.least_officer_hours == pytest.approx(fewest, abs=1e-4)
         assert plan.bound >= max(value for spent, value in options if spent <= fewest) - 1e-6
