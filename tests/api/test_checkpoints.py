@@ -220,7 +220,9 @@ def test_a_crons_alert_reads_the_next_period_which_is_solved_early_for_it(api):
     event, *_ = watch(api, cron)
     assert len(api.items(f"{cron}/runs")) == 2 and event["value_cost"] is not None
     alert = seen(api, cron)["alerts"][0]
-    assert alert["replan"]["open"]["body_scanner"] > blind["replan"]["open"]["body_scanner"]
+    # Which kinds of lane take the busier period's passengers depends on the minute of the hour.
+    informed, uninformed = alert["replan"]["open"], blind["replan"]["open"]
+    assert sum(informed.values()) > sum(uninformed.values())
     report(api, cron, **alert["replan"])
     api.work()
     following = seen(api, cron, at=(start + timedelta(hours=1)).isoformat())

@@ -20,7 +20,8 @@ def test_payoffs_in_dollars_are_written_out_and_each_stays_on_one_line(user, ser
     for flight in game["flights"]:
         flight["undefended"] *= 625_000_000
     user.open(f"jobs/{server.solve(game)['id']}")
-    user.sees(f"With no marshals it is {MINUS}5,000,000,000")
+    user.sees("from 5,000,000,000 with no marshals")
+    user.sees(f"{MINUS}5,000,000,000")
     user.sees("To the proven bound")
     expect(user.page.locator("main")).not_to_contain_text(re.compile(r"\dE\d"))
     assert set(user.page.locator(".figures dt + dd").evaluate_all(LINES)) == {1}
