@@ -1,13 +1,10 @@
 """The solver's speed and memory targets, each beside its baseline.
 
-python -m benchmarks.targets [screening] [growth] [us_day] [columns] [first] [large] [cells]
+python -m benchmarks.targets [screening] [growth] [us_day] [columns] [large] [cells]
 
 Times are of the warm library call, from a validated game to a verified plan.
 """
 
-import os
-import subprocess
-import tempfile
 from functools import partial
 from statistics import mean, median
 
@@ -21,7 +18,6 @@ from airward.timetables import read_timetable
 from benchmarks import plain_lp
 from benchmarks.measuring import measured, megabytes, run_parts, show, timed
 from benchmarks.timetables import US_DAY, marshal_game, us_copies, with_random_payoffs
-from tests.harness.server import AIRWARD
 
 COLUMNS_CAP = 300
 SCREENING_GAMES = 30
@@ -124,23 +120,6 @@ def columns():
     show(title, ["Method", "Seconds", "Gap", "auto's speed-up"], rows)
 
 
-def first():
-    def seconds(cache, *arguments):
-        settings = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
-        return timed(subprocess.run, [AIRWARD, *arguments], check=True, **settings)[1]
-
-    rows = []
-    with tempfile.TemporaryDirectory() as warmed:
-        warming = seconds(warmed, "warm-up")
-        for name in "marshals", "screening":
-            command = "solve", f"examples/{name}.json"
-            with tempfile.TemporaryDirectory() as empty:
-                runs = [seconds(cache, *command) for cache in (empty, warmed, warmed)]
-            rows.append([command[1], *(f"{run:.1f}" for run in runs), f"{runs[1] / runs[2]:.1f}"])
-    header = ["Game", "With no warm-up s", "First s", "Next s", "First / next"]
-    show(f"The first solve, after a warm-up of {warming:.0f} s", header, rows)
-
-
 def large():
     one = read_timetable(US_DAY.read_bytes())
     ten = read_timetable(us_copies(10, lambda row, copy: {"AIRLINE": f"{row['AIRLINE']}{copy}"}))
@@ -186,4 +165,4 @@ def cells():
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, screening, growth, us_day, columns, first, large, cells)
+    run_parts(__doc__, screening, growth, us_day, columns, large, cells)
