@@ -43,6 +43,7 @@ def test_every_route_asks_for_the_role_it_should(api):
     assert api.get("/docs").headers["WWW-Authenticate"] == "Bearer"
 
 
+@pytest.mark.slow
 def test_an_operator_finds_and_draws_but_sees_no_figure_of_the_game(api):
     game = {**FAMS, "flights": [*FAMS["flights"], {"id": "far", "undefended": -77.5}]}
     job, failed, cron = api.submit(game), api.submit(INFEASIBLE), api.add_cron(game=game)

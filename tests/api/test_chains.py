@@ -58,6 +58,7 @@ def in_force(api, cron, days):
     return [tour for n in days for tour in drawn(api, cron, at=(NOON + n * DAY).isoformat())]
 
 
+@pytest.mark.slow
 def test_after_names_what_is_wrong_with_the_earlier_job(api):
     def why(after, number=5):
         answer = api.post("/v1/jobs", json=day(number, after=last(after)))
@@ -205,6 +206,7 @@ def test_the_default_time_limit_fits_the_game(api, monkeypatch):
     assert "too large" in api.post("/v1/validate", json=day(4)).json()["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_plan_of_tours_is_explained_swept_and_exported(api):
     url = api.solve(day(4, not_before="2030-03-04T12:00"), **QUICK)
     result = api.get(url).json()["result"]

@@ -80,6 +80,7 @@ def watch(api, url):
         return session.scalars(select(Event.data).filter_by(name="checkpoint.alert")).all()
 
 
+@pytest.mark.slow
 def test_a_closure_and_the_count_outlive_run_now_and_a_deleted_replan(api):
     cron = hourly_cron(api)
     planned = seen(api, cron)

@@ -40,7 +40,10 @@ def unpacked(release, folder):
     return file
 
 
-@pytest.fixture(scope="module", params=["sqlite", pytest.param("postgres", marks=pytest.mark.slow)])
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(on, marks=pytest.mark.slow) for on in ("sqlite", "postgres")],
+)
 def server(release, request, tmp_path_factory):
     """Today's service on that release's database, which it migrates as it starts."""
     folder, settings = tmp_path_factory.mktemp("release"), {}

@@ -85,6 +85,7 @@ def test_each_view_of_a_deployment_exports_its_matches(user, server, game, views
 
 
 @pytest.mark.parametrize("rows", [[["a"]], [["a", {}]], [["a", "\x01"]]])
+@pytest.mark.slow
 def test_rows_that_make_no_workbook_are_refused(server, rows):
     answer = server.client.post("/v1/workbook", json={"columns": ["a", "b"], "rows": rows})
     assert answer.status_code == 422

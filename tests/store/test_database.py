@@ -49,6 +49,7 @@ def test_a_second_connection_is_refused_at_once(database, second):
         stack.enter_context(getattr(database, second)())
 
 
+@pytest.mark.slow
 def test_a_frozen_server_is_an_outage_until_it_thaws(postgres):
     with closing(Database(postgres.create_database("frozen"), timeout=1)) as database:
         with database.read() as session:
@@ -81,6 +82,7 @@ def test_one_slow_statement_fails_alone(postgres):
         assert list(pool.map(run, ["SELECT 1 FROM pg_sleep(0.2)"] * 4)) == [1] * 4
 
 
+@pytest.mark.slow
 def test_a_server_that_is_at_work_may_be_silent_but_not_for_ever(postgres, monkeypatch, caplog):
     def work(seconds):
         with database.read() as session:

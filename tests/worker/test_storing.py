@@ -68,6 +68,7 @@ def test_a_write_that_outlasts_the_timeout_and_the_lease_is_made_once(api):
     refusal(cancel.result(), 409, "job_ended")
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_twice_is_logged_and_keeps_its_lease(api, caplog):
     api.hinder(f"IF currval('tries') < 3 THEN {FULL} END IF;")
     url = api.submit()
