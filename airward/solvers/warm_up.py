@@ -22,7 +22,7 @@ _SMALL = {
     "marshals": [{"id": "A", "count": 1, "schedules": ["ab", "cd"]}, {"id": "B", "count": 1}],
 }
 
-_OVERFLOWING = {
+_OVERFLOWING: dict[str, object] = {
     "kind": "tsg",
     "windows": ["early", "late"],
     "resources": [{"id": "xray", "capacity": 1, "overflow_cost": 0.1}],
@@ -31,26 +31,37 @@ _OVERFLOWING = {
     "flights": [{"id": "F", "undefended": -1, "passengers": {"any": [2, 0]}}],
 }
 
-# Two days, so that a route passes through more than one layer. The marshal can cover most flights
-# but not all, so that the search goes on, with a pass for each team.
-_OVERNIGHT = {
-    "kind": "tours",
-    "flights": [
+
+def _flights_on(*days: int) -> list[dict[str, str]]:
+    return [
         {
             "id": f"{origin}{destination}{day}",
             "origin": origin,
             "destination": destination,
             "departure": f"2030-01-0{day}T{hour}:00Z",
             "arrival": f"2030-01-0{day}T{hour}:30Z",
-            "undefended": loss,
         }
-        for day in (1, 2)
-        for spoke, loss in [("B", -9), ("C", -1)]
+        for day in days
+        for spoke in "BC"
         for origin, destination, hour in [("A", spoke, 10), (spoke, "A", 12)]
-    ],
+    ]
+
+
+# Two days, so that a route passes through more than one layer. The marshal can cover most flights
+# but not all, so that the search goes on, with a pass for each team.
+_OVERNIGHT: dict[str, object] = {
+    "kind": "tours",
+    "flights": [f | {"undefended": -9 if "B" in f["id"] else -1} for f in _flights_on(1, 2)],
     "marshals": [{"id": "A", "count": 1}],
     "rules": {"max_tour_hours": 5, "preset": "standard"},
 }
+# One kernel shares out the hours of a period that another follows. Another reports the hours of a
+# plan that has no limit on them.
+_HANDING_OVER = _OVERNIGHT | {
+    "other_flights": _flights_on(3),
+    "handover": [{"id": "AB3", "undefended": -9}],
+}
+_UNLIMITED = _OVERNIGHT | {"rules": {"max_tour_hours": 5}}
 
 # Any two schedules share a flight, though the LP would fly half of each.
 _CROWDED = {
@@ -78,7 +89,8 @@ def warm_up() -> None:
     game: Game
     for game in random_fams(9, marshals=2, schedules=12), random_tsg(1):
         solve(game, method="rand", samples=2, seed=0, time_limit=3600)
-    for game in random_tsg(2), parse_game(_OVERFLOWING), parse_game(_OVERNIGHT):
+    documents = _OVERFLOWING, _OVERNIGHT, _HANDING_OVER, _UNLIMITED
+    for game in random_tsg(2), *map(parse_game, documents):
         solve(game, gap=1, seed=0, time_limit=3600)
     solve(random_fams(14, marshals=2, schedules=30), gap=0, seed=0, time_limit=3600)
     options = Options(gap=0.1, seed=0, time_limit=3600)

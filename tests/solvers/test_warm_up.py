@@ -35,6 +35,29 @@ def test_nothing_is_left_to_compile_after_warming_up():
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
 
 
+# A kernel that another one calls is cached as a part of its caller, so it is never loaded itself.
+NEVER_CALLED = """
+import importlib, pkgutil
+from numba.core.caching import NullCache
+from numba.core.dispatcher import Dispatcher
+import airward
+from airward.solvers.warm_up import warm_up
+
+warm_up()
+names = [module.name for module in pkgutil.walk_packages(airward.__path__, "airward.")]
+modules = map(importlib.import_module, names)
+found = {f for module in modules for f in vars(module).values() if isinstance(f, Dispatcher)}
+called = {name for f in found for name in f.py_func.__code__.co_names}
+cached = [f for f in found if type(f._cache) is not NullCache]
+print(sorted(f.__name__ for f in cached if not f.signatures and f.__name__ not in called))
+"""
+
+
+@pytest.mark.slow
+def test_warming_up_reaches_every_kernel():
+    assert subprocess.check_output([sys.executable, "-c", NEVER_CALLED], text=True) == "[]\n"
+
+
 @pytest.mark.slow
 def test_the_readmes_first_job_needs_only_the_kernels_that_are_compiled_first():
     script = (

@@ -16,7 +16,8 @@ from tests import oracle
 from tests.solvers.auditing import SEEDS, assert_optimal, audited, spy, without_column_generation
 from tests.tiny_games import random_fams, random_ring
 
-BRIEF = AnnealingParams(from_gap=0, first_sweeps=4, most_sweeps=8, least_gain=0.05, patience=1)
+# `from_gap` is a float, as by default: an int would make numba compile the kernel a second time.
+BRIEF = AnnealingParams(from_gap=0.0, first_sweeps=4, most_sweeps=8, least_gain=0.05, patience=1)
 ANNEALING = Params(auto=AutoParams(anneal_above_targets=0), annealing=BRIEF)
 WITHOUT = Params(auto=AutoParams(anneal_above_targets=10**9))
 
