@@ -1,9 +1,6 @@
 """A planner repairs a deployment of tours."""
 
-import pytest
 
-
-@pytest.mark.quick
 def test_a_cancellation_is_previewed_then_made(user, server):
     bases = [{"airport": "ATL", "marshals": 6}]
     game = {"kind": "fams_tours", "timetable": "demo", "start": "2030-03-04", "bases": bases}

@@ -84,6 +84,7 @@ def test_a_write_that_fails_twice_is_logged_and_keeps_its_lease(api, caplog):
     assert caplog.text.count("No space left on device") == 1
 
 
+@pytest.mark.slow
 def test_a_plan_that_the_database_never_takes_fails_its_job_with_that_cause(api):
     api.hinder(FULL)
     job = api.get(api.solve()).json()

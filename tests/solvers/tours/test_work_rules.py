@@ -30,7 +30,7 @@ def test_a_gap_of_zero_gives_the_optimum(seed):
         assert (quality.value, quality.bound) == pytest.approx((best, best), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", staged(SEEDS, 2))
+@pytest.mark.parametrize("seed", staged(SEEDS, 1))
 def test_the_search_for_large_games_is_legal_and_its_bound_is_never_below(seed):
     game = oracle.random_game(1000 + seed)
     quality = checked(game, as_if_large(game, seed, 30))
