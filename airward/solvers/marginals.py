@@ -71,6 +71,7 @@ def marginal_lp(
     For a plan that `rand` made, return the solution that was sampled instead. Only a large game of
     marshals stops at `gap`: any other is solved exactly. Raises `InvalidInput`, `Infeasible`, or
     `MethodNotApplicable` for tours, a general-sum game, or a budget whose lanes are not yet chosen.
+    Raises `LimitExceeded` if the time runs out before the LP has any solution.
     """
     monitor = Monitor(validated(Options, {"gap": gap, "time_limit": time_limit}))
     notes, kept = [_BOUND], None

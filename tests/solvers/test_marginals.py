@@ -230,3 +230,11 @@ def test_a_budget_is_refused_until_a_plan_has_chosen_its_lanes():
 def test_refusals_give_the_reason(game, error, reason):
     with pytest.raises(error, match=reason):
         airward.marginal_lp(game)
+
+
+def test_an_lp_that_gets_no_time_is_an_error_and_not_an_answer(monkeypatch, real_clock):
+    # A first LP normally gets a few seconds past the limit.
+    monkeypatch.setattr("airward.solvers.core.monitor._GRACE_SECONDS", 0)
+    monkeypatch.setattr("airward.solvers.lp.highs._ESSENTIAL_SECONDS", 0)
+    with pytest.raises(airward.LimitExceeded, match="not solved in the limit of 1e-09 seconds"):
+        airward.marginal_lp(generators.random_tsg(30), time_limit=1e-9)
