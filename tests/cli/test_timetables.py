@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from airward import Plan
+from airward.planning.podium.staffing import staffing_sheet
 from tests.needs import real_data
 
 FILE = """\
@@ -24,6 +26,17 @@ READ = [f"--read=columns.{field}={header}" for field, header in COLUMNS.items()]
 def test_the_demo_needs_nothing(airward):
     assert airward("plan", "demo", "--json").json()["gap"] <= 0.001
     assert "generated" in airward("plan", "demo", "--screening", "ATL").err
+
+
+def test_a_budget_prints_the_lanes_that_it_chose(airward):
+    hour = "plan", "demo", "--screening=ATL", "--date=2030-06-14", "--start=8:00"
+    assert "Lanes to open" not in airward(*hour).out
+    budget = "--set=wait_minutes=10", "--set=budget.officer_hours=50", "--set=hours=2"
+    text = airward(*hour, *budget, "--gap=0.1", "--save=hour.plan").out
+    header, *rows = (line.split() for line in text.partition("Lanes to open\n")[2].splitlines())
+    sheet = staffing_sheet(Plan.from_bytes(Path("hour.plan").read_bytes()))
+    printed = [dict(zip(header[1:], map(int, row[1:]), strict=True)) for row in rows]
+    assert printed == [row.lanes for row in sheet.rows]
 
 
 def test_reading_settings_reach_the_reader_and_skipped_rows_are_shown(airward):

@@ -108,6 +108,19 @@ def print_plan(plan: Plan) -> None:
         print_sentence(summary.caution)
     print()
     print_rows(_quality_rows(plan.result) + _search_rows(plan.result))
+    _print_chosen_lanes(plan)
+
+
+def _print_chosen_lanes(plan: Plan) -> None:
+    """A budget's value holds only with the lanes that the solver chose."""
+    from airward.games import TsgGame
+    from airward.games.tsg.capacity import open_lanes
+
+    if isinstance(game := plan.game, TsgGame) and plan.result.budget:
+        names: Sequence[str | None] = game.windows or (None,)
+        windows = zip(names, open_lanes(game).T.tolist(), strict=True)
+        columns = ["window", *(resource.id for resource in game.resources)]
+        print_section("Lanes to open", columns, [[window, *lanes] for window, lanes in windows])
 
 
 def _summary_rows(summary: Summary) -> list[tuple[str, str]]:
