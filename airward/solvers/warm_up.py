@@ -89,8 +89,7 @@ def warm_up() -> None:
     game: Game
     for game in random_fams(9, marshals=2, schedules=12), random_tsg(1):
         solve(game, method="rand", samples=2, seed=0, time_limit=3600)
-    documents = _OVERFLOWING, _OVERNIGHT, _HANDING_OVER, _UNLIMITED
-    for game in random_tsg(2), *map(parse_game, documents):
+    for game in random_tsg(2), *map(parse_game, [_OVERFLOWING, _HANDING_OVER, _UNLIMITED]):
         solve(game, gap=1, seed=0, time_limit=3600)
     solve(random_fams(14, marshals=2, schedules=30), gap=0, seed=0, time_limit=3600)
     options = Options(gap=0.1, seed=0, time_limit=3600)
